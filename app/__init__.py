@@ -1,0 +1,1 @@
+"""The raa1 dashboard and command line. Nothing in this package is public."""

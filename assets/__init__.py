@@ -1,0 +1,1 @@
+"""Styles, scripts, texts and lessons that ship with the dashboard."""

@@ -1,0 +1,1 @@
+"""How fast restarted Anderson acceleration converges: simulation, theory and a solver."""

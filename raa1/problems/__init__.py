@@ -1,0 +1,1 @@
+"""Fixed-point problems to experiment on."""

@@ -1,0 +1,30 @@
+"""A family: a named way to make problems from a few parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from raa1.problems.parameters import Parameter
+from raa1.problems.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    name: str
+    label: str
+    group: str  # the heading that it is listed under
+    description: str  # one or two plain sentences
+    parameters: tuple[Parameter, ...]
+    make: Callable[..., Problem]  # takes every parameter by key
+    starts: int = 30  # suggested number of starts, the first included
+    steps: int = 300  # suggested length of a run
+
+    def build(self, **values: object) -> Problem:
+        """Check `values`, fill in the defaults and make the problem."""
+        known = {parameter.key: parameter for parameter in self.parameters}
+        for key in values.keys() - known.keys():
+            raise ValueError(f"{self.name} has no parameter {key!r}; it has {', '.join(known)}.")
+        return self.make(
+            **{key: p.check(values[key]) if key in values else p.default for key, p in known.items()}
+        )

@@ -1,0 +1,169 @@
+"""Named, bounded inputs. Each kind checks a value, and reads and writes it as text."""
+
+from __future__ import annotations
+
+import math
+import re
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter(ABC):
+    key: str
+    label: str
+    default: Any
+    help: str
+
+    @abstractmethod
+    def check(self, value: object) -> Any:
+        """Return `value`, which may be text, in its hashable normal form, or raise ValueError."""
+
+    def text(self, value: Any) -> str:
+        """Return text that `check` turns back into `value`."""
+        return str(value)
+
+    def refusal(self, value: object, expected: str) -> ValueError:
+        shown = str(value)
+        shown = shown if len(shown) <= 40 else shown[:39] + "…"
+        return ValueError(f"{self.key} must be {expected}, not “{shown}”.")
+
+
+@dataclass(frozen=True, eq=False)
+class Number(Parameter):
+    """A real number in [low, high]. `step` and `log` only suggest how a slider should move."""
+
+    low: float
+    high: float
+    step: float = 0.01
+    log: bool = False
+
+    def check(self, value: object) -> float:
+        number = _real(value)
+        if not self.low <= number <= self.high:
+            raise self.refusal(value, f"a number from {self.low:g} to {self.high:g}")
+        return number + 0.0  # no negative zero
+
+    def text(self, value: float) -> str:
+        return _shortest(value)
+
+
+@dataclass(frozen=True, eq=False)
+class Integer(Parameter):
+    """One of low, low + step, ... up to high."""
+
+    low: int
+    high: int
+    step: int = 1
+    log: bool = False
+
+    def check(self, value: object) -> int:
+        number = _real(value)
+        if not self.low <= number <= self.high or (number - self.low) % self.step:
+            steps = f" in steps of {self.step}" if self.step > 1 else ""
+            raise self.refusal(value, f"a whole number from {self.low} to {self.high}{steps}")
+        return int(number)
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(Parameter):
+    """One of the keys of `options`, whose values are labels."""
+
+    options: Mapping[str, str]
+
+    def check(self, value: object) -> str:
+        if not isinstance(value, str) or value not in self.options:
+            raise self.refusal(value, "one of " + ", ".join(self.options))
+        return value
+
+
+@dataclass(frozen=True, eq=False)
+class Switch(Parameter):
+    def check(self, value: object) -> bool:
+        word = str(value).strip().lower()
+        if word not in ("0", "1", "false", "true"):
+            raise self.refusal(value, "0 or 1")
+        return word in ("1", "true")
+
+    def text(self, value: bool) -> str:
+        return str(int(value))
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers(Parameter):
+    """A list such as "0.7, -0.5, 0.2±0.3i".
+
+    With `allow_complex`, a missing conjugate is added, so the list is the spectrum of a real matrix.
+    """
+
+    fewest: int
+    most: int
+    largest: float
+    allow_complex: bool = False
+
+    def check(self, value: object) -> tuple[complex, ...]:
+        numbers = []
+        for word in _words(value):
+            try:
+                number = complex(word.replace("i", "j").replace("±", "+"))
+            except ValueError:
+                example = "0.7, -0.5, 0.2+0.3i" if self.allow_complex else "0.7, -0.5"
+                raise self.refusal(word, f"a list of numbers such as {example}") from None
+            if not math.hypot(number.real, number.imag) <= self.largest:
+                raise self.refusal(word, f"a list of numbers no larger than {self.largest:g} in size")
+            if number.imag and not self.allow_complex:
+                raise self.refusal(word, "a list of real numbers")
+            numbers.append(number if number.imag else number.real + 0.0)
+        numbers = _with_conjugates(numbers)
+        if not self.fewest <= len(numbers) <= self.most:
+            count = self.most if self.fewest == self.most else f"{self.fewest} to {self.most}"
+            raise ValueError(f"{self.key} must hold {count} numbers, not {len(numbers)}.")
+        return tuple(numbers)
+
+    def text(self, value: tuple[complex, ...]) -> str:
+        return ",".join(
+            f"{_shortest(z.real)}±{_shortest(z.imag)}i" if z.imag else _shortest(z.real)
+            for z in value
+            if z.imag >= 0
+        )
+
+
+def _real(value: object) -> float:
+    """Return `value` as a float, or NaN, which fails every bound."""
+    if isinstance(value, bool):
+        return math.nan
+    try:
+        return float(str(value).replace("−", "-"))
+    except ValueError:
+        return math.nan
+
+
+def _shortest(number: float) -> str:
+    return repr(float(number)).removesuffix(".0")
+
+
+def _words(value: object) -> list[str]:
+    if not isinstance(value, str):
+        return [str(item) for item in value] if hasattr(value, "__iter__") else [str(value)]
+    text = value.replace("−", "-").strip().strip("[]")
+    # Close up "0.2 + 0.3i", but leave "0.2 -0.3" as two numbers.
+    text = re.sub(r"(?<=[\d.])\s*(±|[+-](?=\s))\s*", r"\1", text)
+    return re.findall(r"[^\s,;]+", text)
+
+
+def _with_conjugates(numbers: list[complex]) -> list[complex]:
+    """Keep the order, but write each complex pair as z, z̄ with Im z > 0."""
+    owed: Counter[complex] = Counter()
+    closed: list[complex] = []
+    for z in numbers:
+        if not z.imag:
+            closed.append(z)
+        elif owed[z]:
+            owed[z] -= 1
+        else:
+            owed[z.conjugate()] += 1
+            closed += [complex(z.real + 0.0, abs(z.imag)), complex(z.real + 0.0, -abs(z.imag))]
+    return closed
