@@ -1,1 +1,36 @@
 """Fixed-point problems to experiment on."""
+
+from raa1.problems import small
+from raa1.problems.family import Family
+from raa1.problems.problem import Problem
+
+__all__ = ["Problem", "build", "paper"]
+
+FAMILIES: dict[str, Family] = {family.name: family for family in small.FAMILIES}
+
+PAPER_NAMES = (
+    "symmetric-outlier",
+    "symmetric-spread",
+    "two-grid",
+    "newton",
+    "advection-fd",
+    "advection-spectral",
+    "skew-10",
+    "skew-14",
+    "skew-22",
+    "periodicity",
+)
+
+
+def build(name: str, **parameters: object) -> Problem:
+    """Return a problem of the family `name`. Parameters left out take their defaults."""
+    if name not in FAMILIES:
+        raise ValueError(f"There is no family {name!r}; choose from {', '.join(FAMILIES)}.")
+    return FAMILIES[name].build(**parameters)
+
+
+def paper(name: str) -> Problem:
+    """Return one of the problems of Krzysik, De Sterck and Smith, doi:10.1137/24M1672262."""
+    if name not in PAPER_NAMES:
+        raise ValueError(f"The paper has no problem {name!r}; it has {', '.join(PAPER_NAMES)}.")
+    return build(name)

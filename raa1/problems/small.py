@@ -1,0 +1,113 @@
+"""Matrices written down from their eigenvalues."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from raa1.problems.family import Family
+from raa1.problems.parameters import Number, Numbers
+from raa1.problems.problem import Array, Problem
+
+GROUP = "Two eigenvalues"
+
+M1 = Number("m1", "m₁", 0.7, "The first eigenvalue of M.", -3, 3)
+M2 = Number("m2", "m₂", -0.5, "The second eigenvalue of M.", -3, 3)
+EPS = Number("eps", "ε", 1.0, "The start's second component; its others are 1.", 1e-4, 1e4, log=True)
+EXTRA = Numbers(
+    "extra",
+    "Further eigenvalues",
+    (),
+    "More real eigenvalues, since rAA(m) solves a problem with at most m of them exactly.",
+    fewest=0,
+    most=9,
+    largest=3,
+)
+SHEAR = Number("shear", "Shear", 2.0, "The entry above the diagonal of M.", -10, 10, step=0.1)
+RE = Number("re", "Re z", 0.6, "The real part of the pair of eigenvalues.", -3, 3)
+IM = Number("im", "Im z", 0.9, "The imaginary part of the pair of eigenvalues.", -3, 3)
+
+
+def default_extra(count: int) -> tuple[float, ...]:
+    """Return up to nine further eigenvalues, each in a gap that the earlier ones leave."""
+    return (0.2, -0.8, 0.85, -0.2, 0.45, -0.65, -0.95, 0.6, -0.35)[: max(count, 0)]
+
+
+def block_diagonal(eigenvalues: Sequence[complex], first_start: Array | None = None) -> Problem:
+    """Return a real normal problem. In `eigenvalues` each complex z is followed by z̄."""
+    values = np.array(eigenvalues)
+    M = np.diag(values.real.astype(float))
+    vectors = np.eye(len(values), dtype=complex if values.imag.any() else float)
+    for j in np.flatnonzero(values.imag)[::2]:
+        M[j, j + 1], M[j + 1, j] = -values[j].imag, values[j].imag
+        vectors[j : j + 2, j : j + 2] = np.array([[1, 1], [-1j, 1j]]) / np.sqrt(2)
+    structure = "symmetric" if not values.imag.any() else "normal" if values.real.any() else "skew"
+    return Problem(M, structure, spectrum=lambda _: (values, vectors), first_start=first_start)
+
+
+def _start(eps: float, extra: tuple[float, ...]) -> Array:
+    return np.array([1.0, eps] + [1.0] * len(extra))
+
+
+def _symmetric(m1: float, m2: float, eps: float, extra: tuple[float, ...]) -> Problem:
+    return block_diagonal((m1, m2, *extra), _start(eps, extra))
+
+
+def _sheared(m1: float, m2: float, shear: float, eps: float, extra: tuple[float, ...]) -> Problem:
+    if shear == 0:
+        return _symmetric(m1, m2, eps, extra)
+    values = np.array((m1, m2, *extra))
+    M, vectors = np.diag(values), np.eye(len(values))
+    M[0, 1] = shear
+    vectors[:2, 1] = np.array([shear, m2 - m1]) / np.hypot(shear, m2 - m1)
+    return Problem(M, "non-normal", spectrum=lambda _: (values, vectors), first_start=_start(eps, extra))
+
+
+def _rotation(re: float, im: float, eps: float, extra: tuple[float, ...]) -> Problem:
+    return block_diagonal((complex(re, im), complex(re, -im), *extra), _start(eps, extra))
+
+
+def _skew(im: float, eps: float, extra: tuple[float, ...]) -> Problem:
+    return _rotation(0.0, im, eps, extra)
+
+
+FAMILIES = (
+    Family(
+        "symmetric",
+        "Symmetric",
+        GROUP,
+        "A diagonal matrix with real eigenvalues m₁ and m₂. The factor depends on the start.",
+        (M1, M2, EPS, EXTRA),
+        _symmetric,
+        starts=1,
+    ),
+    Family(
+        "skew",
+        "Skew-symmetric",
+        GROUP,
+        "A scaled quarter turn, whose two eigenvalues are imaginary.",
+        (IM, EPS, EXTRA),
+        _skew,
+        starts=1,
+    ),
+    Family(
+        "rotation",
+        "Rotation",
+        GROUP,
+        "A scaled rotation, whose eigenvalues are z and its conjugate.",
+        (RE, IM, EPS, EXTRA),
+        _rotation,
+        starts=1,
+    ),
+    Family(
+        "sheared",
+        "Sheared (non-normal)",
+        GROUP,
+        "Eigenvalues m₁ and m₂ with eigenvectors that are not orthogonal, "
+        "so the formulas are only estimates.",
+        (M1, M2, SHEAR, EPS, EXTRA),
+        _sheared,
+        starts=1,
+    ),
+)
