@@ -1,0 +1,68 @@
+"""Linear algebra on many starts at once.
+
+A batch of vectors has shape (n, starts), so that a number for each start, of shape (starts,),
+scales it by plain broadcasting. No operation mixes two starts: a NaN stays in its own column.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.sparse import issparse
+
+_LONG = 48  # from this n on, each vector is contiguous in memory; below it, each component is
+_SAFE = 1e140  # a sum of squares is accurate for norms between 1/_SAFE and _SAFE
+
+
+class Batch:
+    """M and the inner product, each in its quickest form for n and the number of starts.
+
+    Attributes:
+        product: product(x, out) writes M x into `out`, which comes from `empty`.
+        inner: inner(x, y) sums over the components; x may be a stack of batches.
+    """
+
+    def __init__(self, M: Any, starts: int) -> None:
+        self.n, self.starts = M.shape[-1], starts
+        self.product = self._choose_product(M)
+        self.inner: Callable[[np.ndarray, np.ndarray], np.ndarray] = (
+            partial(np.vecdot, axis=-2)
+            if self.n >= _LONG or starts <= 32
+            else partial(np.einsum, "...is,...is->...s")
+        )
+
+    def _choose_product(self, M: Any) -> Callable[[np.ndarray, np.ndarray], object]:
+        if issparse(M):
+            return lambda x, out: np.copyto(out, M @ x)
+        if not isinstance(M, np.ndarray):
+            # A start that has stopped holds NaN, which an operator may refuse.
+            return lambda x, out: np.copyto(out, M @ np.where(np.isfinite(x), x, 0.0))
+        if M.ndim == 3:
+            entries = np.ascontiguousarray(M.transpose(1, 2, 0))
+            return lambda x, out: np.einsum("ijs,js->is", entries, x, out=out)
+        if self.n >= _LONG:
+            return lambda x, out: np.dot(x.T, M.T, out.T)
+        return M.dot
+
+    def empty(self, *count: int) -> np.ndarray:
+        """Room for one batch of vectors, or for `count` of them."""
+        if self.n >= _LONG:
+            return np.empty((*count, self.starts, self.n)).swapaxes(-1, -2)
+        return np.empty((*count, self.n, self.starts))
+
+    def apply(self, x: np.ndarray) -> np.ndarray:
+        """M x."""
+        out = self.empty()
+        self.product(x, out)
+        return out
+
+    def norm(self, x: np.ndarray) -> np.ndarray:
+        """‖x‖, also where ‖x‖² would underflow or overflow."""
+        if x.size <= 64:
+            return np.hypot.reduce(x, axis=0, initial=0.0)
+        size = np.sqrt(self.inner(x, x))
+        unsafe = (size < 1 / _SAFE) | (size > _SAFE)
+        if np.count_nonzero(unsafe):
+            size[unsafe] = np.hypot.reduce(x[:, unsafe], axis=0, initial=0.0)
+        return size
