@@ -1,6 +1,7 @@
 """How fast restarted Anderson acceleration converges: simulation, theory and a solver."""
 
+from raa1.minimax import worst_case
 from raa1.run import Run
 from raa1.simulation import simulate
 
-__all__ = ["Run", "simulate"]
+__all__ = ["Run", "simulate", "worst_case"]
