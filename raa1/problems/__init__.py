@@ -1,12 +1,23 @@
 """Fixed-point problems to experiment on."""
 
-from raa1.problems import small
+from raa1.problems import advection, examples, random_matrices, small, two_grid
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
 
 __all__ = ["Problem", "build", "paper"]
 
-FAMILIES: dict[str, Family] = {family.name: family for family in small.FAMILIES}
+FAMILIES: dict[str, Family] = {
+    family.name: family
+    for family in (
+        *small.FAMILIES,
+        examples.TYPED,
+        *random_matrices.FAMILIES,
+        two_grid.FAMILY,
+        *advection.FAMILIES,
+        *random_matrices.PAPER_FAMILIES,
+        *examples.EMBREE,
+    )
+}
 
 PAPER_NAMES = (
     "symmetric-outlier",

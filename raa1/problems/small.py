@@ -8,7 +8,8 @@ import numpy as np
 
 from raa1.problems.family import Family
 from raa1.problems.parameters import Number, Numbers
-from raa1.problems.problem import Array, Problem
+from raa1.problems.problem import Problem
+from raa1.problems.spectra import Array
 
 GROUP = "Two eigenvalues"
 

@@ -1,0 +1,121 @@
+"""The two-grid method for the five-point Laplacian on the unit square."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import cho_solve_banded, cholesky_banded, eigh
+from scipy.sparse.linalg import LinearOperator
+
+from raa1.problems.family import Family
+from raa1.problems.parameters import Integer, Number
+from raa1.problems.problem import Problem
+from raa1.problems.spectra import Array
+
+GROUP = "From PDEs"
+
+GRID = Integer(
+    "grid", "Grid nₓ", 16, "Intervals along each side, giving (nₓ − 1)² unknowns.", 4, 44, step=2
+)
+WEIGHT = Number("weight", "Jacobi weight ω", 0.8, "The damping of each smoothing step.", 0.05, 1.5)
+
+
+def laplacian(grid: int) -> sparse.csr_array:
+    """Return −Δ on the interior points, with zero boundary values."""
+    line = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(grid - 1, grid - 1))
+    return sparse.csr_array(sparse.kronsum(line, line)) * grid**2
+
+
+def interpolation(grid: int) -> sparse.csr_array:
+    """Return bilinear interpolation from the grid with half as many intervals."""
+    hats = sparse.diags_array([0.5, 1.0, 0.5], offsets=[-1, 0, 1], shape=(grid - 1, grid - 1))
+    line = hats.tocsc()[:, 1::2]
+    return sparse.csr_array(sparse.kron(line, line, format="csr"))
+
+
+def lower_bands(matrix: sparse.csr_array) -> Array:
+    """Return a symmetric matrix in LAPACK's lower band storage."""
+    lower = sparse.tril(matrix, format="coo")
+    bands = np.zeros(((lower.row - lower.col).max() + 1, matrix.shape[0]))
+    bands[lower.row - lower.col, lower.col] = lower.data
+    return bands
+
+
+class TwoGrid:
+    """The matrices that stay the same from one cycle to the next."""
+
+    def __init__(self, grid: int, weight: float) -> None:
+        self.A = laplacian(grid)
+        self.P = interpolation(grid)
+        self.R = sparse.csr_array(self.P.T / 4)
+        self.diagonal = self.A.diagonal()[:, None]
+        self.weight = weight
+
+
+class Cycle:
+    """Smooth, correct on the coarse grid and smooth again, for J = A + diag(shift).
+
+    J and the coarse matrix, given by its `lower_bands`, are symmetric positive definite.
+    """
+
+    def __init__(self, grids: TwoGrid, coarse_bands: Array, shift: Array | None = None) -> None:
+        self.grids = grids
+        self.shift = None if shift is None else shift[:, None]
+        self.damping = grids.weight / (grids.diagonal + (0 if self.shift is None else self.shift))
+        self.coarse_factor = cholesky_banded(coarse_bands, lower=True, check_finite=False), True
+
+    def J(self, X: Array) -> Array:
+        return self.grids.A @ X if self.shift is None else self.grids.A @ X + self.shift * X
+
+    def T(self, B: Array) -> Array:
+        """Return one cycle's approximation to J⁻¹B, starting from zero. T is symmetric."""
+        X = self.damping * B
+        defect = self.grids.R @ (B - self.J(X))
+        X += self.grids.P @ cho_solve_banded(self.coarse_factor, defect, check_finite=False)
+        X += self.damping * (B - self.J(X))
+        return X
+
+    def error_matrix(self) -> LinearOperator:
+        """Return M = I − TJ."""
+        n = self.grids.A.shape[0]
+
+        def apply(X: Array) -> Array:
+            X = np.ascontiguousarray(X).reshape(n, -1)
+            return X - self.T(self.J(X))
+
+        def apply_transpose(X: Array) -> Array:
+            X = np.ascontiguousarray(X).reshape(n, -1)
+            return X - self.J(self.T(X))
+
+        return LinearOperator(
+            (n, n),
+            matvec=apply,
+            matmat=apply,
+            rmatvec=apply_transpose,
+            rmatmat=apply_transpose,
+            dtype=float,
+        )
+
+    def spectrum(self, vectors: bool) -> tuple[Array, Array | None]:
+        """JM is symmetric, so Mv = λv is the definite problem JMv = λJv, with real λ."""
+        J = self.J(np.eye(self.grids.A.shape[0]))
+        JM = J - self.J(self.T(J))
+        # The transposes are the same matrices, in the layout that LAPACK can overwrite.
+        found = eigh(JM.T, J.T, eigvals_only=not vectors, overwrite_a=True, overwrite_b=True)
+        return found if vectors else (found, None)
+
+
+def _poisson(grid: int, weight: float) -> Problem:
+    cycle = Cycle(TwoGrid(grid, weight), lower_bands(laplacian(grid // 2)))
+    return Problem(cycle.error_matrix(), "similar", spectrum=cycle.spectrum)
+
+
+FAMILY = Family(
+    "two-grid",
+    "Two-grid Poisson",
+    GROUP,
+    "A two-grid cycle for Poisson's equation on a square, with a Jacobi step before and after. "
+    "M is similar to a symmetric matrix.",
+    (GRID, WEIGHT),
+    _poisson,
+)
