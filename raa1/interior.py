@@ -67,11 +67,11 @@ def _newton_step(G: Array, primal: Array, dual: Array) -> tuple[Array, Array]:
     point = scale * _boost(axis, primal)  # the scaling takes the primal and the dual to this one point
     scaled = (scale * _boost(axis, G)).reshape(len(G), -1)
     factor = np.linalg.qr(scaled.T, mode="r")  # the normal equations would lose the last digits
+    infeasibility = np.tensordot(G, dual, 2)
+    infeasibility[-1] -= 1
 
     def towards(change: Array) -> tuple[Array, Array, Array, float]:
-        right = scaled @ (point + change).ravel()
-        right[-1] -= 1
-        step = cho_solve((factor, False), right, check_finite=False)
+        step = cho_solve((factor, False), scaled @ change.ravel() + infeasibility, check_finite=False)
         primal_step = (step @ scaled).reshape(point.shape)
         dual_step = change - primal_step
         reach = max(_reach(point, primal_step), _reach(point, dual_step))

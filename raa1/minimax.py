@@ -8,13 +8,13 @@ The derivation and its conditions are in docs/mathematics.md. It is not peer rev
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from raa1.chebyshev import Solution, solve_chebyshev
+from raa1.options import check_count, check_method
 from raa1.spectrum import as_spectrum, group_labels, noise_level, refuse_one
 
 Array = NDArray[Any]
@@ -114,17 +114,12 @@ def worst_case(eigenvalues: ArrayLike, *, m: int = 1, method: str = "restarted")
 
 def _cycle(method: str, m: int) -> tuple[int, int]:
     """The degree of a cycle's polynomial, and its number of plain steps."""
-    if isinstance(m, bool) or not isinstance(m, Integral) or m < 1:
-        raise ValueError(f"The restart size m must be a whole number of at least 1, not {m!r}.")
-    if method == "restarted":
-        return int(m), 1
-    if method == "gmres":
-        return int(m), 0
-    if method == "fixed-point":
-        return 0, 1
     if method == "windowed":
         raise ValueError("Windowed AA has no known worst-case formula: it must be measured, with simulate.")
-    raise ValueError(f"Unknown method {method!r}: choose 'restarted', 'gmres' or 'fixed-point'.")
+    m = check_count("m", m, 1)
+    cycles = {"restarted": (m, 1), "gmres": (m, 0), "fixed-point": (0, 1)}
+    check_method(method, tuple(cycles))
+    return cycles[method]
 
 
 def _conjugate_positions(values: Array, labels: Array, positions: Array) -> Array:
