@@ -1,1 +1,19 @@
-"""The pages of the dashboard."""
+"""The pages of the dashboard, in the order of the menu. No web library is imported here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from raa1_app.pages import explorer
+from raa1_app.state import State
+from raa1_app.ui.nodes import Node, Progress
+
+_PAGES = (
+    explorer.PAGE,
+)
+PAGES = {page.route: page for page in _PAGES}
+ROUTES = tuple(PAGES)
+
+
+def content(state: State) -> Iterator[Node | Progress]:
+    return PAGES[state.page].content(state)

@@ -1,0 +1,86 @@
+"""One look for each method and each kind of map, on every page and in print."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from bokeh.palettes import RdBu, Viridis256, interp_palette
+
+Color = tuple[str, str]  # on a light page, on a dark page
+
+# After Okabe and Ito's set for colour blindness, shaded to stand out on each page.
+BLUE: Color = ("#0067a8", "#56b4e9")
+ORANGE: Color = ("#c95500", "#f0a020")
+GREEN: Color = ("#008562", "#2fcb9c")
+PURPLE: Color = ("#a8508a", "#e39bc6")
+INK: Color = ("#1b2430", "#e8ecf2")
+GREY: Color = ("#7b8594", "#8b96a6")
+# Maps have the same colours in both themes, and so does what is drawn on them.
+BLACK: Color = ("#111111", "#111111")
+WHITE: Color = ("#ffffff", "#ffffff")
+RED: Color = ("#e8304a", "#e8304a")
+
+
+@dataclass(frozen=True)
+class Style:
+    color: Color = INK
+    dash: Literal["solid", "dashed", "dotted", "dashdot", "longdash"] = "solid"
+    width: float = 2.0
+    alpha: float = 1.0
+    marker: Literal["circle", "triangle", "square", "diamond"] = "circle"
+    size: float = 7.0
+    hollow: bool = False
+    edge: Color | None = None  # an outline that keeps a dot visible on a map
+
+    def theory(self) -> Style:
+        """A formula's value. Measurements are never drawn like this."""
+        return replace(self, dash="dashed", width=1.5)
+
+    def faint(self) -> Style:
+        """One run among many."""
+        return replace(self, dash="solid", width=1.0, alpha=0.3)
+
+
+METHOD_STYLES = {
+    "fixed-point": Style(ORANGE, "dotted", 2.5, marker="triangle", size=8),
+    "restarted": Style(BLUE, "solid", 2.2, marker="circle"),
+    "windowed": Style(GREEN, "dashdot", marker="square"),
+    "gmres": Style(PURPLE, "longdash", marker="diamond", size=9),
+}
+PLAIN, RESTARTED = METHOD_STYLES["fixed-point"], METHOD_STYLES["restarted"]
+GUIDE = Style(GREY, width=1.0)
+MARKER = Style(RED, size=13, edge=WHITE)
+
+
+def method_name(method: str, m: int | str) -> str:
+    names = {"fixed-point": "plain", "restarted": "rAA({})", "windowed": "AA({})", "gmres": "GMRES({})"}
+    return names[method].format(m)
+
+
+@dataclass(frozen=True)
+class ColorScale:
+    """Equal bands of colour from `low` to `high`. Values beyond take the end colours."""
+
+    label: str
+    low: float
+    high: float
+    colors: tuple[str, ...]
+    ticks: tuple[tuple[float, str], ...]
+
+
+# Perceptually uniform up to ϱ = 1. Divergence is set apart in greys.
+FACTOR_SCALE = ColorScale(
+    "ϱ",
+    0.0,
+    1.25,
+    (*Viridis256[::2], *interp_palette(("#e4e0e0", "#8d8585"), 32)),
+    ((0, "0"), (0.25, "0.25"), (0.5, "0.5"), (0.75, "0.75"), (1, "1"), (1.25, "diverges")),
+)
+RATIO_SCALE = ColorScale(
+    "ratio",
+    0.0,
+    2.0,
+    tuple(interp_palette(RdBu[11], 255)),
+    ((0, "0"), (0.5, "0.5"), (1, "1 no gain"), (1.5, "1.5"), (2, "2")),
+)

@@ -1,0 +1,55 @@
+"""A state as a link, and back. A link is relative: a page name, then a query."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from urllib.parse import quote, unquote
+
+from raa1_app.state import State
+
+LONGEST = 8000
+# Stands in for the visitor's own matrix when a link cannot carry it. Its value is the file's name.
+FILE_KEY = "file"
+
+
+def write(state: State) -> str:
+    chosen = dict(state.chosen)
+    pairs = {key: p.text(chosen[key]) for key, p in state.parameters.items() if key in chosen}
+    if name := left_behind(state):
+        pairs.pop("matrix", None)
+        pairs[FILE_KEY] = name
+    query = "&".join(f"{key}={quote(text, safe=',;/')}" for key, text in pairs.items())
+    return (state.page or "./") + (f"?{query}" if query else "")
+
+
+def read(link: str, own: State | None = None) -> tuple[State, list[str]]:
+    """Return the state, and a notice for each part of the link that had to be left out.
+
+    `own` is the last state in which the visitor gave a matrix, which the link may name.
+    """
+    if len(link) > LONGEST:
+        return State(), [f"The link is longer than {LONGEST} characters, so it was not used."]
+    page, _, query = link.partition("#")[0].removeprefix("./").partition("?")
+    # Not parse_qsl: a plus sign is itself in "0.2+0.3i", and a second "?" is a slip for "&".
+    parts = (part.partition("=") for part in query.replace("?", "&").split("&") if part)
+    values: dict[str, object] = {unquote(key): unquote(value) for key, _, value in parts}
+    name = values.pop(FILE_KEY, None)
+    state, faults = State(page).change_leniently(values)
+    notices = [f"Part of the link was left out: {fault}" for fault in faults]
+    if name is not None and "matrix" in state.parameters:
+        if own is not None and left_behind(own) == name:
+            return replace(state.change({"matrix": own["matrix"]}), source=own.source), notices
+        notices.append(
+            f"The link does not carry the matrix “{str(name)[:80]}”, so an example stands in for it. "
+            "Load it again under Your matrix."
+        )
+    return state, notices
+
+
+def left_behind(state: State) -> str | None:
+    """The name of the visitor's matrix if the link cannot carry it."""
+    if state.source is not None and state.source.file is not None:
+        return state.source.file
+    if "matrix" in state.parameters and not state.parameters["matrix"].text(state["matrix"]):
+        return "pasted matrix"
+    return None

@@ -1,0 +1,59 @@
+"""The link keys that do not belong to a matrix family. Each is promised for good."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from raa1.problems import FAMILIES
+from raa1.problems.parameters import Choice, Integer, Number, Numbers, Parameter, Switch
+
+Box = tuple[float, float, float, float]  # left, right, bottom, top
+
+
+@dataclass(frozen=True, eq=False)
+class Window(Numbers):
+    """The part of a plane that a map shows. Empty lets the map choose."""
+
+    fewest: int = 0
+    most: int = 4
+    largest: float = 1e6
+
+    def check(self, value: object) -> tuple[complex, ...]:
+        edges = tuple(edge.real for edge in super().check(value))
+        if edges and (len(edges) != 4 or min(edges[1] - edges[0], edges[3] - edges[2]) < 1e-9):
+            raise self.refusal(value, "four numbers: left, right, bottom, top, with room between them")
+        return edges
+
+
+FAMILY = Choice(
+    "family", "Matrix family", "symmetric", "The kind of matrix M.", {k: f.label for k, f in FAMILIES.items()}
+)
+M = Integer("m", "Restart size m", 1, "rAA(m) forgets its history every m + 1 steps.", 1, 10)
+KEEP = Switch("keep2x2", "Keep the matrix 2×2", False, "Add no eigenvalues, and see the exact finish.")
+START = Choice(
+    "start",
+    "Start",
+    "usual",
+    "Which start the thick curve and the measured factor belong to.",
+    {"usual": "Usual start", "worst": "Worst start", "point": "Point on the map of starts"},
+)
+START_X = Number("x", "x", 1.0, "The start's first coordinate on the map of starts.", -1e6, 1e6)
+START_Y = Number("y", "y", 1.0, "The start's second coordinate on the map of starts.", -1e6, 1e6)
+# The family suggests the defaults of these two.
+STEPS = Integer("steps", "Steps", None, "The number of products with M in a run.", 10, 20_000, log=True)
+STARTS = Integer("starts", "Extra random starts", None, "More runs, drawn as faint curves.", 0, 100)
+SEED = Integer("seed", "Seed", 0, "The seed of the random starts.", 0, 9999)
+CURVE = Choice("curve", "Curves show", "factor", "What to plot against k.", {"factor": "ϱₖ", "norm": "‖rₖ‖"})
+VIEW = Window("view", "Zoom", (), "The part of the eigenvalue plane that the maps show.")
+THEME = Choice("theme", "Theme", "auto", "Colours.", {"auto": "Automatic", "light": "Light", "dark": "Dark"})
+PRESENT = Switch("present", "Projector mode", False, "Large type and thick lines.")
+
+# Why
+
+# Compare
+
+# Conjectures
+
+# Lessons
+
+SETTINGS: dict[str, Parameter] = {p.key: p for p in list(globals().values()) if isinstance(p, Parameter)}

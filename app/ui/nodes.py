@@ -1,0 +1,137 @@
+"""A page is a tree of these nodes. `assets/js/views.js` draws each kind."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+
+class Node:
+    """A `name` that is unique among its siblings lets the browser update a node in place."""
+
+    def walk(self) -> Iterator[Node]:
+        yield self
+        for child in getattr(self, "children", ()):
+            yield from child.walk()
+
+
+@dataclass(frozen=True)
+class Group(Node):
+    """`look` is one or more classes of assets/css: stack, row, grid, card, prose, ..."""
+
+    children: Sequence[Node]
+    look: str = "stack"
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Fold(Node):
+    """A part that is closed until the visitor opens it."""
+
+    name: str
+    children: Sequence[Node]
+
+
+@dataclass(frozen=True)
+class Text(Node):
+    """Shown letter for letter, so it is the node for anything that a visitor wrote."""
+
+    text: str
+    look: str = ""
+
+
+@dataclass(frozen=True)
+class Html(Node):
+    """Made only by `prose.markdown`."""
+
+    html: str
+    look: str = ""
+
+
+@dataclass(frozen=True)
+class Table(Node):
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    marked: int | None = None  # a row to emphasise
+
+
+@dataclass(frozen=True)
+class Readout(Node):
+    name: str
+    value: str
+    note: str = ""  # says exact, estimate or measured
+    look: str = ""  # a method, for its colour
+
+
+@dataclass(frozen=True)
+class Field(Node):
+    """A control for the state's key `name`."""
+
+    name: str
+    label: str
+    help: str
+    value: Any
+
+
+@dataclass(frozen=True)
+class Slider(Field):
+    """With a box to type in, and a button that plays through `sweep`."""
+
+    low: float
+    high: float
+    step: float
+    log: bool = False
+    whole: bool = False
+    ticks: Sequence[float] = ()
+    sweep: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Menu(Field):
+    options: Sequence[tuple[str, str, str]]  # value, label, heading
+
+
+@dataclass(frozen=True)
+class Segments(Field):
+    """A few options side by side."""
+
+    options: Sequence[tuple[str, str]]  # value, label
+
+
+class Toggle(Field):
+    pass
+
+
+class TextBox(Field):
+    pass
+
+
+@dataclass(frozen=True)
+class Button(Node):
+    """Makes `changes` to the state, or opens `link` in its place."""
+
+    label: str
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    help: str = ""
+    link: str | None = None
+    pressed: bool | None = None
+    disabled: bool = False
+    look: str = ""
+    hotkeys: Sequence[str] = ()  # as KeyboardEvent.key names them
+
+
+@dataclass(frozen=True)
+class MatrixInput(Node):
+    """A place to drop a file, and a box to paste in."""
+
+    largest: int  # bytes
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a page yields between trees, to say how far slow work has come."""
+
+    fraction: float
+    text: str

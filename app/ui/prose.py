@@ -1,0 +1,50 @@
+"""Markdown with $ mathematics, and numbers as text."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from raa1 import theory
+from raa1_app.ui.nodes import Html
+
+MISSING = "—"
+
+# No raw HTML and no images: a text can neither run code nor call another host.
+_MARKDOWN = (
+    MarkdownIt("commonmark", {"html": False})
+    .enable("table")
+    .disable("image")
+    .use(dollarmath_plugin, allow_labels=False)
+)
+
+
+@lru_cache(maxsize=256)
+def markdown(text: str, look: str = "") -> Html:
+    return Html(_MARKDOWN.render(text), f"prose {look}")
+
+
+def decimals(value: float | None) -> str:
+    """A factor to four decimals."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    return f"{value:z.4f}".replace("-", "−") if abs(value) < 1e5 else f"{value:.4e}"
+
+
+def steps_needed(factor: float | None) -> str:
+    """The whole number of steps in which a factor gains 8 digits."""
+    if factor is None or math.isnan(factor):
+        return MISSING
+    steps = float(theory.steps_for_digits(factor))
+    if steps > 1e11:  # the factor is 1 up to rounding
+        return "never"
+    # A count such as 8, for the factor 0.1, must not be rounded up to 9.
+    return f"{max(1, math.ceil(steps - 1e-9)):,}" if steps < 1e6 else "over 10⁶"
+
+
+def basis(exact: bool) -> str:
+    """What every theoretical number must say about itself."""
+    return "exact" if exact else "estimate"
