@@ -18,6 +18,7 @@ Array = NDArray[Any]
 MAX_ITERATIONS = 60
 GAP = 1e-11  # the relative duality gap aimed for
 CERTIFIED = 1e-8  # and the largest that is accepted
+CENTRINGS = 3  # off the central path the duals are only as accurate as the gap's square root
 NEGLIGIBLE_LEVERAGE = 1e-6
 STEP_FRACTION = 0.95  # of the way to the boundary
 MIRROR = np.array([[1.0], [-1.0], [-1.0]])
@@ -48,18 +49,21 @@ def _follow_central_path(b: Array, B: Array) -> tuple[Array, Array]:
     h = np.array([np.zeros(count), b.real, b.imag])
     x = np.append(np.zeros(2 * size), 2 * np.abs(b).max())
     dual = np.outer([1 / count, 0, 0], np.ones(count))
+    centrings = 0
     for _ in range(MAX_ITERATIONS):
         primal = h + np.tensordot(x, G, 1)
         on_boundary = min(_determinant(primal).min(), _determinant(dual).min()) <= 0  # by rounding
-        if on_boundary or np.vdot(primal, dual) <= GAP * x[-1]:
+        if on_boundary or centrings == CENTRINGS:
             break
-        step, dual_step = _newton_step(G, primal, dual)
+        if centrings or np.vdot(primal, dual) <= GAP * x[-1]:
+            centrings += 1
+        step, dual_step = _newton_step(G, primal, dual, centre=centrings > 0)
         x, dual = x + step, dual + dual_step
     return x[:size] + 1j * x[size:-1], dual[0]
 
 
-def _newton_step(G: Array, primal: Array, dual: Array) -> tuple[Array, Array]:
-    """Mehrotra's predictor and corrector, in the scaling of Nesterov and Todd."""
+def _newton_step(G: Array, primal: Array, dual: Array, *, centre: bool) -> tuple[Array, Array]:
+    """Mehrotra's predictor and corrector, or a step to the path, in the scaling of Nesterov and Todd."""
     primal_size, dual_size = np.sqrt(_determinant(primal)), np.sqrt(_determinant(dual))
     axis = MIRROR * primal / primal_size + dual / dual_size
     axis /= np.sqrt(2 + 2 * (primal * dual).sum(axis=0) / (primal_size * dual_size))
@@ -77,9 +81,11 @@ def _newton_step(G: Array, primal: Array, dual: Array) -> tuple[Array, Array]:
         reach = max(_reach(point, primal_step), _reach(point, dual_step))
         return step, primal_step, dual_step, 1 / max(1.0, reach / STEP_FRACTION)
 
-    _, primal_step, dual_step, length = towards(-point)
-    target = -_product(primal_step, dual_step)
-    target[0] += (1 - length) ** 2 * np.vdot(point, point) / point.shape[1]
+    target = np.zeros_like(point)
+    target[0] = np.vdot(point, point) / point.shape[1]
+    if not centre:
+        _, primal_step, dual_step, length = towards(-point)
+        target = (1 - length) ** 2 * target - _product(primal_step, dual_step)
     step, _, dual_step, length = towards(_quotient(target, point) - point)
     return length * step, length * scale * _boost(axis, dual_step)
 

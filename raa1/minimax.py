@@ -19,6 +19,8 @@ from raa1.spectrum import as_spectrum, group_labels, noise_level, refuse_one
 
 Array = NDArray[Any]
 
+TILT = 1e-4  # off a stagnating start; the factor falls short by about its square
+
 
 @dataclass(frozen=True, eq=False)
 class WorstCase:
@@ -30,7 +32,8 @@ class WorstCase:
         active: the eigenvalues that decide the bound, each once, conjugates included.
         indices: their positions in the input. Conjugates that it lacks come last in `active`.
         weights: for each input eigenvalue, the squared eigencomponent of a unit start that
-            attains the factor. One copy of a repeated eigenvalue carries all its weight.
+            attains the factor. One copy of a repeated eigenvalue carries all its weight. If that
+            start would stagnate, these are the weights of a neighbour, within 1e-8 of the factor.
     """
 
     factor: float
@@ -94,18 +97,21 @@ def worst_case(eigenvalues: ArrayLike, *, m: int = 1, method: str = "restarted")
     # The duals are the squares of a least-squares residual w, and the start is M w.
     log_squares = solution.log_duals + 2 * np.log(sizes)
     paired = np.flatnonzero(is_pair)
-    log_squares[paired] = log_squares[len(first) :] = np.maximum(
-        log_squares[paired], log_squares[len(first) :]
-    )
+    mirrored = slice(len(first), None)
+    pair_mean = np.logaddexp(log_squares[paired], log_squares[mirrored]) - np.log(2)
+    log_squares[paired] = log_squares[mirrored] = pair_mean
 
     is_active = np.isfinite(log_squares)
     indices, copies = np.unique(owners[is_active], return_counts=True)
+    weights = _weights(log_squares, owners, len(values))
+    if plain_steps and degree > 1:
+        weights = _without_stagnation(weights, 1 - values.real)
     return WorstCase(
         factor=float(np.exp(solution.log_bound / (degree + plain_steps))),
         bound=float(np.exp(solution.log_bound)),
         active=np.concatenate([values[indices], values[indices[copies > 1]].conj()]),
         indices=indices,
-        weights=_weights(log_squares, owners, len(values)),
+        weights=weights,
         _solution=solution,
         _degree=degree,
         _plain_steps=plain_steps,
@@ -137,3 +143,12 @@ def _weights(log_squares: Array, owners: Array, count: int) -> Array:
         return np.eye(1, count)[0]
     weights = np.bincount(owners, np.exp(log_squares - log_squares.max()), count)
     return weights / weights.sum()
+
+
+def _without_stagnation(weights: Array, a: Array) -> Array:
+    """Tilt a start with r·Ar = 0, from which rAA(m) would repeat a residual and waste the cycle."""
+    lean = weights @ a
+    if abs(lean) >= TILT * (weights @ np.abs(a)):
+        return weights
+    tilted = weights * (1 + np.copysign(TILT, lean) * np.sign(a))
+    return tilted / tilted.sum()
