@@ -23,8 +23,9 @@ class Family:
     def build(self, **values: object) -> Problem:
         """Check `values`, fill in the defaults and make the problem."""
         known = {parameter.key: parameter for parameter in self.parameters}
-        for key in values.keys() - known.keys():
-            raise ValueError(f"{self.name} has no parameter {key!r}; it has {', '.join(known)}.")
+        if unknown := sorted(values.keys() - known.keys()):
+            keys = ", ".join(known) or "none"
+            raise ValueError(f"{self.name} has no parameter {unknown[0]!r}; it has {keys}.")
         return self.make(
             **{key: p.check(values[key]) if key in values else p.default for key, p in known.items()}
         )

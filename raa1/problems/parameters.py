@@ -117,6 +117,8 @@ class Numbers(Parameter):
             if number.imag and not self.allow_complex:
                 raise self.refusal(word, "a list of real numbers")
             numbers.append(number if number.imag else number.real + 0.0)
+            if "±" in word:
+                numbers.append(number.conjugate() if number.imag else 0.0 - number.real)
         numbers = _with_conjugates(numbers)
         if not self.fewest <= len(numbers) <= self.most:
             count = self.most if self.fewest == self.most else f"{self.fewest} to {self.most}"
@@ -147,7 +149,10 @@ def _shortest(number: float) -> str:
 
 def _words(value: object) -> list[str]:
     if not isinstance(value, str):
-        return [str(item) for item in value] if hasattr(value, "__iter__") else [str(value)]
+        try:
+            return [str(item) for item in value]  # type: ignore[attr-defined]
+        except TypeError:
+            return [str(value)]
     text = value.replace("−", "-").strip().strip("[]")
     # Close up "0.2 + 0.3i", but leave "0.2 -0.3" as two numbers.
     text = re.sub(r"(?<=[\d.])\s*(±|[+-](?=\s))\s*", r"\1", text)

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from raa1.minimax import worst_case
 from raa1.problems.spectra import Array, Spectrum, dense_spectrum, matching_order
+from raa1.problems.worst_start import LARGEST_SEARCH, eigen_start, landing_start, slowest_start
 from raa1.run import Run
 from raa1.simulation import simulate
 from raa1.spectrum import noise_level
@@ -104,11 +106,22 @@ class Problem:
         return random_rows(count, self.n, seed=seed)
 
     def worst_start(self, m: int = 1) -> Array:
-        """Return a start from which rAA(m) converges at its worst-case factor."""
-        from raa1.minimax import worst_case
+        """Return a start from which rAA(m) converges at its worst-case factor.
 
-        start = self.eigenvectors @ np.sqrt(worst_case(self.eigenvalues, m=m).weights)
-        return start.real + start.imag
+        If M is only similar to a normal matrix, it is the start found closest to that factor.
+        If M is non-normal or lacks eigenvectors, it is the slowest start found.
+        """
+        guesses = self.starts(48 if self.n <= LARGEST_SEARCH else 3)
+        if self.first_start is not None:
+            guesses = np.vstack([self.first_start, guesses])
+        if self.eigenvalues.size:
+            worst = worst_case(self.eigenvalues, m=m)
+            if self._has_eigenvectors():
+                columns = eigen_start(worst, self.eigenvalues, self.eigenvectors)
+                if self.structure != "non-normal":
+                    return landing_start(self.M, columns, worst.factor, guesses, m)
+                guesses = np.vstack([columns.sum(axis=1), guesses])
+        return slowest_start(self.M, guesses, m)
 
     def run(
         self,
@@ -121,6 +134,12 @@ class Problem:
     ) -> Run:
         """Iterate from each of `starts`, which for a linear problem are first residuals."""
         return simulate(self.M, starts, method=method, m=m, steps=steps, keep_directions=keep_directions)
+
+    def _has_eigenvectors(self) -> bool:
+        try:
+            return self.eigenvectors.size > 0
+        except ValueError:
+            return False
 
     def _decompose(self, vectors: bool) -> tuple[Array, Array | None]:
         if self._spectrum is not None:
