@@ -1,7 +1,9 @@
 """How fast restarted Anderson acceleration converges: simulation, theory and a solver."""
 
+from raa1 import problems, theory
+from raa1.formats import read_matrix
 from raa1.minimax import worst_case
 from raa1.run import Run
 from raa1.simulation import simulate
 
-__all__ = ["Run", "simulate", "worst_case"]
+__all__ = ["Run", "problems", "read_matrix", "simulate", "theory", "worst_case"]

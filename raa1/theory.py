@@ -15,7 +15,15 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["factor_2x2", "factor_pair", "steps_for_digits", "worst_2x2", "worst_skew"]
+__all__ = [
+    "factor_2x2",
+    "factor_closed_form",
+    "factor_pair",
+    "steps_for_digits",
+    "worst_2x2",
+    "worst_closed_form",
+    "worst_skew",
+]
 
 Values: TypeAlias = Any  # a float for scalar arguments, otherwise an array of floats
 Items: TypeAlias = Sequence[ArrayLike] | NDArray[Any]

@@ -1,6 +1,6 @@
 """Fixed-point problems to experiment on."""
 
-from raa1.problems import advection, examples, random_matrices, small, two_grid
+from raa1.problems import advection, examples, newton, random_matrices, small, two_grid
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
 
@@ -13,6 +13,7 @@ FAMILIES: dict[str, Family] = {
         examples.TYPED,
         *random_matrices.FAMILIES,
         two_grid.FAMILY,
+        newton.FAMILY,
         *advection.FAMILIES,
         *random_matrices.PAPER_FAMILIES,
         *examples.EMBREE,

@@ -105,6 +105,15 @@ class Problem:
         """Return random starts as rows, each the difference of two uniform draws."""
         return random_rows(count, self.n, seed=seed)
 
+    def plane_starts(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """Return the starts at the points (x, y) of a plane, along a new last axis.
+
+        They are (x, y) for n = 2 and (x, y, 1) for n = 3. For a larger n they are x u + y v + w,
+        with the first three random starts as u, v and w.
+        """
+        u, v, w = np.eye(3, self.n) if self.n <= 3 else self.starts(3)
+        return np.multiply.outer(x, u) + np.multiply.outer(y, v) + w
+
     def worst_start(self, m: int = 1) -> Array:
         """Return a start from which rAA(m) converges at its worst-case factor.
 

@@ -1,0 +1,10 @@
+# `make run` and `make test` need only Python 3.11 or later: they set up .venv themselves.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: types
+
+# mypy must see app/ under the name that it is installed by.
+types:
+	@mkdir -p build/types && ln -sfn ../../app build/types/raa1_app
+	MYPYPATH=build/types $(BIN)/mypy -p raa1 -p raa1_app
