@@ -33,7 +33,7 @@ def flatten(node: Node, path: str) -> Flat:
 
 
 def news(flat: Flat, known: Flat) -> Flat:
-    return {path: fields for path, fields in flat.items() if not _same(fields, known.get(path, {}))}
+    return {path: _compact(fields) for path, fields in flat.items() if not _same(fields, known.get(path, {}))}
 
 
 def encode(frame: dict[str, Any]) -> bytes:
@@ -41,8 +41,10 @@ def encode(frame: dict[str, Any]) -> bytes:
 
     def plain(value: Any) -> Any:
         if isinstance(value, np.ndarray):
-            pointer = {"$array": len(arrays), "shape": value.shape}
-            arrays.extend(np.ascontiguousarray(value, "<f8").data)
+            kind = {"float32": "f4", "uint8": "u1"}.get(value.dtype.name, "f8")
+            pointer = {"$array": len(arrays), "shape": value.shape, "kind": kind}
+            arrays.extend(value.astype(f"<{kind}", copy=False).tobytes())
+            arrays.extend(bytes(-len(arrays) % 8))
             return pointer
         if is_dataclass(value):
             return vars(value)
@@ -61,9 +63,17 @@ def decode(message: bytes) -> dict[str, Any]:
         if "$array" not in value:
             return value
         count = int(np.prod(value["shape"]))
-        return np.frombuffer(message, "<f8", count, start + value["$array"]).reshape(value["shape"])
+        flat = np.frombuffer(message, f"<{value['kind']}", count, start + value["$array"])
+        return flat.reshape(value["shape"])
 
     return json.loads(message[4:start], object_hook=restore)
+
+
+def _compact(fields: dict[str, Any]) -> dict[str, Any]:
+    """Halve an image. Rounding first keeps the four decimals that a read-off shows right."""
+    if fields["type"] != "Image":
+        return fields
+    return fields | {"values": np.clip(fields["values"], -1e30, 1e30).round(4).astype(np.float32)}
 
 
 def _same(fields: dict[str, Any], known: dict[str, Any]) -> bool:

@@ -1,1 +1,1 @@
-"""What each plot shows: a state goes in, charts come out. No web library is imported here."""
+"""What each plot shows: a state goes in, a chart comes out. No web library is imported here."""

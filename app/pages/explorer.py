@@ -1,0 +1,71 @@
+"""The home page: four linked panels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from raa1_app.pages.page import Page
+from raa1_app.plots import experiment
+from raa1_app.plots.dependence import dependence
+from raa1_app.plots.history import history
+from raa1_app.plots.maps import ratio_map, worst_map
+from raa1_app.plots.summary import readouts, sentence
+from raa1_app.state import State
+from raa1_app.ui.controls import problem_controls
+from raa1_app.ui.fields import field
+from raa1_app.ui.nodes import Button, Fold, Group, Node, Progress, Text
+from raa1_app.ui.prose import markdown
+
+# Each is (m₁, m₂), and what to look for.
+REGIMES = {
+    "No gain": (0.8, -0.8, "m₂ = −m₁: the worst start converges no faster than the plain iteration."),
+    "Large gain": (0.95, 0.9, "Close eigenvalues: one Anderson step nearly removes both."),
+    "Rescue": (1.5, 0.5, "The plain iteration diverges, but rAA(1) converges from every start."),
+    "rAA diverges": (2.0, -2.5, "Large eigenvalues of opposite sign defeat both methods."),
+    "Exact finish": (0.7, 0.0, "An eigenvalue 0 leaves one component, which an Anderson step removes."),
+}
+
+SYMBOLS = r"""
+The iteration is $x \leftarrow Mx + b$, with residual $r_k$ at step $k$.
+$M$ has eigenvalues $m_i$, the largest of size $\rho(M)$, and $a_i = 1 - m_i$.
+
+rAA($m$) is Anderson acceleration, restarted every $m+1$ steps.
+Its factor $\varrho$ is the limit of $\varrho_k$: smaller is faster, and below 1 it converges.
+
+For $m = 1$ and $r_0 = (1, \varepsilon)$,
+
+$$\varrho^4 = \frac{(m_2-m_1)^2\,(m_1 m_2)^2}{(a_1^2+\varepsilon^2 a_2^2)(m_1^2+m_2^2/\varepsilon^2)}$$
+
+and at the worst $\varepsilon$,
+
+$$\varrho^2 = \frac{|m_1 m_2 (m_2-m_1)|}{|m_1 a_1|+|m_2 a_2|}$$
+"""
+
+
+def controls(state: State) -> Node:
+    regimes = [_regime(state, name, *regime) for name, regime in REGIMES.items()]
+    panel = problem_controls(
+        state, field(state, "curve"), Text("Regimes", "label"), Group(regimes, "row", "regimes")
+    )
+    return Group([panel, Fold("Symbols and formulas", [markdown(SYMBOLS, "small")])])
+
+
+def content(state: State) -> Iterator[Node | Progress]:
+    yield Progress(0.05, "Finding the spectrum")
+    experiment.worst(state)
+    yield Progress(0.35, "Running the plain iteration")
+    experiment.run(state, "fixed-point")
+    yield Progress(0.6, "Running the accelerated iteration")
+    charts = [worst_map(state), ratio_map(state), history(state), dependence(state)]
+    caveat = [Text(experiment.NOT_IN_PAPER, "hint")] if experiment.is_beyond_paper(state) else []
+    yield Group([Text(sentence(state), "sentence"), readouts(state), Group(charts, "grid", "plots"), *caveat], "stack fit")
+
+
+def _regime(state: State, name: str, m1: float, m2: float, why: str) -> Button:
+    wanted = {"family": "symmetric", "m": 1, "m1": m1, "m2": m2}
+    is_here = state["family"] == "symmetric" and all(state[key] == value for key, value in wanted.items())
+    # The worst start shows each regime's claim at its sharpest.
+    return Button(name, wanted | {"eps": None, "start": "worst" if m2 else None, "view": None}, why, pressed=is_here)
+
+
+PAGE = Page("", "Explorer", content, controls, experiment.is_small)

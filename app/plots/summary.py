@@ -1,0 +1,121 @@
+"""The explorer's numbers, and the sentence that says what they mean."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from raa1 import theory
+from raa1_app.charts.styles import method_name
+from raa1_app.plots import experiment
+from raa1_app.plots.maps import held_eigenvalues
+from raa1_app.state import State
+from raa1_app.ui.nodes import Group, Readout
+from raa1_app.ui.prose import basis, decimals, steps_needed
+
+
+@dataclass(frozen=True)
+class Summary:
+    """NaN stands for a number that does not exist."""
+
+    predicted: float
+    measured: float
+    worst: float
+    radius: float
+    ratio: float
+    finish_step: int  # -1 if there is none
+
+
+def summarise(state: State) -> Summary:
+    problem, worst = experiment.problem(state), experiment.worst(state)
+    radius = problem.spectral_radius
+    if problem.is_singular:
+        return Summary(math.nan, math.nan, math.nan, radius, math.nan, -1)
+    run = experiment.run(state, "restarted")
+    bound = worst.factor if worst else math.nan
+    ratio = float(theory.ratio_to_plain(bound, [radius]))
+    return Summary(_predicted(state, bound), run.factor[0], bound, radius, ratio, run.finish_step[0])
+
+
+def readouts(state: State) -> Group:
+    numbers, problem = summarise(state), experiment.problem(state)
+    kind = basis(experiment.is_exact(state))
+    unknown = "undefined" if problem.is_singular else "no formula for this start"
+    ending = f"exact at step {numbers.finish_step}" if numbers.finish_step >= 0 else "from this start"
+    worst_steps = steps_needed(numbers.worst)
+    if numbers.worst == 0:  # a cycle or two, not one step
+        worst_steps = f"≤ {_latest_finish(state)}"
+    return Group(
+        [
+            Readout(
+                "Predicted ϱ",
+                decimals(numbers.predicted),
+                unknown if math.isnan(numbers.predicted) else f"this start, {kind}",
+                "restarted",
+            ),
+            Readout("Measured ϱ", decimals(numbers.measured), ending, "restarted"),
+            Readout("Worst case", decimals(numbers.worst), f"all starts, {kind}", "restarted"),
+            Readout("ρ(M)", decimals(numbers.radius), f"plain, {basis(problem.complete_spectrum)}", "fixed-point"),
+            Readout("Ratio", decimals(numbers.ratio), f"worst / ρ(M), {kind}"),
+            Readout("Steps for 8 digits", worst_steps, f"at worst; plain: {steps_needed(numbers.radius)}"),
+        ],
+        "readouts",
+    )
+
+
+def sentence(state: State) -> str:
+    if experiment.problem(state).is_singular:
+        return experiment.SINGULAR
+    numbers, name = summarise(state), method_name("restarted", state["m"])
+    measured, radius = numbers.measured, numbers.radius
+    if math.isnan(radius):  # no eigenvalue could be found
+        radius = experiment.run(state, "fixed-point").factor[0]
+    if math.isnan(measured):
+        return f"From this start {name} breaks down at once, so it has no factor."
+    if numbers.finish_step >= 0:
+        return f"{name} finishes exactly at step {numbers.finish_step}, while {_plain(radius)}."
+    if not _converges(measured):
+        verb = "diverges" if measured > 1 + 1e-9 else "stalls"
+        return f"From this start {name} {verb}, with a factor of {decimals(measured)} a step, and {_plain(radius)}."
+
+    gain = f"{name} gains 8 digits in {steps_needed(measured)} steps from this start (ϱ = {decimals(measured)})"
+    if not _converges(radius):
+        others = "" if not numbers.worst >= 1 else ", though not every start is so lucky"
+        return f"A rescue: {_plain(radius)}, yet {gain}{others}."
+    if measured > radius + 5e-5:
+        return f"Acceleration hurts: {gain}, while {_plain(radius)}."
+    if decimals(numbers.ratio) == decimals(1):
+        return f"No gain in the worst case: {gain}, and {_plain(radius)}."
+    return f"{gain}, while {_plain(radius)}."
+
+
+def _converges(factor: float) -> bool:
+    return factor < 1 - 1e-9
+
+
+def _plain(radius: float) -> str:
+    if _converges(radius):
+        steps = steps_needed(radius)
+        return f"the plain iteration needs {steps} step{'s' * (steps != '1')} (ρ = {decimals(radius)})"
+    return f"the plain iteration {'diverges' if radius > 1 + 1e-9 else 'stalls'} (ρ = {decimals(radius)})"
+
+
+def _latest_finish(state: State) -> int:
+    """An eigenvalue 0 costs one more cycle, as only the cycle's last step removes it."""
+    values = experiment.problem(state).eigenvalues
+    cycles = 1 if len(np.unique(values)) <= state["m"] and experiment.problem(state).is_normal else 2
+    return cycles * (state["m"] + 1)
+
+
+def _predicted(state: State, worst: float) -> float:
+    problem = experiment.problem(state)
+    if state.marker is None:
+        is_independent = problem.structure == "skew" and state["m"] == 1
+        return worst if state["start"] == "worst" or is_independent or worst == 0 else math.nan
+    start = np.abs(experiment.starts(state)[0])
+    if "im" in state.parameters and state["im"]:
+        start[:2] = np.hypot(*start[:2]) / np.sqrt(2)  # the components along z and z̄
+    eigenvalues = [*problem.eigenvalues[:2], *held_eigenvalues(state)]
+    return float(theory.factor_closed_form(eigenvalues, [*start, *[1.0] * state["m"]][: len(eigenvalues)]))

@@ -1,0 +1,101 @@
+"""The side panel that chooses the problem, shared by the pages that explore one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from raa1 import theory
+from raa1.problems.small import EPS
+from raa1_app import link
+from raa1_app.plots import experiment
+from raa1_app.plots.dependence import current_eps
+from raa1_app.plots.maps import held_eigenvalues
+from raa1_app.state import State
+from raa1_app.ui.fields import field
+from raa1_app.ui.nodes import Button, Fold, Group, Node, Text
+
+
+def problem_controls(state: State, *own: Node, more: Sequence[Node] = ()) -> Group:
+    """The family and its parameters, m and the start; then a page's `own` controls; then "More"."""
+    has_random_starts = state["starts"] > 0 or (state.marker is None and state["start"] == "usual")
+    rarely = [field(state, key) for key in ("steps", "starts", "seed")[: 2 + has_random_starts]]
+    return Group(
+        [
+            field(state, "family"),
+            *family_fields(state),
+            start_buttons(state),
+            field(state, "m"),
+            *further_eigenvalues(state),
+            *own,
+            Fold("More", [*rarely, *more]),
+        ]
+    )
+
+
+def family_fields(state: State) -> list[Node]:
+    nodes: list[Node] = [] if state.marker else [Text(state.family.description, "hint")]
+    for key in state.family_values:
+        if key == "matrix":
+            nodes += _own_matrix(state)
+        elif key == "eps":
+            nodes.append(eps_field(state))
+        elif key != "extra" and (key != "omega" or state["splitting"] not in ("none", "gauss-seidel")):
+            nodes.append(field(state, key))
+    return nodes
+
+
+def eps_field(state: State) -> Node:
+    """Follows the start in use, whichever way that was chosen."""
+    if state["start"] == "usual":
+        return field(state, "eps")
+    return replace(field(state, "eps"), value=float(f"{current_eps(state):.6g}"))
+
+
+def start_buttons(state: State) -> Group:
+    is_worst = state["start"] == "worst"
+    buttons = [
+        Button(
+            "Worst start",
+            {"start": "usual" if is_worst else "worst"},
+            "Start where the worst case is attained, and stay there as the matrix changes.",
+            pressed=is_worst,
+        )
+    ]
+    if "m1" in state.parameters:
+        buttons.insert(0, _worst_eps(state))
+    if state["start"] == "point":
+        label = f"Drop the start ({state['x']:.4g}, {state['y']:.4g})"
+        buttons.append(Button(label, {"start": None, "x": None, "y": None}, "Go back to the usual start."))
+    return Group(buttons, "row", "start")
+
+
+def further_eigenvalues(state: State) -> list[Node]:
+    m = state["m"]
+    if m == 1 or state.marker is None:
+        return []
+    if state["keep2x2"]:
+        return [Text(f"rAA({m}) solves every 2×2 problem exactly.", "hint"), field(state, "keep2x2")]
+    why = f"rAA({m}) would solve a 2×2 problem exactly, so M now has {m + 1} eigenvalues."
+    return [Text(why, "hint"), field(state, "extra"), field(state, "keep2x2")]
+
+
+def _worst_eps(state: State) -> Button:
+    eigenvalues = [state["m1"], state["m2"], *held_eigenvalues(state)]
+    eps = theory.worst_eps_closed_form(eigenvalues, [1.0] * len(eigenvalues))
+    worst = experiment.worst(state)
+    if worst is None or worst.factor == 0:
+        return Button("Worst ε", help="No ε is worse than another here.", disabled=True)
+    eps = float(f"{np.clip(eps, EPS.low, EPS.high):.6g}")
+    return Button("Worst ε", {"eps": eps}, "Jump to the ε at which the formula is largest.")
+
+
+def _own_matrix(state: State) -> list[Node]:
+    nodes: list[Node] = []
+    if name := link.left_behind(state):
+        nodes.append(Text(f"The link does not carry “{name}”: send the matrix along with it.", "hint warning"))
+    if state.page != "matrix":
+        nodes.append(Button("Load or check the matrix", link=link.write(replace(state, page="matrix"))))
+    return nodes
