@@ -5,13 +5,14 @@ scales it by plain broadcasting. No operation mixes two starts: a NaN stays in i
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 
 _LONG = 48  # from this n on, each vector is contiguous in memory; below it, each component is
+ROUNDING = 1e-14  # a part this small, relative to the whole, is rounding noise
 _SAFE = 1e140  # a sum of squares is accurate for norms between 1/_SAFE and _SAFE
 
 
@@ -24,7 +25,7 @@ class Batch:
     """
 
     def __init__(self, M: Any, starts: int) -> None:
-        self.n, self.starts = M.shape[-1], starts
+        self._M, self.n, self.starts = M, M.shape[-1], starts
         self.product = self._choose_product(M)
         self.inner: Callable[[np.ndarray, np.ndarray], np.ndarray] = (
             partial(np.vecdot, axis=-2)
@@ -44,6 +45,21 @@ class Batch:
         if self.n >= _LONG:
             return lambda x, out: np.dot(x.T, M.T, out.T)
         return M.dot
+
+    @cached_property
+    def dimension(self) -> int:
+        """The most dimensions that r, M r, M² r, ... can span.
+
+        That is n, or the number of distinct eigenvalues if M is small and symmetric. Rounding
+        splits a repeated eigenvalue, and a long cycle magnifies the split beyond recognition.
+        """
+        M = self._M
+        if not isinstance(M, np.ndarray) or M.ndim == 3 or self.n >= _LONG:
+            return self.n
+        noise = ROUNDING * abs(M).max()
+        if abs(M - M.T).max() > noise / self.n:
+            return self.n
+        return 1 + int(np.count_nonzero(np.diff(np.linalg.eigvalsh(M)) > noise))
 
     def empty(self, *count: int) -> np.ndarray:
         """Room for one batch of vectors, or for `count` of them."""

@@ -21,7 +21,10 @@ class _BlurredBatch(Batch):
         self._random = np.random.default_rng(0)
 
     def apply(self, x: np.ndarray) -> np.ndarray:
-        return super().apply(x * (1 + _BLUR * self._random.standard_normal((self.n, 1))))
+        """M x, with a relative error in every entry of M."""
+        shape = (2, self.n, 1)
+        rows, columns = self._random.choice([-1, 1], shape) * self._random.uniform(0.5, 1.5, shape)
+        return super().apply(x) + _BLUR * rows * super().apply(columns * x)
 
 
 def run_guarded(

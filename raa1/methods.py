@@ -9,13 +9,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from raa1.batch import Batch
+from raa1.batch import ROUNDING, Batch
 
 Steps = Iterator[tuple[np.ndarray, np.ndarray]]
 Method = Callable[[Batch, np.ndarray, int], Steps]
-
-_ROUNDING = 1e-14  # a part of a vector this small, relative to the whole, is rounding noise
-_NOTHING_NEW = 1e-11  # a vector this close to a combination of the others cannot improve on them
 
 
 class LeastCombination:
@@ -29,13 +26,13 @@ class LeastCombination:
 
     def __init__(self, batch: Batch, room: int) -> None:
         self._batch = batch
-        self._basis = batch.empty(min(room, batch.n) + 1)
+        self._basis = batch.empty(min(room, batch.dimension) + 1)
 
     def restart(self, u: np.ndarray, scale: np.ndarray | float) -> None:
         """Begin with w = u, a unit vector. The vectors to come are of about the size `scale`."""
         self.u = self._basis[0] = u
         self._count = 1
-        self.noise, self._nothing_new = _ROUNDING * scale, _NOTHING_NEW * scale
+        self._noise = self._t_noise = ROUNDING * scale
 
     def add(self, z: np.ndarray, phi: np.ndarray | float, *, stall: bool = False) -> tuple[np.ndarray, ...]:
         """Take in z, for which φ(z) ‖w‖ = phi, and return s, c and the new basis vector v.
@@ -49,15 +46,16 @@ class LeastCombination:
             z = z - np.einsum("jis,js->is", basis, batch.inner(basis, z))
         h = batch.norm(z)
         v = np.divide(z, h, self._basis[self._count])
-        if np.count_nonzero(np.minimum(h, abs(t)) <= self._nothing_new):
-            redundant = (np.hypot(h, t) <= self._nothing_new) | (stall & (abs(t) <= self.noise))
-            spanned = (h <= self.noise) | (self._count == batch.n)
-            v[:, redundant | spanned] = 0.0
-            h[spanned] = 0.0
-            h[redundant], t[redundant] = 1.0, 0.0
-        self._count = min(self._count + 1, batch.n)
+        spanned, stagnant = (h <= self._noise) | (self._count == batch.dimension), abs(t) <= self._t_noise
+        if np.count_nonzero(spanned | stagnant):
+            redundant = stagnant & (spanned | stall)
+            v[:, spanned | redundant] = h[spanned] = t[stagnant] = 0.0
+            h[redundant] = 1.0
+        self._count = min(self._count + 1, batch.dimension)
         length = np.hypot(h, t)
         s, c = h / length, t / length
+        # Near an eigenvalue 1 the length is small, and dividing by it magnifies the error in u.
+        self._t_noise = np.maximum(self._t_noise, self._noise / length)
         self.u = s * self.u + c * v
         return s, c, v
 

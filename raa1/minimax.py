@@ -32,8 +32,8 @@ class WorstCase:
         active: the eigenvalues that decide the bound, each once, conjugates included.
         indices: their positions in the input. Conjugates that it lacks come last in `active`.
         weights: for each input eigenvalue, the squared eigencomponent of a unit start that
-            attains the factor. One copy of a repeated eigenvalue carries all its weight. If that
-            start would stagnate, these are the weights of a neighbour, within 1e-8 of the factor.
+            attains the factor. One copy of a repeated eigenvalue carries all its weight. Where
+            that start might stagnate, this is a neighbour that comes within 1e-8 of the factor.
     """
 
     factor: float
@@ -146,9 +146,10 @@ def _weights(log_squares: Array, owners: Array, count: int) -> Array:
 
 
 def _without_stagnation(weights: Array, a: Array) -> Array:
-    """Tilt a start with r·Ar = 0, from which rAA(m) would repeat a residual and waste the cycle."""
-    lean = weights @ a
-    if abs(lean) >= TILT * (weights @ np.abs(a)):
-        return weights
-    tilted = weights * (1 + np.copysign(TILT, lean) * np.sign(a))
+    """Tilt the start where A is indefinite on it.
+
+    For even m the exact maximiser then often makes GMRES stagnate in mid-cycle, after which
+    rAA(m) only repeats a residual. Its neighbours do not.
+    """
+    tilted = weights * (1 + TILT * np.sign(a))
     return tilted / tilted.sum()

@@ -64,10 +64,9 @@ def simulate(
             log_norms[0, chunk], u = _log_norm_and_direction(r0[chunk].T)
             gains, later = _gains(_select(M, chunk), u, method, min(m, steps), steps, keep_directions)
             gains[:, log_norms[0, chunk] == -np.inf] = 0.0
-            np.log(gains, log_norms[1:, chunk])
+            log_norms[1:, chunk] = log_norms[0, chunk] + np.log(gains).cumsum(axis=0)
             if directions is not None and later is not None:
                 directions[chunk, 0], directions[chunk, 1:] = u.T, later.transpose(2, 0, 1)
-        np.cumsum(log_norms, axis=0, out=log_norms)
 
     # Directions recur after two cycles; for the plain iteration, when M has eigenvalues ±ρ.
     cycle = {"fixed-point": 1, "gmres": m}.get(method, m + 1)

@@ -11,7 +11,6 @@ import numpy as np
 from raa1.batch import Batch
 
 _LEAST_GAIN = 1e-5  # a sharper drop costs digits by cancellation, or is an exact finish
-_LARGEST_ALPHA = 1e5  # beyond it, so does A r = r - M r
 _LONGEST_BLOCK = 24  # steps: ‖r‖² cannot underflow in a block while the gains are trusted
 _BLOCK_ENTRIES = 100_000  # a block stays in the processor's cache
 
@@ -57,17 +56,17 @@ def run_unguarded(
     r = list(block)
     gains = np.empty((steps, batch.starts))
     directions = batch.empty(steps) if keep_directions else None
-    trusted = np.ones(batch.starts, dtype=bool)
+    longest = np.ones(batch.starts)  # a step α A r with |α| > 1 magnifies the cancellation
     for k in range(0, steps, length):
         count = min(length, steps - k)
         alphas = BLOCKS[method, 1](batch, r[: count + count % 2 + 1])
         if alphas:
-            trusted &= np.abs(alphas).max(axis=0) < _LARGEST_ALPHA
+            longest = np.maximum(longest, np.abs(alphas).max(axis=0))
         filled = block[: count + 1]
         norms = np.sqrt(batch.inner(filled, filled))
         np.divide(norms[1:], norms[:-1], gains[k : k + count])
         if directions is not None:
             directions[k : k + count] = filled[1:] / norms[1:, None]
         np.divide(r[count], norms[-1], r[0])
-    trusted &= gains.min(axis=0) > _LEAST_GAIN * gains.max(axis=0, initial=1.0)
-    return gains, directions, trusted
+    drop = gains.min(axis=0) / gains.max(axis=0, initial=1.0)
+    return gains, directions, drop > _LEAST_GAIN * longest

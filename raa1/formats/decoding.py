@@ -1,0 +1,73 @@
+"""From bytes to plain text: gzip, encodings, line ends and typographic characters."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+
+from raa1.formats.limits import MAX_UNPACKED_BYTES, MEGABYTE, check_unpacked_size
+from raa1.formats.reading import MatrixError, damaged
+
+_MARKS = (  # UTF-32 first: its mark begins like that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Unicode's own compatibility forms would not do: they turn 10² into 102.
+_PLAIN = {
+    "-": "\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d",
+    " ": "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000",
+    "\n": "\r\f\v\u0085\u2028\u2029",
+    '"': "“”„",
+    "'": "‘’",
+    ",": "\uff0c",
+    "...": "…⋮⋯⋱",
+    "": "\ufeff\u200b\u200e\u200f\u2060",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+
+
+def gunzip(data: bytes) -> bytes:
+    unpacked = io.BytesIO()
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            # The declared size is not to be trusted, so count what comes out.
+            while unpacked.tell() <= MAX_UNPACKED_BYTES and (piece := stream.read(MEGABYTE)):
+                unpacked.write(piece)
+    except (OSError, EOFError, zlib.error):
+        raise damaged("gzip file", "it does not unpack") from None
+    check_unpacked_size(unpacked.tell())
+    return unpacked.getvalue()
+
+
+def decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise _not_text() from None
+        # Digits are the same in every legacy code page, so a wrong guess can only garble labels.
+        return data.decode("cp1252", errors="replace")
+
+
+def normalise(text: str) -> str:
+    text = text.replace("\r\n", "\n").rstrip("\x1a\x00")
+    for plain, characters in _PLAIN.items():
+        for character in characters:
+            text = text.replace(character, plain)
+    if _CONTROL.search(text, 0, MEGABYTE):
+        raise _not_text()
+    return text
+
+
+def _not_text() -> MatrixError:
+    return MatrixError(
+        "The input is neither text nor a known binary format; save it as Matrix Market, .mat, .npy or CSV."
+    )

@@ -1,0 +1,42 @@
+"""Sparse matrices from untrusted indices, which SciPy's compiled code would follow out of bounds."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from raa1.formats.limits import as_floats
+from raa1.formats.reading import Matrix, MatrixError, counted, damaged
+
+
+def from_entries(n: int, rows: np.ndarray, columns: np.ndarray, values: np.ndarray, *, base: int) -> Matrix:
+    """Build the n×n matrix from indices that count from `base`. Repeated entries add up."""
+    if not rows.shape == columns.shape == values.shape == (values.size,):
+        raise damaged("sparse matrix", "its indices and values differ in number")
+    rows, columns = as_floats(rows), as_floats(columns)
+    for index in rows, columns:
+        with np.errstate(invalid="ignore"):
+            inside = (index >= base) & (index < n + base) & (index == np.floor(index))
+        if not inside.all():
+            k = np.argmin(inside)
+            raise MatrixError(
+                f"Entry {k + 1} is at row {rows[k]:.10g}, column {columns[k]:.10g}; "
+                f"give whole indices from {base} to {n + base - 1}."
+            )
+    indices = (rows - base).astype(np.int32), (columns - base).astype(np.int32)
+    return sparse.csr_array((as_floats(values), indices), shape=(n, n))
+
+
+def expand_pointers(pointers: np.ndarray, n: int, stored: int) -> np.ndarray:
+    """The row of each entry in compressed-row storage (or the column, in compressed-column)."""
+    if pointers.shape != (n + 1,) or pointers.dtype.kind not in "iu":
+        raise damaged("sparse matrix", "its index pointers do not fit its size")
+    if pointers[0] != 0 or int(pointers[-1]) > stored or (pointers[1:] < pointers[:-1]).any():
+        raise damaged("sparse matrix", "its index pointers are out of order")
+    return np.repeat(np.arange(n, dtype=np.int32), np.diff(pointers.astype(np.int64)))
+
+
+def repeats(matrix: Matrix, stored: int) -> list[str]:
+    """A note, if `from_entries` merged some of the `stored` entries."""
+    count = stored - matrix.nnz
+    return [f"Added up entries listed more than once ({counted(count, 'repeat')})."] if count else []

@@ -1,0 +1,231 @@
+"""MATLAB's binary files, versions 4 to 7.
+
+SciPy's reader allocates whatever a file declares, and a corrupt file can crash the interpreter.
+Here every array is a view of bytes that are really there.
+"""
+
+from __future__ import annotations
+
+import struct
+import zlib
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from raa1.formats import limits
+from raa1.formats.entries import expand_pointers, from_entries
+from raa1.formats.reading import MatrixError, Reading, damaged
+from raa1.formats.variables import Variable, choose
+
+_FORMAT = "MATLAB .mat"
+_DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_MATRIX, _COMPRESSED = 14, 15  # types of element
+_STRUCT, _SPARSE, _NUMERIC, _OPAQUE = 2, 5, range(6, 16), 17  # classes of array
+_COMPLEX, _LOGICAL = 0x800, 0x200  # flags
+_HEADER_BYTES = 1024  # enough for an array's flags, size and name
+_MAX_DEPTH = 8
+_V4_DTYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
+
+
+class _Element(NamedTuple):
+    type: int
+    payload: memoryview
+    order: str  # "<" or ">"
+
+    def numbers(self) -> np.ndarray:
+        if self.type not in _DTYPES or len(self.payload) % int(_DTYPES[self.type][1]):
+            raise _damaged("an array has an unknown type or length")
+        return np.frombuffer(self.payload, self.order + _DTYPES[self.type])
+
+    def integers(self) -> np.ndarray:
+        numbers = self.numbers()
+        if numbers.dtype.kind == "f" or not len(numbers):
+            raise _damaged("a size is not a whole number")
+        return numbers
+
+
+class _Array(NamedTuple):
+    flags: int
+    shape: tuple[int, ...]
+    name: str
+    contents: Iterator[_Element]
+
+    @property
+    def kind(self) -> int:
+        return self.flags & 0xFF
+
+
+def is_mat(data: bytes) -> bool:
+    return data[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM", b"\2\0MI")
+
+
+def read_mat(data: bytes, wanted: str | None) -> Reading:
+    if 2 in data[124:126]:
+        raise MatrixError("MATLAB v7.3 files are HDF5, which is not read; save again with the option '-v7'.")
+    order = "<" if data[126:128] == b"IM" else ">"
+    elements = list(islice(_elements(memoryview(data)[128:], order), limits.MAX_VARIABLES + 1))
+    limits.check_variable_count(len(elements))
+    limits.check_unpacked_size(sum(map(_declared_size, elements)))
+    variables: list[Variable] = []
+    unread: list[str] = []
+    for element in elements:
+        _collect(element, (), variables, unread)
+    return choose(variables, wanted, unread=unread)
+
+
+def _damaged(cause: str) -> MatrixError:
+    return damaged(".mat file", cause)
+
+
+def _elements(data: memoryview, order: str) -> Iterator[_Element]:
+    while len(data):
+        if len(data) < 8:
+            raise _damaged("it ends inside an element")
+        kind, size = struct.unpack_from(order + "II", data)
+        if kind >> 16:  # up to four bytes, packed into the tag
+            kind, size, start, end = kind & 0xFFFF, kind >> 16, 4, 8
+        else:
+            start, end = 8, 8 + size + (0 if kind == _COMPRESSED else -size % 8)
+        if start + size > min(end, len(data)):
+            raise _damaged("it ends inside an element")
+        yield _Element(kind, data[start : start + size], order)
+        data = data[end:]
+
+
+def _next(elements: Iterator[_Element]) -> _Element:
+    for element in elements:
+        return element
+    raise _damaged("part of an array is missing")
+
+
+def _inflate(element: _Element, size: int, *, whole: bool) -> memoryview:
+    stream = zlib.decompressobj()
+    try:
+        data = stream.decompress(element.payload, size)
+    except zlib.error:
+        raise _damaged("it does not unpack") from None
+    if len(data) < 8 or (whole and not stream.eof):  # only at its end is the checksum tested
+        raise _damaged("it does not unpack to its declared size")
+    return memoryview(data)
+
+
+def _declared_size(element: _Element) -> int:
+    if element.type != _COMPRESSED:
+        return len(element.payload)
+    return struct.unpack(element.order + "II", _inflate(element, 8, whole=False))[1]
+
+
+def _open(element: _Element, *, whole: bool) -> _Array:
+    """Read an array's header. Its contents may be used only if it was opened `whole`."""
+    payload = element.payload
+    if element.type == _COMPRESSED:
+        payload = _inflate(element, _declared_size(element) + 16 if whole else _HEADER_BYTES, whole=whole)[8:]
+    elif element.type != _MATRIX:
+        raise _damaged("an element is not an array")
+    contents = _elements(payload, element.order)
+    flags = int(_next(contents).integers()[0])
+    shape = () if flags & 0xFF == _OPAQUE else tuple(_next(contents).integers()[:32].tolist())
+    return _Array(flags, shape, _name(_next(contents).payload), contents)
+
+
+def _name(raw: memoryview | bytes) -> str:
+    return bytes(raw[:64]).partition(b"\0")[0].decode("latin-1")
+
+
+def _collect(element: _Element, path: tuple[str, ...], variables: list[Variable], unread: list[str]) -> None:
+    """List the matrices in `element`, those in structs too: SuiteSparse keeps its own in Problem.A."""
+    limits.check_variable_count(len(variables) + len(unread))
+    array = _open(element, whole=False)
+    path = path or (array.name,)
+    name = ".".join(path)
+    if not name:  # MATLAB's own bookkeeping
+        return
+    if array.kind == _SPARSE or array.kind in _NUMERIC:
+        variables.append(Variable(name, array.shape, partial(_load, element)))
+        return
+    before = len(variables) + len(unread)
+    if array.kind == _STRUCT and array.shape == (1, 1) and len(path) < _MAX_DEPTH:
+        contents = _open(element, whole=True).contents
+        length, names = max(int(_next(contents).integers()[0]), 1), _next(contents).payload
+        limits.check_variable_count(len(names) // length)
+        for start in range(0, len(names), length):
+            field, field_path = _next(contents), (*path, _name(names[start : start + length]))
+            if field.type == _MATRIX and len(field.payload):
+                _collect(field, field_path, variables, unread)
+            else:
+                unread.append(".".join(field_path))
+    if len(variables) + len(unread) == before:
+        unread.append(name)
+
+
+def _load(element: _Element) -> Reading:
+    array = _open(element, whole=False)
+    n = limits.check_shape(array.shape, is_sparse=array.kind == _SPARSE)
+    if array.flags & _COMPLEX:
+        raise limits.complex_entries()
+    contents = _open(element, whole=True).contents
+    if array.kind != _SPARSE:
+        values = _next(contents).numbers()
+        if len(values) != n * n:
+            raise _damaged("the entries do not fit the size")
+        return Reading(values.reshape(n, n).T, _FORMAT)
+    rows, pointers, stored = _next(contents).numbers(), _next(contents).integers(), _next(contents)
+    count = int(pointers[-1])
+    limits.check_entry_count(count)
+    if array.flags & _LOGICAL and len(stored.payload) < 8 * count:  # bytes, which MATLAB tags as doubles
+        stored = stored._replace(type=2)
+    columns = expand_pointers(pointers, n, len(rows))
+    return Reading(from_entries(n, rows[:count], columns, stored.numbers()[:count], base=0), _FORMAT)
+
+
+def version_4_order(data: bytes | memoryview) -> str | None:
+    """The byte order, if `data` begins with a version 4 header, which has no signature."""
+    for machine, order in enumerate("<>" if len(data) >= 20 else ""):
+        code, rows, columns, imaginary, name_length = struct.unpack_from(order + "5i", data)
+        precision, kind = divmod(code - 1000 * machine, 10)
+        sizes_fit = min(rows, columns) >= 0 and 0 < name_length < 256
+        if 0 <= precision < len(_V4_DTYPES) and kind <= 2 and imaginary in (0, 1) and sizes_fit:
+            return order
+    return None
+
+
+def read_version_4(data: bytes, wanted: str | None) -> Reading:
+    variables: list[Variable] = []
+    unread: list[str] = []
+    rest = memoryview(data)
+    while len(rest):
+        limits.check_variable_count(len(variables) + len(unread))
+        if not (order := version_4_order(rest)):
+            raise _damaged("a variable has no header")
+        code, rows, columns, imaginary, name_length = struct.unpack_from(order + "5i", rest)
+        dtype, start = np.dtype(order + _V4_DTYPES[code % 100 // 10]), 20 + name_length
+        end = start + rows * columns * dtype.itemsize * (1 + imaginary)
+        if end > len(rest):
+            raise _damaged("it ends inside a variable")
+        name = _name(rest[20:start])
+        table = np.frombuffer(rest[start:end], dtype, rows * columns).reshape(columns, rows).T
+        if code % 10 == 0:
+            variables.append(Variable(name, table.shape, partial(_load_dense_4, table, imaginary)))
+        elif code % 10 == 2 and rows and columns >= 3 and np.isfinite(table[-1, :2]).all():
+            shape = int(table[-1, 0]), int(table[-1, 1])  # rows of (i, j, value), and last the size
+            variables.append(Variable(name, shape, partial(_load_sparse_4, table[:-1], shape)))
+        else:
+            unread.append(name)
+        rest = rest[end:]
+    return choose(variables, wanted, unread=unread)
+
+
+def _load_dense_4(table: np.ndarray, imaginary: int) -> Reading:
+    if imaginary:
+        raise limits.complex_entries()
+    return Reading(table, _FORMAT)
+
+
+def _load_sparse_4(table: np.ndarray, shape: tuple[int, int]) -> Reading:
+    if table.shape[1] > 3:
+        raise limits.complex_entries()
+    limits.check_entry_count(len(table))
+    return Reading(from_entries(limits.check_shape(shape, is_sparse=True), *table.T, base=1), _FORMAT)

@@ -1,0 +1,178 @@
+"""Numbers in text. A word is a number as a whole or not at all: no parser here stops half-way."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from raa1.formats.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, MEGABYTE, too_large_for_dense
+from raa1.formats.reading import MatrixError, counted, quoted
+
+_UNSIGNED = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?+"
+_DECIMAL = re.compile(rf"[-+]?{_UNSIGNED}")
+_FRACTION = re.compile(rf"([-+]?{_UNSIGNED})/({_UNSIGNED})")
+# Fortran drops the letter to make room for a three-digit exponent: 3.14-114.
+_BARE_EXPONENT = re.compile(r"([-+]?[0-9]*+\.[0-9]++)([-+][0-9]{3})")
+_COMPLEX = re.compile(rf"\(?(?:[-+]?{_UNSIGNED} ?)?[-+]? ?{_UNSIGNED}\*?(?:[ijI]|im)\)?")
+_NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n/?a|null|none|#(?:n/a|[a-z/0]+[!?])", re.IGNORECASE)
+_PLAIN = re.compile(r"[-+.0-9eE ]*+")
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9][0-9]{0,2}([,' ])[0-9]{3}(?:\1[0-9]{3})*+(?:\.[0-9]*+)?"),
+    ",": re.compile(r"[-+]?[1-9][0-9]{0,2}([.' ])[0-9]{3}(?:\1[0-9]{3})*+(?:,[0-9]*+)?"),
+}
+
+
+def number(word: str, decimal: str | None = None) -> float | None:
+    """The value of `word`, or None. Naming the `decimal` mark also allows thousands separators."""
+    if decimal and (grouped := _GROUPED[decimal].fullmatch(word)):
+        word = word.replace(grouped[1], "")
+    if decimal == ",":
+        if "." in word:
+            return None
+        word = word.replace(",", ".")
+    if _DECIMAL.fullmatch(word):
+        return _float(word)
+    if parts := _BARE_EXPONENT.fullmatch(word):
+        return float(f"{parts[1]}e{parts[2]}")
+    if parts := _FRACTION.fullmatch(word):
+        return _float(parts[1]) / denominator if (denominator := _float(parts[2])) else math.nan
+    return None
+
+
+def _float(word: str) -> float:
+    return float(word.lower().replace("d", "e"))
+
+
+def is_number(word: str) -> bool:
+    return number(word, ".") is not None or number(word, ",") is not None
+
+
+def is_entry(word: str) -> bool:
+    """Whether `word` was meant as an entry, even one that will be refused, and not as a label."""
+    return is_number(word) or bool(_NOT_FINITE.fullmatch(word) or _COMPLEX.fullmatch(word))
+
+
+def bad_entry(word: str, place: str) -> MatrixError:
+    if not word:
+        return MatrixError(f"The entry in {place} is empty; write 0 if it is zero.")
+    if "..." in word:
+        return elided()
+    if _NOT_FINITE.fullmatch(word):
+        cause = "is NaN, infinite or missing; give a finite number"
+    elif _COMPLEX.fullmatch(word):
+        cause = "is complex; give a real matrix"
+    elif is_number(word):
+        cause = "has an unexpected decimal mark; use decimal points throughout"
+    else:
+        cause = "is not a number; write it like -0.25, 1.5e-2 or 1/8"
+    return MatrixError(f"The entry {quoted(word)} in {place} {cause}.")
+
+
+def elided() -> MatrixError:
+    return MatrixError("The printout leaves entries out (“...”); print it in full or save it to a file.")
+
+
+def parse_row(words: Sequence[str], row: int, decimal: str | None = None) -> np.ndarray:
+    """The values of matrix row number `row`, counted from 1."""
+    joined = " ".join(words)
+    if decimal == ",":
+        joined = joined.replace(".", "?").replace(",", ".")
+    if _PLAIN.fullmatch(joined) and joined.count(" ") == len(words) - 1:
+        try:
+            return np.array(joined.split(" "), dtype=float)
+        except ValueError:
+            pass  # the loop below finds the cause
+    values = []
+    for column, word in enumerate(words, 1):
+        if (value := number(word, decimal)) is None:
+            raise bad_entry(_with_imaginary_part(words, column - 1), f"row {row}, column {column}")
+        values.append(value)
+    return np.array(values)
+
+
+def _with_imaginary_part(words: Sequence[str], k: int) -> str:
+    """MATLAB prints 1 + 2i as three words."""
+    together = "".join(words[k : k + 2])
+    return together if words[k] in ("+", "-") and _COMPLEX.fullmatch(together) else words[k]
+
+
+def stacked(rows: Sequence[np.ndarray]) -> np.ndarray:
+    if not rows:
+        raise MatrixError("The input holds no numbers; give a square matrix, one row to a line.")
+    lengths = [len(row) for row in rows]
+    usual = len(rows) if len(rows) in lengths else int(np.bincount(lengths).argmax())
+    for k, length in enumerate(lengths, 1):
+        if length != usual:
+            raise MatrixError(
+                f"Row {k} has {counted(length, 'number')} but row {lengths.index(usual) + 1} has {usual}, "
+                "so the matrix is ragged or truncated; give every row the same length."
+            )
+    return np.array(rows)
+
+
+def check_rows(rows: Sequence[str]) -> None:
+    """Refuse rows of text that are too many or too long, before they are split into words."""
+    if len(rows) > MAX_DENSE_N or any(len(row) > MAX_ROW_CHARACTERS for row in rows):
+        raise too_large_for_dense()
+
+
+def parse_rows(rows: Sequence[str]) -> np.ndarray:
+    """A matrix from rows of numbers separated by white space."""
+    check_rows(rows)
+    return stacked([parse_row(row.split(), k) for k, row in enumerate(rows, 1)])
+
+
+def parse_records(text: str, width: int, count: int, *, first_line: int = 1) -> np.ndarray:
+    """Exactly `count` lines of `width` numbers each. Blank lines and % comments may lie between."""
+    pieces, found = [np.empty((0, width))], 0
+    for piece in _pieces(text):
+        pieces.append(_parse_piece(piece, width, first_line))
+        first_line += piece.count("\n")
+        found += len(pieces[-1])
+        if found > count:
+            raise MatrixError(f"There are more entries than the {count:,} declared; correct the size line.")
+    if found < count:
+        raise MatrixError(
+            f"The input is truncated: it holds {found:,} of {count:,} declared entries; save or copy it again."
+        )
+    return np.concatenate(pieces)
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Whole lines, a megabyte at a time, so that memory follows the entries and not the text."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + MEGABYTE) + 1 or len(text)
+        if end - start > 2 * MEGABYTE:
+            raise MatrixError("A line is over a megabyte long; write one entry to a line.")
+        yield text[start:end]
+        start = end
+
+
+def _parse_piece(piece: str, width: int, first_line: int) -> np.ndarray:
+    if not piece.strip():
+        return np.empty((0, width))
+    if "%" not in piece:
+        try:
+            values = np.loadtxt(piece.lower().replace("d", "e").split("\n"), comments=None, ndmin=2)
+            if values.shape[1] == width:
+                return values
+        except ValueError:
+            pass  # the loop below reads the rarer forms, or finds the cause
+    records = []
+    for line_number, line in enumerate(piece.split("\n"), first_line):
+        if not (words := line.split()) or words[0].startswith("%"):
+            continue
+        record = [number(word) for word in words]
+        if None in record:
+            raise bad_entry(_with_imaginary_part(words, record.index(None)), f"line {line_number}")
+        if len(record) != width:
+            raise MatrixError(
+                f"Line {line_number} has {counted(len(record), 'number')}, not {width}, "
+                "so it is truncated or malformed; write one whole entry to a line."
+            )
+        records.append(record)
+    return np.array(records, dtype=float).reshape(-1, width)

@@ -1,0 +1,109 @@
+"""Telling the format from the content, never from the file's name."""
+
+from __future__ import annotations
+
+import os
+import re
+from dataclasses import replace
+
+from raa1.formats import brackets, decoding, delimited, limits, market, mat, npy, octave, printed
+from raa1.formats.reading import Matrix, MatrixError, Reading
+from raa1.formats.variables import refuse_choice
+
+_HEAD_CHARACTERS = 2**16  # a text's format shows within these
+_MAX_DISPLAY_LINES = 1_000_000
+_NOT_READ = {
+    rb"\x89HDF": "HDF5 files (MATLAB v7.3 too) are not read; save with the option '-v7' or as Matrix Market.",
+    rb"Octave-1-": "Octave's binary format is not read; save with the option -v7 or -text.",
+    rb"MATLAB \d\.\d MAT-file": "The .mat file is damaged or truncated in its header; save or copy it again.",
+    rb"\x80[\x02-\x05]": "Pickles are never loaded, as they can run code; save the matrix with numpy.save.",
+    rb"\xd0\xcf\x11\xe0": "This is a spreadsheet; save the sheet as CSV.",
+    rb"RD[AX][23]\n|X\n\0\0": "R's binary format is not read; save the matrix with write.csv or writeMM.",
+    rb"(?s:.{257})ustar|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|\x1f\x8b": (
+        "This is an archive; unpack it and give the matrix file inside."
+    ),
+}
+
+
+def read_matrix(path: str | os.PathLike[str], *, variable: str | None = None) -> Matrix:
+    """Read a real square matrix from a file, as a float64 array or a sparse CSR array.
+
+    The formats are Matrix Market, MATLAB .mat, NumPy .npy and .npz, SciPy sparse .npz, delimited
+    text, and matrices as MATLAB, Octave, R or NumPy print them; any of them may be gzipped.
+
+    A refusal is a ValueError that names the cause. If the file can be read in several ways, the
+    error has `choices`: pass one as `variable`.
+    """
+    return read_file(path, variable=variable).matrix
+
+
+def read_file(path: str | os.PathLike[str], *, variable: str | None = None) -> Reading:
+    try:
+        with open(os.fspath(path), "rb") as file:
+            data = file.read(limits.MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise MatrixError(f"Cannot open “{path}” ({error.strerror}); check the path.") from None
+    return read(data, variable=variable)
+
+
+def read(data: bytes, *, variable: str | None = None) -> Reading:
+    """Read the contents of a file."""
+    limits.check_file_size(len(data))
+    if data.startswith(b"\x1f\x8b"):
+        data = decoding.gunzip(data)
+    return _checked(_parse_bytes(data, variable))
+
+
+def read_text(text: str, *, variable: str | None = None) -> Reading:
+    """Read pasted text."""
+    limits.check_file_size(len(text))
+    return _checked(_parse_text(text, variable))
+
+
+def _checked(reading: Reading) -> Reading:
+    return replace(reading, matrix=limits.checked(reading.matrix))
+
+
+def _parse_bytes(data: bytes, variable: str | None) -> Reading:
+    if data.startswith(b"\x93NUMPY"):
+        refuse_choice(variable)
+        return npy.read_npy(data)
+    if data.startswith((b"PK\3\4", b"PK\5\6")):
+        return npy.read_npz(data, variable)
+    if mat.is_mat(data):
+        return mat.read_mat(data, variable)
+    if mat.version_4_order(data):
+        return mat.read_version_4(data, variable)
+    for signature, message in _NOT_READ.items():
+        if re.match(signature, data):
+            raise MatrixError(message)
+    return _parse_text(decoding.decode(data), variable)
+
+
+def _parse_text(text: str, variable: str | None) -> Reading:
+    text = decoding.normalise(text)
+    head = text[:_HEAD_CHARACTERS]
+    if banner := market.BANNER.search(head):
+        refuse_choice(variable)
+        return market.read_market(text, banner)
+    if octave.HEADER.search(head):
+        return octave.read_octave(text, variable)
+    # Brackets in a comment or after a prompt are not the matrix.
+    lines = [line for line in _lines(head) if not line.startswith(("#", "%"))]
+    output = [line for line in lines if not line.startswith((">", "octave:"))]
+    if brackets.OPENING.search("\n".join(line for line in output if ",]" not in line[:9])):
+        return brackets.read_brackets(text, variable)
+    if printed.is_display(output):
+        return printed.read_display(_lines(text), variable)
+    if printed.is_r(output):
+        refuse_choice(variable)
+        return printed.read_r(_lines(text))
+    if brackets.OPENING.search("\n".join(lines)):
+        return brackets.read_brackets(text, variable)
+    return delimited.read_delimited(text, variable)
+
+
+def _lines(text: str) -> list[str]:
+    if text.count("\n") > _MAX_DISPLAY_LINES:
+        raise MatrixError(f"The display is over the limit of {_MAX_DISPLAY_LINES:,} lines; save it as a file.")
+    return [stripped for line in text.split("\n") if (stripped := line.strip())]

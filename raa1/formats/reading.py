@@ -1,0 +1,62 @@
+"""What every reader returns or raises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+Matrix: TypeAlias = Any  # a NumPy array or a SciPy CSR array; SciPy has no annotations
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    matrix: Matrix  # square, finite, float64
+    format: str
+    notes: tuple[str, ...] = ()  # whatever was skipped or assumed, for the user to check
+
+    @property
+    def summary(self) -> str:
+        """Such as "3×3, 7 nonzeros, delimited text"."""
+        n, nonzeros = self.matrix.shape[0], int((self.matrix != 0).sum())
+        return f"{n}×{n}, {counted(nonzeros, 'nonzero')}, {self.format}"
+
+
+class MatrixError(ValueError):
+    """The input is refused. The message names the cause and the way out."""
+
+
+class AmbiguousMatrix(MatrixError):
+    """The input needs a decision. Read it again with `variable` set to one of `choices`."""
+
+    def __init__(self, message: str, choices: Iterable[str]) -> None:
+        super().__init__(message)
+        self.choices = tuple(choices)
+
+    def __reduce__(self) -> tuple[type, tuple[str, tuple[str, ...]]]:
+        return type(self), (str(self), self.choices)
+
+
+def damaged(kind: str, cause: str) -> MatrixError:
+    return MatrixError(f"The {kind} is damaged or truncated ({cause}); save or copy it again.")
+
+
+def quoted(text: str) -> str:
+    """A short piece of the user's text, safe to print on a terminal."""
+    text = text.strip()
+    shown = "".join(c if c.isprintable() else " " for c in text[:40])
+    return f"“{shown}…”" if len(text) > 40 else f"“{shown}”"
+
+
+def listed(texts: Sequence[str]) -> str:
+    more = f" and {len(texts) - 5:,} more" if len(texts) > 5 else ""
+    return ", ".join(map(quoted, texts[:5])) + more
+
+
+def skipped(texts: Sequence[str]) -> list[str]:
+    """A note on the skipped `texts`, if there are any."""
+    return [f"Skipped {listed(texts)}."] if texts else []
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,52 @@
+"""Picking the matrix out of an input that holds several named things."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from raa1.formats.reading import AmbiguousMatrix, MatrixError, Reading, listed, quoted, skipped
+
+
+class Variable(NamedTuple):
+    name: str
+    shape: tuple[int, ...]
+    load: Callable[[], Reading]  # only the chosen variable is unpacked and parsed
+
+
+def choose(variables: Sequence[Variable], wanted: str | None, *, unread: Sequence[str] = ()) -> Reading:
+    """Read the `wanted` variable, or the only square one. `unread` names whatever is not numeric."""
+    by_name: dict[str, Variable] = {}
+    for position, variable in enumerate(variables, 1):
+        name = variable.name or "matrix"
+        by_name[f"{name}#{position}" if name in by_name else name] = variable
+    if not by_name:
+        only = f", only {listed(unread)}" if unread else ""
+        raise MatrixError(f"The input holds no numeric matrix{only}; save the matrix as a plain variable.")
+    if wanted is None:
+        wanted = _only_candidate(by_name)
+    elif wanted not in by_name:
+        raise MatrixError(f"There is no matrix {quoted(wanted)}; choose from {listed(list(by_name))}.")
+    reading = by_name[wanted].load()
+    notes = [f"Read the variable {quoted(wanted)}."] if by_name[wanted].name else []
+    notes += skipped([name for name in by_name if name != wanted] + list(unread))
+    return Reading(reading.matrix, reading.format, (*notes, *reading.notes))
+
+
+def _only_candidate(by_name: dict[str, Variable]) -> str:
+    if len(by_name) == 1:
+        return next(iter(by_name))
+    # A scalar beside other variables is a parameter, not a 1×1 matrix.
+    square = [name for name, v in by_name.items() if len(v.shape) == 2 and v.shape[0] == v.shape[1] > 1]
+    if not square:
+        sizes = [f"{name}: {'×'.join(map(str, v.shape)) or 'scalar'}" for name, v in by_name.items()]
+        raise MatrixError(f"No variable is a square matrix ({listed(sizes)}); save one that is.")
+    if len(square) > 1:
+        raise AmbiguousMatrix(f"There are {len(square)} square matrices ({listed(square)}); choose one.", square)
+    return square[0]
+
+
+def refuse_choice(wanted: str | None) -> None:
+    """For an input with nothing to choose: ignoring the request would hide a mistake."""
+    if wanted is not None:
+        raise MatrixError(f"The input holds one unnamed matrix, so leave out the choice {quoted(wanted)}.")
