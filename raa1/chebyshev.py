@@ -32,7 +32,7 @@ def solve_chebyshev(points: Array, weights: Array, m: int) -> Solution:
         shares = np.append(np.zeros(len(points)), 1.0)
         return Solution(-np.inf, np.append(points, 0.0), shares, np.zeros(len(points)))
     if m == 0:
-        return _levelled(points, weights, weights.argmax(keepdims=True))
+        return _levelled(points, weights, np.array([weights.argmax()]))
     if len(points) == m + 1:
         return _levelled(points, weights, np.arange(m + 1))
     nodes = _leja_nodes(points, weights, m)

@@ -34,7 +34,7 @@ def least_maximum(b: Array, B: Array) -> tuple[Array, float, Array]:
     leverage = (np.abs(Q) ** 2).sum(axis=1)
     duals = np.where((duals > 1 - errors / bound) | (leverage > NEGLIGIBLE_LEVERAGE), duals, 0.0)
     duals /= duals.sum()
-    lower = np.abs(np.linalg.qr(np.sqrt(duals)[:, None] * np.column_stack([B, b]), mode="r")[-1, -1])
+    lower = np.abs(np.linalg.qr(np.sqrt(duals)[:, None] * np.column_stack([B, b])).R[-1, -1])
     if not bound - lower <= CERTIFIED * bound:
         raise ValueError("The worst case of this spectrum cannot be found accurately: try a smaller m.")
     return y, float(bound), duals

@@ -1,5 +1,6 @@
 """Residual histories of the four methods on a linear problem q(x) = M x + b."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,8 @@ def simulate(
             log_norms[0, chunk], u = _log_norm_and_direction(r0[chunk].T)
             gains, later = _gains(_select(M, chunk), u, method, min(m, steps), steps, keep_directions)
             gains[:, log_norms[0, chunk] == -np.inf] = 0.0
-            log_norms[1:, chunk] = log_norms[0, chunk] + np.log(gains).cumsum(axis=0)
+            np.log(gains, log_norms[1:, chunk])
+            _sum_down(log_norms[:, chunk])
             if directions is not None and later is not None:
                 directions[chunk, 0], directions[chunk, 1:] = u.T, later.transpose(2, 0, 1)
 
@@ -86,6 +88,15 @@ def _gains(
         if directions is not None:
             directions[..., rest] = redone
     return gains, directions
+
+
+def _sum_down(rows: np.ndarray) -> None:
+    """Replace the rows by their running sums."""
+    if rows.shape[1] < _SMALLEST_CHUNK:
+        np.cumsum(rows, axis=0, out=rows)
+    else:  # cumsum walks down one column at a time, which is several times slower
+        for previous, row in pairwise(rows):
+            row += previous
 
 
 def _select(M: Any, starts: slice | np.ndarray) -> Any:

@@ -115,7 +115,8 @@ def worst_eps_closed_form(eigenvalues: Items, start: Items) -> Values:
 
 def plain_factor(eigenvalues: Items) -> Values:
     """The worst case of the plain iteration: the spectral radius max|mᵢ|."""
-    return reduce(np.maximum, sorted((np.abs(z) for z in eigenvalues), key=np.size), np.float64(0))
+    sizes: list[Values] = [np.float64(0), *(np.abs(z) for z in eigenvalues)]
+    return reduce(np.maximum, sorted(sizes, key=np.size))
 
 
 @np.errstate(all="ignore")

@@ -36,7 +36,9 @@ def _gmres(batch: Batch, r: list[np.ndarray]) -> list[np.ndarray]:
     for k in range(len(r) - 1):
         product(r[k], r[k + 1])
         Ar = r[k] - r[k + 1]
-        alphas.append(inner(Ar, r[k]) / inner(Ar, Ar))
+        square = inner(Ar, Ar)
+        square[square == np.inf] = np.nan  # or an overflow would pass for stagnation
+        alphas.append(inner(Ar, r[k]) / square)
         np.subtract(r[k], alphas[-1] * Ar, r[k + 1])
     return alphas
 

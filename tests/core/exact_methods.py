@@ -11,7 +11,8 @@ def _least(r, columns):
         v = column
         for u in basis:
             v = v - u * mp.fdot(u, v)
-        if mp.norm(v) > mp.norm(column) * mp.sqrt(mp.eps):
+        # The difference of two equal residuals is rounding noise, which only ‖r‖ shows up.
+        if mp.norm(v) > max(mp.norm(column), mp.norm(r)) * mp.sqrt(mp.eps):
             basis.append(v / mp.norm(v))
             r = r - basis[-1] * mp.fdot(basis[-1], r)
     return r
