@@ -6,6 +6,7 @@ import io
 import math
 import warnings
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import holoviews as hv
@@ -29,7 +30,8 @@ KINDS = ("pdf", "svg", "png")
 # Type sizes are in points, and the page is measured in inches.
 TYPE, SMALL, HEADING = 8.0, 7.0, 10.0
 PAGE_WIDTH, LONE_WIDTH = 7.4, 4.6
-LEFT, RIGHT, BELOW, GAP, COLOR_BAR = 0.66, 0.16, 0.44, 0.12, 0.66
+LEFT, RIGHT, BELOW, GAP = 0.66, 0.16, 0.42, 0.12
+COLOR_BAR = 0.24  # with its label, but not the text of its ticks
 LEGEND_KEY = 0.5  # a legend's sample, and the space around it
 POINTS_PER_PIXEL = 0.6  # styles are sized for a screen
 
@@ -51,38 +53,52 @@ _NO_DATE: Any = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 Entry = tuple[str, Style, bool]  # of a legend: its text, its style, and whether it is a line
 
 
-def render(charts: Sequence[Chart], kind: str, *, columns: int = 2, title: str = "") -> bytes:
-    """The charts in rows of `columns`, as a file of the given kind."""
+def render(
+    charts: Sequence[Chart], kind: str, *, columns: int | Sequence[int] = 2, title: str = "", credit: str = ""
+) -> bytes:
+    """The charts as a file of the given kind. `columns` is the length of every row, or of each."""
     if kind not in KINDS:
         raise ValueError(f"A figure can be written as {', '.join(KINDS)}, not as {kind!r}.")
     file = io.BytesIO()
     with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
         # A visitor's file name can be in any script. A box stands in for what the font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure = compose(charts, columns=columns, title=title)
+        figure = compose(charts, columns=columns, title=title, credit=credit)
         figure.savefig(file, format=kind, dpi=300, facecolor="white", metadata=_NO_DATE.get(kind))
     return file.getvalue()
 
 
 @mpl.rc_context(_SETTINGS)
-def compose(charts: Sequence[Chart], *, columns: int = 2, title: str = "") -> Figure:
+def compose(
+    charts: Sequence[Chart], *, columns: int | Sequence[int] = 2, title: str = "", credit: str = ""
+) -> Figure:
     """Lay the charts out from the top down. A legend that they all share is drawn once, last."""
-    if not charts or columns < 1:
-        raise ValueError("A figure needs at least one chart and one column.")
-    columns = min(columns, len(charts))
-    sheet = _Sheet(LONE_WIDTH if columns == 1 else PAGE_WIDTH)
-    cell = sheet.width / columns
+    rows = _rows(charts, columns)
+    is_one_column = len(rows) == len(charts)
+    sheet = _Sheet(LONE_WIDTH if is_one_column else PAGE_WIDTH)
     is_shared = len(charts) > 1 and len({(_entries(chart), chart.note) for chart in charts}) == 1
     top = sheet.write(title, 0, GAP, sheet.width, HEADING, weight="bold") + GAP * bool(title)
-    for first in range(0, len(charts), columns):
-        row = [(i * cell, chart) for i, chart in enumerate(charts[first : first + columns])]
-        top = max(sheet.write(chart.title, left + LEFT / 2, top, cell - LEFT / 2) for left, chart in row)
-        top = max(_plot(sheet, chart, left, top + GAP / 3, cell) for left, chart in row) + BELOW
-        if not is_shared:
-            top = max(_key(sheet, chart, left, top, cell) for left, chart in row) + GAP
+    for row in rows:
+        cell = sheet.width / max(len(row), 1 if is_one_column else 2)
+        lefts = (sheet.width - len(row) * cell) / 2 + cell * np.arange(len(row))
+        cells = list(zip(row, lefts, strict=True))
+        top = max(sheet.write(chart.title, left + LEFT / 2, top, cell - LEFT / 2) for chart, left in cells)
+        ends = []
+        for chart, left in cells:
+            end = _plot(sheet, chart, left, top + GAP / 3, cell) + BELOW
+            ends.append(end if is_shared else _key(sheet, chart, left, end, cell))
+        top = max(ends) + GAP
     if is_shared:
-        top = _key(sheet, charts[0], 0, top, sheet.width) + GAP
-    return sheet.cut(top)
+        top = _key(sheet, charts[0], 0, top - GAP, sheet.width) + GAP
+    return sheet.cut(sheet.write(credit, 0, top, sheet.width, SMALL, color=_MUTED) + GAP * bool(credit))
+
+
+def _rows(charts: Sequence[Chart], columns: int | Sequence[int]) -> list[list[Chart]]:
+    lengths = [columns] * len(charts) if isinstance(columns, int) else columns
+    if not charts or min(lengths, default=0) < 1 or sum(lengths) < len(charts):
+        raise ValueError("A figure needs at least one chart, and rows with room for them all.")
+    remaining = iter(charts)
+    return [row for length in lengths if (row := list(islice(remaining, length)))]
 
 
 class _Sheet:
@@ -124,9 +140,10 @@ class _Sheet:
 def _plot(sheet: _Sheet, chart: Chart, left: float, top: float, cell: float) -> float:
     """Draw the chart's frame and its contents, and return where the frame ends."""
     scales = [layer.scale for layer in chart.children if isinstance(layer, Image) and not layer.categories]
-    room = cell - LEFT - RIGHT - COLOR_BAR * bool(scales)
+    ticks = [lettering.width(raised(text), SMALL) for scale in scales for _, text in scale.ticks]
+    room = cell - LEFT - RIGHT - (COLOR_BAR + max(ticks, default=0)) * bool(scales)
     width = min(room, 2.9) if chart.square else room
-    height = width if chart.square else max(0.68 * width, 1.35)
+    height = width if chart.square else max(0.68 * width, 1.5)
     left += LEFT + (room - width) / 2
     axes = sheet.axes(left, top, width, height)
     if elements := [element for layer in chart.children for element in _elements(layer, chart)]:
@@ -138,7 +155,8 @@ def _plot(sheet: _Sheet, chart: Chart, left: float, top: float, cell: float) -> 
     _scale(axes, "y", chart.y, height / 0.28)
     axes.spines[:].set_visible(True)
     axes.tick_params(labelsize=SMALL, length=2.5, width=0.6, pad=2)
-    axes.set_axisbelow(True)
+    for side in (axes.xaxis, axes.yaxis):
+        side.set_zorder(-1)  # the grid goes under HoloViews' first layer
     if not any(isinstance(layer, Image) for layer in chart.children):
         axes.grid(color="#e6e9ee", linewidth=0.5)
     if scales:
@@ -247,8 +265,7 @@ def _color_bar(axes: Axes, scale: ColorScale) -> None:
     bar = axes.figure.colorbar(colors, cax=axes)
     bar.set_ticks([value for value, _ in scale.ticks], labels=[raised(text) for _, text in scale.ticks])
     axes.tick_params(labelsize=SMALL, length=2, width=0.6, pad=1.5)
-    label = "\n".join(wrapped(raised(scale.label), COLOR_BAR, SMALL))
-    axes.annotate(label, (0, 0), (0, -7), "axes fraction", "offset points", size=SMALL, va="top")
+    axes.set_ylabel(raised(scale.label), size=SMALL, labelpad=1)
 
 
 def _entries(chart: Chart) -> tuple[Entry, ...]:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from raa1_app.pages import explorer
+from raa1_app.pages import explorer, paper
 from raa1_app.state import State
 from raa1_app.ui.nodes import Node, Progress
 
 _PAGES = (
     explorer.PAGE,
+    paper.PAGE,
 )
 PAGES = {page.route: page for page in _PAGES}
 ROUTES = tuple(PAGES)
