@@ -1,3 +1,27 @@
-"""Placeholder."""
-def add_arguments(parser): ...
-def run(options): ...
+"""Serve the dashboard."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+
+from raa1_app import worker
+from raa1_app.server import options
+from raa1_app.server.sockets import listen
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    chosen = options.read(arguments)
+    if chosen.lessons:
+        os.environ["RAA1_LESSONS"] = str(Path(chosen.lessons).resolve())
+    sockets = listen(chosen.address, chosen.port)
+    worker.prepare()  # its imports run beside the ones below
+
+    from raa1_app.server.running import serve
+
+    serve(chosen, sockets)

@@ -1,0 +1,105 @@
+"""What the host can choose. Each option is a flag, and a variable that the flag overrides."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+
+def _whole(least: int, most: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            raise ValueError(f"a whole number from {least} to {most}")
+        return int(text)
+
+    return read
+
+
+def _prefix(text: str) -> str:
+    parts = [part for part in text.split("/") if part]
+    if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
+        raise ValueError("a path of letters, digits and dashes, such as /lab")
+    return "".join(f"/{part}" for part in parts)
+
+
+def host_of(origin: str) -> str:
+    """The name and port in an origin or a Host header, in one spelling, or "" if there is none."""
+    try:
+        parts = urlsplit(origin if "//" in origin else f"//{origin}")
+        port = "" if parts.port in (None, 80, 443) else f":{parts.port}"
+    except ValueError:
+        return ""
+    is_plain = parts.hostname and re.fullmatch(r"[\w.:-]+", parts.hostname) and "@" not in parts.netloc
+    return f"{parts.hostname}{port}" if is_plain else ""
+
+
+def _origins(text: str) -> tuple[str, ...]:
+    hosts = tuple(host_of(origin) for origin in text.replace(",", " ").split())
+    if not all(hosts):
+        raise ValueError("a list of names with no wildcard, such as lab.example.edu,lab.example.edu:8443")
+    return hosts
+
+
+def _folder(text: str) -> str:
+    if not Path(text).is_dir():
+        raise ValueError("a folder that exists")
+    return text
+
+
+def _option(default: object, read: Callable[[str], object], metavar: str, purpose: str) -> Any:
+    return field(default=default, metadata={"read": read, "metavar": metavar, "purpose": purpose})
+
+
+@dataclass(frozen=True)
+class Options:
+    port: int = _option(5006, _whole(0, 65535), "N", "the port to listen on; 0 picks a free one")
+    address: str = _option("127.0.0.1", str, "ADDRESS", "the address to listen on; 0.0.0.0 lets others in")
+    prefix: str = _option("", _prefix, "PATH", "serve under this path, such as /lab")
+    allow_origin: tuple[str, ...] = _option(
+        (), _origins, "HOSTS", "names that a proxy shows the server under, separated by commas"
+    )
+    workers: int = _option(2, _whole(1, 256), "N", "how many long jobs can run at once")
+    max_visitors: int = _option(100, _whole(1, 100_000), "N", "how many pages can be open at once")
+    job_seconds: int = _option(60, _whole(1, 86_400), "N", "the time that one job may take")
+    job_megabytes: int = _option(2048, _whole(512, 1 << 20), "N", "the memory that one worker may take")
+    lessons: str = _option("", _folder, "DIR", "a folder of your own lessons")
+    password: str = field(default="", repr=False)  # has no flag, which any user of the machine could read
+    browser: bool = True
+
+
+_FLAGGED = [option for option in fields(Options) if option.metadata]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    for option in _FLAGGED:
+        flag, variable = _names(option.name)
+        default = f"default {option.default}; " if option.default else ""
+        purpose = f"{option.metadata['purpose']} ({default}{variable})"
+        parser.add_argument(flag, metavar=option.metadata["metavar"], help=purpose)
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.epilog = "Set RAA1_PASSWORD to ask every visitor for a class password."
+
+
+def read(arguments: argparse.Namespace) -> Options:
+    values = {}
+    for option in _FLAGGED:
+        source, variable = _names(option.name)
+        text = getattr(arguments, option.name)
+        if text is None:
+            source, text = variable, os.environ.get(variable, "")
+        try:
+            if text.strip():
+                values[option.name] = option.metadata["read"](text.strip())
+        except ValueError as wanted:
+            raise ValueError(f"{source} must be {wanted}, not “{text}”.") from None
+    return Options(**values, password=os.environ.get("RAA1_PASSWORD", ""), browser=not arguments.no_browser)
+
+
+def _names(name: str) -> tuple[str, str]:
+    return f"--{name.replace('_', '-')}", f"RAA1_{name.upper()}"
