@@ -6,8 +6,8 @@ import re
 from functools import partial
 
 from raa1.formats.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, check_variable_count, too_large_for_dense
-from raa1.formats.numerals import check_rows, elided, parse_row, stacked
-from raa1.formats.reading import MatrixError, Reading, quoted
+from raa1.formats.numerals import check_captions, check_rows, elided, not_evaluated, parse_row, stacked
+from raa1.formats.reading import MatrixError, Reading
 from raa1.formats.variables import Variable, choose
 
 # A bracket that opens a list of numbers, unlike those in “Table [1]” or “[3 rows x 3 columns]”.
@@ -48,7 +48,9 @@ def read_brackets(text: str, wanted: str | None) -> Reading:
         after = _END.match(text, closing.end() if closing else end)
         # Skipping a factor or a transpose would give another matrix.
         if not before or not after or bool(before[2]) != bool(closing):
-            raise _not_evaluated(lead + "[…]" + text[end : end + 40].partition("\n")[0])
+            raise not_evaluated(lead + "[…]" + text[end : end + 40].partition("\n")[0])
+        if "array" in (before[2] or "") and text.count("[", start, end) == 1:
+            rows = [" ".join(rows)]  # a vector, however its lines are wrapped
         name, position = before[1] or "", after.end()
         if found and not (name or found[-1][0] or any(others)) and len(rows) == 1:
             found[-1][1].extend(rows)  # one bracketed row to a line
@@ -57,10 +59,7 @@ def read_brackets(text: str, wanted: str | None) -> Reading:
             found.append((name, rows))
     outside += filter(None, _statements(text[position:]))
     _check_harmless(outside, {name for name, _ in found})
-    variables = [
-        Variable(name, (len(rows), len(_words(rows[0][:MAX_ROW_CHARACTERS])) if rows else 0), partial(_load, rows))
-        for name, rows in found
-    ]
+    variables = [Variable(name, _shape(rows), partial(_load, rows)) for name, rows in found]
     return choose(variables, wanted, unread=outside)
 
 
@@ -71,15 +70,14 @@ def _statements(text: str) -> list[str]:
 
 def _check_harmless(statements: list[str], names: set[str]) -> None:
     """Refuse any text outside the brackets that may belong to a matrix, or change it."""
+    check_captions(statements)
     for statement in statements:
         target = re.match(r"(?:>>>?)? *+([\w.]++) *+(?:\(.*\) *+)?[-+*/]?=", statement[:200])
-        operates = statement.endswith(("*", "/")) or re.match(r"[*/^'\]]|[-+.,\d\s]++$", statement)
+        operates = statement.endswith(("*", "/")) or re.match(
+            r"[*/^'\]]|[-+]\w|\.T\b|[-+.,\d\s]++$", statement
+        )
         if operates or (target and target[1] in names):
-            raise _not_evaluated(statement)
-
-
-def _not_evaluated(code: str) -> MatrixError:
-    return MatrixError(f"Code such as {quoted(code)} is never evaluated; give the entries as plain numbers.")
+            raise not_evaluated(statement)
 
 
 def _rows(text: str, start: int) -> tuple[list[str], int]:
@@ -96,7 +94,7 @@ def _rows(text: str, start: int) -> tuple[list[str], int]:
         if depth == 2:
             rows.append(between)
         elif not _ROW_GAP.fullmatch(between):
-            raise elided() if "..." in between else _not_evaluated(between)
+            raise elided() if "..." in between else not_evaluated(between)
         if len(rows) > MAX_DENSE_N:
             raise too_large_for_dense()
         depth += 1 if opens else -1
@@ -113,6 +111,10 @@ def _flat_rows(inside: str) -> list[str]:
 def _words(row: str) -> list[str]:
     row = row.strip().removesuffix(",").rstrip()
     return _COMMA_OR_SPACE.split(row) if "," in row else row.split()
+
+
+def _shape(rows: list[str]) -> tuple[int, int]:
+    return len(rows), len(_words(rows[0][:MAX_ROW_CHARACTERS])) if rows else 0
 
 
 def _load(rows: list[str]) -> Reading:

@@ -8,7 +8,7 @@ import io
 import re
 import zlib
 
-from raa1.formats.limits import MAX_UNPACKED_BYTES, MEGABYTE, check_unpacked_size
+from raa1.formats.limits import MEGABYTE, check_unpacked_size
 from raa1.formats.reading import MatrixError, damaged
 
 _MARKS = (  # UTF-32 first: its mark begins like that of UTF-16
@@ -24,24 +24,24 @@ _PLAIN = {
     "\n": "\r\f\v\u0085\u2028\u2029",
     '"': "“”„",
     "'": "‘’",
-    ",": "\uff0c",
+    **{plain: chr(ord(plain) + 0xFEE0) for plain in "0123456789+,.;"},  # full-width forms
     "...": "…⋮⋯⋱",
     "": "\ufeff\u200b\u200e\u200f\u2060",
 }
+_COLOUR = re.compile(r"\x1b\[[0-9;]*+m")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
 def gunzip(data: bytes) -> bytes:
-    unpacked = io.BytesIO()
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            # The declared size is not to be trusted, so count what comes out.
-            while unpacked.tell() <= MAX_UNPACKED_BYTES and (piece := stream.read(MEGABYTE)):
-                unpacked.write(piece)
+            # The declared size is not to be trusted, so count what comes out before keeping any.
+            while stream.read(MEGABYTE):
+                check_unpacked_size(stream.tell())
+            stream.seek(0)
+            return stream.read()
     except (OSError, EOFError, zlib.error):
         raise damaged("gzip file", "it does not unpack") from None
-    check_unpacked_size(unpacked.tell())
-    return unpacked.getvalue()
 
 
 def decode(data: bytes) -> str:
@@ -62,6 +62,8 @@ def normalise(text: str) -> str:
     for plain, characters in _PLAIN.items():
         for character in characters:
             text = text.replace(character, plain)
+    if "\x1b" in text:
+        text = _COLOUR.sub("", text)
     if _CONTROL.search(text, 0, MEGABYTE):
         raise _not_text()
     return text

@@ -38,7 +38,7 @@ def check_unpacked_size(size: int) -> None:
 
 def check_variable_count(count: int) -> None:
     if count > MAX_VARIABLES:
-        raise MatrixError(f"The input holds over the limit of {MAX_VARIABLES:,} items; save the matrix alone.")
+        raise MatrixError(f"The input is over the limit of {MAX_VARIABLES:,} items; save the matrix alone.")
 
 
 def check_entry_count(count: int) -> None:

@@ -58,7 +58,8 @@ def _kinds(header: str) -> list[str]:
             ):
                 return [layout, field, symmetry]
     raise MatrixError(
-        f"The Matrix Market header {quoted(header)} is unknown; write one like “matrix coordinate real general”."
+        f"The Matrix Market header {quoted(header)} is unknown; "
+        "write one like “matrix coordinate real general”."
     )
 
 

@@ -47,7 +47,7 @@ def read_npz(data: bytes, wanted: str | None) -> Reading:
         if info.filename.endswith(".npy")
     }
     if not members:
-        raise MatrixError("This is a spreadsheet or a zip archive; save the sheet as CSV, or unpack the matrix.")
+        raise MatrixError("This is a spreadsheet or a zip archive; save the sheet as CSV, or unpack it.")
     if {"format", "shape", "data"} <= members.keys():
         refuse_choice(wanted)
         return Reading(_sparse(members), "SciPy sparse .npz")

@@ -18,6 +18,13 @@ _FRACTION = re.compile(rf"([-+]?{_UNSIGNED})/({_UNSIGNED})")
 _BARE_EXPONENT = re.compile(r"([-+]?[0-9]*+\.[0-9]++)([-+][0-9]{3})")
 _COMPLEX = re.compile(rf"\(?(?:[-+]?{_UNSIGNED} ?)?[-+]? ?{_UNSIGNED}\*?(?:[ijI]|im)\)?")
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n/?a|null|none|#(?:n/a|[a-z/0]+[!?])", re.IGNORECASE)
+_PERCENTAGE = re.compile(r"[-+]?[0-9.,]++ ?%")
+# Such as “10^-3 *”, “/ 4”, “(×1e-3)” or “matrix(c(”, but not the “5×10^-3” of a title.
+_OPERATION = re.compile(
+    r"[\d)] *+[*×]$|\($|^[*×/] *+[\d.(]++[-+\d.e^)]*+$|"
+    r"(?<![\d ]) *+(?:[*×]|\bx|\btimes) *+(?:10 ?[\^⁻¹²³⁴-⁹]|1(?:\.0*+)?e[-+]?\d)",
+    re.IGNORECASE,
+)
 _PLAIN = re.compile(r"[-+.0-9eE ]*+")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9][0-9]{0,2}([,' ])[0-9]{3}(?:\1[0-9]{3})*+(?:\.[0-9]*+)?"),
@@ -52,7 +59,22 @@ def is_number(word: str) -> bool:
 
 def is_entry(word: str) -> bool:
     """Whether `word` was meant as an entry, even one that will be refused, and not as a label."""
-    return is_number(word) or bool(_NOT_FINITE.fullmatch(word) or _COMPLEX.fullmatch(word))
+    return is_number(word) or any(form.fullmatch(word) for form in (_NOT_FINITE, _COMPLEX, _PERCENTAGE))
+
+
+def check_captions(captions: Sequence[str]) -> None:
+    """Refuse to skip text that scales the entries or hands them to a function."""
+    for caption in captions:
+        if _OPERATION.search(caption[-200:]):
+            raise not_evaluated(caption)
+
+
+def not_evaluated(code: str) -> MatrixError:
+    return MatrixError(f"Code such as {quoted(code)} is never evaluated; give the entries as plain numbers.")
+
+
+def no_numbers() -> MatrixError:
+    return MatrixError("The input holds no numbers; give a square matrix, one row to a line.")
 
 
 def bad_entry(word: str, place: str) -> MatrixError:
@@ -77,6 +99,8 @@ def elided() -> MatrixError:
 
 def parse_row(words: Sequence[str], row: int, decimal: str | None = None) -> np.ndarray:
     """The values of matrix row number `row`, counted from 1."""
+    if len(words) > MAX_DENSE_N:
+        raise too_large_for_dense()
     joined = " ".join(words)
     if decimal == ",":
         joined = joined.replace(".", "?").replace(",", ".")
@@ -101,7 +125,7 @@ def _with_imaginary_part(words: Sequence[str], k: int) -> str:
 
 def stacked(rows: Sequence[np.ndarray]) -> np.ndarray:
     if not rows:
-        raise MatrixError("The input holds no numbers; give a square matrix, one row to a line.")
+        raise no_numbers()
     lengths = [len(row) for row in rows]
     usual = len(rows) if len(rows) in lengths else int(np.bincount(lengths).argmax())
     for k, length in enumerate(lengths, 1):
@@ -136,7 +160,8 @@ def parse_records(text: str, width: int, count: int, *, first_line: int = 1) -> 
             raise MatrixError(f"There are more entries than the {count:,} declared; correct the size line.")
     if found < count:
         raise MatrixError(
-            f"The input is truncated: it holds {found:,} of {count:,} declared entries; save or copy it again."
+            f"The input is truncated: it holds {found:,} of {count:,} declared entries; "
+            "save or copy it again."
         )
     return np.concatenate(pieces)
 

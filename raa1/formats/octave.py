@@ -14,7 +14,9 @@ from raa1.formats.numerals import parse_records, parse_rows
 from raa1.formats.reading import MatrixError, Reading, damaged
 from raa1.formats.variables import Variable, choose
 
-HEADER = re.compile(r"[#%] name: (.{1,80})\n[#%] type: (?:global )?(.{1,80})\n((?:[#%] (?!name:).{1,80}\n){0,4})")
+HEADER = re.compile(
+    r"[#%] name: (.{1,80})\n[#%] type: (?:global )?(.{1,80})\n((?:[#%] (?!name:).{1,80}\n){0,4})"
+)
 
 
 def read_octave(text: str, wanted: str | None) -> Reading:

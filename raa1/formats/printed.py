@@ -9,7 +9,7 @@ import numpy as np
 
 from raa1.formats import limits
 from raa1.formats.entries import from_entries, repeats
-from raa1.formats.numerals import elided, is_entry, number, parse_records, parse_rows
+from raa1.formats.numerals import check_captions, elided, is_entry, number, parse_records, parse_rows
 from raa1.formats.reading import AmbiguousMatrix, Matrix, MatrixError, Reading, damaged, quoted, skipped
 from raa1.formats.variables import Variable, choose, refuse_choice
 
@@ -99,9 +99,12 @@ def _dense(body: list[str]) -> Reading:
             limits.check_shape((columns, columns))
         else:
             blocks[-1].append(line)
+    if columns and len(blocks) == 1:  # the heading is shown only if the columns wrap
+        raise damaged("display", f"it stops after column {columns}")
     matrix = _side_by_side(blocks)
     if columns and matrix.shape[1] != columns:
         raise damaged("display", f"it has {matrix.shape[1]} of {columns} columns")
+    check_captions(captions)
     notes = skipped(captions)
     matrix = _scaled(matrix, scale, notes)
     return Reading(matrix, "MATLAB or Octave display", (*notes, _ROUNDED))
@@ -190,7 +193,10 @@ def read_r(lines: list[str]) -> Reading:
             captions.append(line)
     rows = [int(found[2]) for label in labels[0] if (found := _R_LABEL.fullmatch(label)) and found[2]]
     matrix = _side_by_side(blocks)
-    in_order = all(not seen or seen == list(range(1, size + 1)) for seen, size in zip((rows, columns), matrix.shape, strict=True))
+    in_order = all(
+        seen in ([], list(range(1, size + 1)))
+        for seen, size in zip((rows, columns), matrix.shape, strict=True)
+    )
     if not in_order or any(block != labels[0] for block in labels):
-        raise MatrixError("The labels show that rows or columns are missing or repeated; copy one whole matrix.")
+        raise MatrixError("The labels show missing or repeated rows or columns; copy one whole matrix.")
     return Reading(matrix, "R display", (*skipped(captions), _ROUNDED))

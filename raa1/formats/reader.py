@@ -12,6 +12,7 @@ from raa1.formats.variables import refuse_choice
 
 _HEAD_CHARACTERS = 2**16  # a text's format shows within these
 _MAX_DISPLAY_LINES = 1_000_000
+_OPEN_END = "The last line has no line end; check that its last number was not cut short."
 _NOT_READ = {
     rb"\x89HDF": "HDF5 files (MATLAB v7.3 too) are not read; save with the option '-v7' or as Matrix Market.",
     rb"Octave-1-": "Octave's binary format is not read; save with the option -v7 or -text.",
@@ -57,7 +58,7 @@ def read(data: bytes, *, variable: str | None = None) -> Reading:
 def read_text(text: str, *, variable: str | None = None) -> Reading:
     """Read pasted text."""
     limits.check_file_size(len(text))
-    return _checked(_parse_text(text, variable))
+    return _checked(_parse_text(decoding.normalise(text), variable))
 
 
 def _checked(reading: Reading) -> Reading:
@@ -77,11 +78,14 @@ def _parse_bytes(data: bytes, variable: str | None) -> Reading:
     for signature, message in _NOT_READ.items():
         if re.match(signature, data):
             raise MatrixError(message)
-    return _parse_text(decoding.decode(data), variable)
+    text = decoding.normalise(decoding.decode(data))
+    reading = _parse_text(text, variable)
+    if text[-1:].isdigit() or text.endswith("."):  # the one truncation that leaves no other trace
+        return replace(reading, notes=(*reading.notes, _OPEN_END))
+    return reading
 
 
 def _parse_text(text: str, variable: str | None) -> Reading:
-    text = decoding.normalise(text)
     head = text[:_HEAD_CHARACTERS]
     if banner := market.BANNER.search(head):
         refuse_choice(variable)
@@ -105,5 +109,5 @@ def _parse_text(text: str, variable: str | None) -> Reading:
 
 def _lines(text: str) -> list[str]:
     if text.count("\n") > _MAX_DISPLAY_LINES:
-        raise MatrixError(f"The display is over the limit of {_MAX_DISPLAY_LINES:,} lines; save it as a file.")
+        raise MatrixError(f"The display is over the limit of {_MAX_DISPLAY_LINES:,} lines; save a file.")
     return [stripped for line in text.split("\n") if (stripped := line.strip())]

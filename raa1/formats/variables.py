@@ -42,7 +42,9 @@ def _only_candidate(by_name: dict[str, Variable]) -> str:
         sizes = [f"{name}: {'×'.join(map(str, v.shape)) or 'scalar'}" for name, v in by_name.items()]
         raise MatrixError(f"No variable is a square matrix ({listed(sizes)}); save one that is.")
     if len(square) > 1:
-        raise AmbiguousMatrix(f"There are {len(square)} square matrices ({listed(square)}); choose one.", square)
+        raise AmbiguousMatrix(
+            f"There are {len(square)} square matrices ({listed(square)}); choose one.", square
+        )
     return square[0]
 
 
