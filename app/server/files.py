@@ -13,8 +13,9 @@ from tornado.web import HTTPError, RequestHandler
 
 from raa1_app.server.plain import PlainHandler
 
-# No part starts with a dot and none is escaped, so a path cannot leave its folder.
-PATH = r"(?:[\w@-][\w@.+-]*/)*[\w@-][\w@.+-]*"
+# No part starts with a dot and only a caret may be escaped, so a path cannot leave its folder.
+_PART = r"[\w@-](?:[\w@.+^-]|%5[Ee])*"
+PATH = f"(?:{_PART}/)*{_PART}"
 # Not the system's own table, which on Windows may call a script plain text.
 OUR_TYPES = {
     ".css": "text/css; charset=utf-8",
@@ -57,7 +58,7 @@ class Content:
 
 
 class Files(PlainHandler):
-    """Serves `folders[folder]/path`. Only a library's URL with a version in it is cached unasked."""
+    """Serves `folders[folder]/path`. Only a library's URL with a hash in it is cached unasked."""
 
     def initialize(self, folders: Mapping[str, Path], is_ours: bool = False) -> None:
         self._folders, self._is_ours = folders, is_ours
@@ -69,7 +70,7 @@ class Files(PlainHandler):
             content = _load(file, media_type, file.stat().st_mtime_ns)
         except (KeyError, OSError):
             raise HTTPError(404) from None
-        is_final = not self._is_ours and "v" in self.request.query_arguments
+        is_final = not self._is_ours and len(self.get_query_argument("v", "")) >= 32
         content.send(self, "max-age=31536000, immutable" if is_final else "no-cache")
 
     head = get

@@ -14,8 +14,8 @@ from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
 from bokeh.util.token import get_session_id
 from panel.io.application import Application
-from panel.io.resources import Resources
-from panel.io.server import server_html_page_for_session
+from panel.io.resources import COMPONENT_PATH, Resources
+from panel.io.server import ComponentResourceHandler, server_html_page_for_session
 from panel.io.state import set_curdoc
 from tornado.httputil import HTTPServerRequest, RequestStartLine
 
@@ -31,6 +31,21 @@ from raa1_app.shell import make_page
 
 LARGEST_MESSAGE = 1 << 20  # an upload comes in parts of 512 KiB, which base64 makes a third larger
 _ASSETS = Path(assets.__file__).parent
+# BokehJS gives up when its first websocket fails, as it does if the last place went while the page loaded.
+_TRY_AGAIN = """<script>
+window.WebSocket = class extends WebSocket {
+  constructor(...details) {
+    super(...details)
+    const again = (wait) => setTimeout(() => fetch(location.href, {method: "HEAD"}).then(
+      (page) => page.status == 502 ? again(3000) : setTimeout(() => location.reload(), page.ok ? 5000 : 0),
+      () => again(3000),
+    ), wait)
+    const failed = () => again(0)
+    this.addEventListener("close", failed)
+    this.addEventListener("open", () => this.removeEventListener("close", failed))
+  }
+}
+</script>"""
 
 
 def make_site(options: Options, door: Door, pool: Pool) -> BokehTornado:
@@ -60,8 +75,9 @@ async def add_routes(site: BokehTornado, door: Door) -> None:
         (f"(?:{prefix})?/health", Health, {"door": door}),
         (f"{prefix}/(assets)/({PATH})", Files, ours),
         (rf"(?:{prefix})?/favicon\.ico", Icon, ours),
-        (rf"{prefix}/static/extensions/(\w+)/({PATH})", Files, {"folders": extension_dirs}),
+        (rf"{prefix}/static/extensions/([\w-]+)/({PATH})", Files, {"folders": extension_dirs}),
         (f"{prefix}/(static)/({PATH})", Files, {"folders": {"static": settings.bokehjs_path()}}),
+        (f"{prefix}/{COMPONENT_PATH}(.*)", ComponentResourceHandler),
         (f"{prefix}|/", Redirect),
         (f"{prefix}/({route})/", Redirect),
         (".*", Missing),
@@ -90,4 +106,5 @@ async def _render(site: BokehTornado) -> Content:
             template_variables=document.template_variables,
         )
     session.request_expiration()
+    html = html.replace("</head>", f"{_TRY_AGAIN}</head>", 1)
     return Content.of(html.encode(), "text/html; charset=utf-8")
