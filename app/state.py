@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from raa1.problems import FAMILIES
+from raa1.problems import FAMILIES, custom
 from raa1.problems.family import Family
 from raa1.problems.parameters import Parameter
 from raa1.problems.small import default_extra
 from raa1_app.settings import FAMILY, SETTINGS, Box
 
+# The browser alone acts on these, so a page's content does not depend on them.
+LOOK = ("theme", "present", "plot")
+LESSON_KEYS = ("lesson", "step", "answer", "explain")
 # Keys that the meaning of others depends on are applied first.
 _FIRST = ("family", "m", "keep2x2")
 # These outlast a change of family. Other settings are about one matrix.
-_LASTING = ("m", "keep2x2", "seed", "curve", "theme", "present", "lesson", "step", "answer")
+_LASTING = ("m", "keep2x2", "seed", "curve", *LOOK, *LESSON_KEYS)
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,9 @@ class State:
         across, up = self.marker_keys
         return self[across] if across else 0.0, self[up]
 
+    def without(self, keys: Collection[str]) -> State:
+        return replace(self, chosen=tuple(item for item in self.chosen if item[0] not in keys))
+
     def change(self, changes: Mapping[str, object]) -> State:
         """Apply all the changes, or raise ValueError. A value of None restores the default."""
         state, faults = self.change_leniently(changes)
@@ -93,6 +99,9 @@ class State:
     def _default(self, key: str) -> Any:
         if key == "family":
             return FAMILY.default
+        if key in ("steps", "starts") and self.family is custom.FAMILY:
+            starts, steps = custom.run_size(self["matrix"], self["splitting"])
+            return steps if key == "steps" else starts - 1
         if key == "steps":
             return self.family.steps
         if key == "starts":

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from raa1_app.pages import explorer, paper
+from raa1_app.pages import explorer, matrix, paper
 from raa1_app.state import State
 from raa1_app.ui.nodes import Node, Progress
 
 _PAGES = (
     explorer.PAGE,
     paper.PAGE,
+    matrix.PAGE,
 )
 PAGES = {page.route: page for page in _PAGES}
 ROUTES = tuple(PAGES)

@@ -11,7 +11,7 @@ import numpy as np
 
 from raa1 import Run, worst_case
 from raa1.minimax import WorstCase
-from raa1.problems import FAMILIES, Problem
+from raa1.problems import FAMILIES, Problem, custom
 from raa1_app.charts.chart import Array
 from raa1_app.plots.script import problem_code
 from raa1_app.state import State
@@ -24,6 +24,7 @@ NOT_IN_PAPER = (
     "This worst case comes from a minimax formula that is derived in this project and checked "
     "numerically. It is not in the paper, and not peer reviewed."
 )
+MOST_WORK = 1.5e10  # of one method's runs, in the units of `custom.step_work`
 _RUN_KEYS = ("family", "m", "keep2x2", "steps", "starts", "seed", "start", "x", "y")
 
 
@@ -55,6 +56,17 @@ def starts(state: State) -> Array:
 def run(state: State, method: str) -> Run:
     """The runs from `starts`, with each norm relative to its first."""
     return _run(essence(state), method)
+
+
+def check_work(state: State, products: int) -> None:
+    """Refuse at once so many products with the visitor's own M as would run into the time limit."""
+    if state.family is custom.FAMILY:
+        most = int(MOST_WORK / custom.step_work(state["matrix"], state["splitting"], state["m"]))
+        if products > most:
+            raise ValueError(
+                f"That takes {products:,} products with M, and the limit for a matrix of this size is "
+                f"{most:,}. Lower the steps or the starts, or use raa1 from Python, which has no limit."
+            )
 
 
 def runs_code(state: State) -> str:
@@ -121,5 +133,6 @@ def _starts(state: State) -> Array:
 
 @lru_cache(maxsize=4)
 def _run(state: State, method: str) -> Run:
+    check_work(state, state["steps"] * (state["starts"] + 1))
     raw = problem(state).run(_starts(state), method=method, m=state["m"], steps=state["steps"])
     return Run(raw.log_norms - raw.log_norms[:, :1], raw.period)

@@ -8,14 +8,16 @@ from dataclasses import replace
 import numpy as np
 
 from raa1 import theory
+from raa1.problems.custom import safe_weight
 from raa1.problems.small import EPS
+from raa1.problems.splitting import WEIGHTED
 from raa1_app import link
 from raa1_app.plots import experiment
 from raa1_app.plots.dependence import current_eps
 from raa1_app.plots.maps import held_eigenvalues
 from raa1_app.state import State
 from raa1_app.ui.fields import field
-from raa1_app.ui.nodes import Button, Fold, Group, Node, Text
+from raa1_app.ui.nodes import Button, Fold, Group, Node, Slider, Text
 
 
 def problem_controls(state: State, *own: Node, more: Sequence[Node] = ()) -> Group:
@@ -42,7 +44,9 @@ def family_fields(state: State) -> list[Node]:
             nodes += _own_matrix(state)
         elif key == "eps":
             nodes.append(eps_field(state))
-        elif key != "extra" and (key != "omega" or state["splitting"] not in ("none", "gauss-seidel")):
+        elif key == "omega":
+            nodes += omega_fields(state)
+        elif key != "extra":
             nodes.append(field(state, key))
     return nodes
 
@@ -52,6 +56,23 @@ def eps_field(state: State) -> Node:
     if state["start"] == "usual":
         return field(state, "eps")
     return replace(field(state, "eps"), value=float(f"{current_eps(state):.6g}"))
+
+
+def omega_fields(state: State) -> list[Node]:
+    """A slider over the weights that suit the splitting, if it has a weight."""
+    if state["splitting"] not in WEIGHTED:
+        return []
+    slider, omega = field(state, "omega"), state["omega"]
+    assert isinstance(slider, Slider)
+    if state["splitting"] != "richardson":
+        return [replace(slider, low=min(0.01, omega), high=max(2, omega), log=False, ticks=(1,), sweep=(0.1, 1.9))]
+    safe = safe_weight(state["matrix"])
+    low, high = max(slider.low, min(safe / 100, omega)), min(slider.high, max(safe * 100, omega))
+    why = "With this weight the plain iteration converges for every positive definite symmetric A."
+    return [
+        replace(slider, low=low, high=high, ticks=(safe,), sweep=(max(low, safe / 10), min(high, 2 * safe))),
+        Button("ω = 1/‖A‖∞", {"omega": safe}, why, pressed=omega == safe),
+    ]
 
 
 def start_buttons(state: State) -> Group:

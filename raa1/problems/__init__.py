@@ -1,6 +1,6 @@
 """Fixed-point problems to experiment on."""
 
-from raa1.problems import advection, examples, newton, random_matrices, small, two_grid
+from raa1.problems import advection, custom, examples, newton, random_matrices, small, two_grid
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
 
@@ -17,6 +17,7 @@ FAMILIES: dict[str, Family] = {
         *advection.FAMILIES,
         *random_matrices.PAPER_FAMILIES,
         *examples.EMBREE,
+        custom.FAMILY,
     )
 }
 

@@ -1,0 +1,170 @@
+"""The user's own matrix: M itself, or a system matrix with a splitting."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from raa1.formats import limits
+from raa1.formats.reading import Matrix
+from raa1.problems import ritz
+from raa1.problems.family import Family
+from raa1.problems.parameters import Choice, Number, Parameter
+from raa1.problems.problem import DEFECTIVE_CONDITION, Problem
+from raa1.problems.spectra import Array, dense_spectrum
+from raa1.problems.splitting import NAMES, TRIANGULAR, iteration_matrix
+from raa1.problems.structure import balance, normal_structure
+
+LONGEST_TEXT = 1500  # that is written; somewhat longer ones are still read
+_LONGEST_READ = 10_000
+_ALWAYS_DENSE = 200  # the n up to which sparse storage saves no time
+_DENSE_SHARE = 0.1  # of nonzeros, from which it saves none either
+
+# Work is counted in the time of one nonzero's part in a sparse product, which is about a nanosecond.
+_RUN_WORK = 2e9  # for a run of the suggested size
+_SPECTRUM_WORK = 6e9
+STARTS, STEPS = (2, 30), (60, 300)  # the fewest and the most that are suggested
+
+
+@dataclass(frozen=True)
+class GivenMatrix:
+    """A checked matrix that can be a dictionary key: equal entries make equal values."""
+
+    digest: str
+    entries: Matrix = field(compare=False, repr=False)
+    nonzeros: int = field(compare=False)
+    norm: float = field(compare=False, repr=False)  # the largest row sum of moduli
+    text: str = field(compare=False, repr=False)  # empty if it would be long
+
+    @property
+    def n(self) -> int:
+        return self.entries.shape[0]
+
+
+@dataclass(frozen=True, eq=False)
+class SquareMatrix(Parameter):
+    """An array, a sparse matrix, or text such as "0.5,2;0,0.25", which spells out every entry."""
+
+    def check(self, value: object) -> GivenMatrix:
+        if isinstance(value, GivenMatrix):
+            return value
+        if sparse.issparse(value):
+            return _given(value)
+        try:
+            array = np.asarray(_rows(value) if isinstance(value, str) else value)
+        except ValueError:
+            raise self.refusal(value, "a few rows of numbers, all as long, such as 0.5,2;0,0.25") from None
+        return _given(array)
+
+    def text(self, value: GivenMatrix) -> str:
+        return value.text
+
+
+def _rows(text: str) -> list[list[float]]:
+    if len(text) > _LONGEST_READ:
+        raise ValueError
+    return [[float(word) for word in row.split(",")] for row in text.replace("−", "-").split(";")]
+
+
+def _given(matrix: Any) -> GivenMatrix:
+    """The storage depends on the entries alone, so the digest and every result do too."""
+    A = limits.checked(matrix)
+    n, nonzeros = A.shape[0], A.nnz if sparse.issparse(A) else int(np.count_nonzero(A))
+    if n <= _ALWAYS_DENSE or (n <= limits.MAX_DENSE_N and nonzeros > _DENSE_SHARE * n * n):
+        A = (A.toarray() if sparse.issparse(A) else A) + 0.0  # no negative zero
+        parts = [A]
+    else:
+        A = sparse.csr_array(A)
+        parts = [A.indptr.astype(np.int32), A.indices.astype(np.int32), A.data]
+        A = sparse.csr_array(tuple(parts[::-1]), A.shape)
+    digest = hashlib.sha256(f"{n},{nonzeros}".encode())
+    for part in parts:
+        digest.update(np.ascontiguousarray(part).data)
+    with np.errstate(over="ignore"):
+        norm = float(abs(A).sum(axis=1).max())
+    return GivenMatrix(digest.hexdigest(), A, nonzeros, norm, _text(A))
+
+
+def _text(A: Matrix) -> str:
+    if 2 * A.shape[0] ** 2 - 1 > LONGEST_TEXT:
+        return ""
+    text = ";".join(",".join(repr(entry).removesuffix(".0") for entry in row) for row in A.tolist())
+    text = text.replace("e+", "e")
+    return text if len(text) <= LONGEST_TEXT else ""
+
+
+def step_work(matrix: GivenMatrix, splitting: str, m: int) -> float:
+    """The work in one step of rAA(m) from one start."""
+    if not sparse.issparse(matrix.entries):
+        product = matrix.n**2 / 10  # dense products run at the processor's full speed
+    elif splitting in TRIANGULAR:
+        product = 3 * matrix.nonzeros + 20 * matrix.n
+    else:
+        product = 1.5 * matrix.nonzeros
+    return product + (10 + 2 * m) * matrix.n
+
+
+def run_size(matrix: GivenMatrix, splitting: str) -> tuple[int, int]:
+    """The starts and the steps to suggest: a large matrix gets fewer starts, and then fewer steps."""
+    affordable = _RUN_WORK / step_work(matrix, splitting, 1)
+    starts = int(np.clip(affordable // STEPS[1], *STARTS))
+    return starts, int(np.clip(affordable / starts // 20 * 20, *STEPS))
+
+
+def safe_weight(matrix: GivenMatrix) -> float:
+    """1/‖A‖∞ to three digits: with this ω, Richardson converges for a symmetric positive definite A."""
+    return float(f"{np.clip(1 / (matrix.norm or 1.0), OMEGA.low, OMEGA.high):.3g}")
+
+
+def _make(matrix: GivenMatrix, splitting: str, omega: float) -> Problem:
+    M = iteration_matrix(matrix.entries, splitting, omega)
+    is_small = matrix.n <= limits.MAX_DENSE_N
+    # The spectrum is taken from B = S⁻¹MS, in which it is as well conditioned as it can be.
+    B, log_scales = _dense(M) if is_small and isinstance(M, LinearOperator) else M, np.zeros(matrix.n)
+    structure = form = "non-normal"
+    if not isinstance(B, LinearOperator):
+        if found := normal_structure(B):
+            structure = form = found
+        elif balanced := balance(B):
+            B, log_scales = balanced
+            form = normal_structure(B) or form
+            if form != "non-normal" and -log_scales.min() <= math.log(DEFECTIVE_CONDITION):
+                structure = "similar"
+
+    def spectrum(vectors: bool) -> tuple[Array, Array | None]:
+        if not is_small:
+            products = int(_SPECTRUM_WORK / step_work(matrix, splitting, 1))
+            return np.empty(0) if vectors else ritz.outline(B, form, products), None
+        values, columns = dense_spectrum(_dense(B), form, vectors)
+        scales = np.exp(np.maximum(log_scales, -200))  # far past defective, but short of underflow
+        return values, None if columns is None else scales[:, None] * columns
+
+    return Problem(M, structure, spectrum=spectrum, complete_spectrum=is_small)
+
+
+def _dense(M: Any) -> Array:
+    return M if isinstance(M, np.ndarray) else M @ np.eye(M.shape[0])
+
+
+_EXAMPLE = [[0.8, 0.1, 0, 0], [0.1, 0.6, 0.2, 0], [0, 0.2, 0.3, 0.1], [0, 0, 0.1, -0.4]]
+MATRIX = SquareMatrix("matrix", "Matrix", _given(np.array(_EXAMPLE)), "M itself, or a system matrix A.")
+SPLITTING = Choice("splitting", "Splitting", "none", "How M is made from a system matrix A.", NAMES)
+# Richardson's ω goes with the scale of A, hence the wide bounds.
+OMEGA = Number("omega", "Weight ω", 1.0, "The weight of each correction.", 1e-30, 1e30, log=True)
+
+FAMILY = Family(
+    "custom",
+    "Your matrix",
+    "Your own",
+    "A matrix that you give: M itself, or a system matrix A with a splitting.",
+    (MATRIX, SPLITTING, OMEGA),
+    _make,
+    STARTS[1],
+    STEPS[1],
+)

@@ -1,0 +1,124 @@
+"""The iteration matrix M = I − P⁻¹A of a system matrix A, for the classical choices of P.
+
+With D the diagonal of A and L the part below it, P is I/ω for Richardson, D/ω for Jacobi,
+D + L for Gauss–Seidel and D/ω + L for SOR. A sparse A stays sparse throughout.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import get_lapack_funcs, solve_triangular
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import LinearOperator, splu
+
+from raa1.formats.limits import MAX_DENSE_N
+from raa1.formats.reading import Matrix, counted
+from raa1.problems.spectra import Array
+
+NAMES = {
+    "none": "None: it is M itself",
+    "richardson": "Richardson",
+    "jacobi": "Jacobi",
+    "gauss-seidel": "Gauss–Seidel",
+    "sor": "SOR",
+}
+WEIGHTED = ("richardson", "jacobi", "sor")
+TRIANGULAR = ("gauss-seidel", "sor")
+LARGEST_ENTRY = 1e100  # leaves room for the products and squares of an iteration
+_EPS = np.finfo(float).eps
+
+
+def iteration_matrix(A: Matrix, splitting: str, omega: float) -> Any:
+    """Return M as an array, a sparse array or an operator. Without a splitting, M is A."""
+    n = A.shape[0]
+    identity = sparse.eye_array(n, format="csr") if sparse.issparse(A) else np.eye(n)
+    omega = omega if splitting in WEIGHTED else 1.0
+    with np.errstate(over="ignore", invalid="ignore"):
+        if splitting == "none":
+            M = A
+        elif splitting == "richardson":
+            M = identity - omega * A
+        elif splitting == "jacobi":
+            M = identity - omega * _unit_diagonal(A, splitting)
+        else:
+            M = _sweep(identity, _bounded(omega * _unit_diagonal(A, splitting)))
+        _bounded(M @ np.cos(np.arange(n)) if isinstance(M, LinearOperator) else M)
+    if _is_singular(identity - A if splitting == "none" else A):
+        raise singular(splitting)
+    return M
+
+
+def singular(splitting: str) -> ValueError:
+    if splitting == "none":
+        return ValueError(
+            "I − M is singular to working precision: M has an eigenvalue 1, so there is no unique fixed "
+            "point. Remove that mode, or if this is a system matrix A, choose a splitting."
+        )
+    return ValueError(
+        "I − M is singular to working precision, as A or ω·A is, so there is no unique solution. Remove the "
+        "null space (fix one unknown, say) or raise ω, or if this is M itself, choose no splitting."
+    )
+
+
+def _unit_diagonal(A: Matrix, splitting: str) -> Matrix:
+    """D⁻¹A, by division, so that its diagonal is exactly 1."""
+    diagonal = A.diagonal()
+    if (zeros := np.flatnonzero(diagonal == 0)).size:
+        raise ValueError(
+            f"{NAMES[splitting]} divides by the diagonal, which has {counted(zeros.size, 'zero')} "
+            f"(the first in row {zeros[0] + 1}). Reorder the rows, or choose Richardson or no splitting."
+        )
+    if not sparse.issparse(A):
+        return A / diagonal[:, None]
+    return sparse.csr_array((A.data / diagonal.repeat(np.diff(A.indptr)), A.indices, A.indptr), A.shape)
+
+
+def _sweep(identity: Matrix, B: Matrix) -> Any:
+    """M = P⁻¹(P − B) for B = ωD⁻¹A, where P is the part of B below the diagonal, plus I."""
+    if not sparse.issparse(B):
+        P = identity + np.tril(B, -1)
+        return np.ascontiguousarray(solve_triangular(P, P - B, lower=True))
+    P = identity + sparse.tril(B, -1, format="csr")
+    N = P - B
+    # In its own order and without pivoting, a triangular matrix factors with no fill.
+    factors = splu(sparse.csc_array(P), "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
+
+    def apply(X: Array) -> Array:
+        return factors.solve(N @ X)
+
+    return LinearOperator(B.shape, matvec=apply, matmat=apply, dtype=float)
+
+
+def _bounded(M: Matrix) -> Matrix:
+    if not abs(M).max() <= LARGEST_ENTRY:
+        raise ValueError(
+            f"M would have entries beyond {LARGEST_ENTRY:g}, too large to iterate with. "
+            "Scale the matrix, or choose another splitting."
+        )
+    return M
+
+
+def _is_singular(A: Matrix) -> bool:
+    """By the pivots, once rows and columns are scaled alike. A large A cannot afford them."""
+    n = A.shape[0]
+    if n > MAX_DENSE_N:
+        return _has_constant_null_vector(A) or _has_constant_null_vector(A.T)
+    A = A.toarray() if sparse.issparse(A) else A
+    for axis in (1, 0):
+        sizes = abs(A).max(axis=axis, keepdims=True)
+        if not sizes.all():
+            return True
+        A = A / sizes
+    factors = get_lapack_funcs("getrf", (A,))(A)[0]
+    return bool(abs(factors.diagonal()).min() <= 4 * n * _EPS)
+
+
+def _has_constant_null_vector(A: Matrix) -> bool:
+    """Whether a row is empty, or all rows of a connected part sum to zero, as in a pure Neumann problem."""
+    sizes = abs(A).sum(axis=1)
+    count, parts = connected_components(A, directed=False)
+    anchored = parts[abs(A.sum(axis=1)) > 16 * _EPS * sizes]
+    return not sizes.all() or len(np.unique(anchored)) < count

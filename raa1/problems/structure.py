@@ -1,0 +1,65 @@
+"""Telling from its entries whether a matrix is normal, or becomes so when its unknowns are rescaled."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from raa1.formats.reading import Matrix
+from raa1.problems.spectra import Array
+
+# Relative to each row's own size, so that a large entry elsewhere hides nothing.
+TOLERANCE = 1e-12
+_SCALING_TOLERANCE = 1e-9  # rounding adds up along a path through the matrix's graph
+
+
+def normal_structure(M: Matrix) -> str | None:
+    """Return "symmetric", "skew" or "normal", or None if M is none of them."""
+    H, K = (M + M.T) / 2, (M - M.T) / 2
+    size_H, size_K = abs(H), abs(K)
+    rows_H, rows_K = size_H.sum(axis=1), size_K.sum(axis=1)
+    if (rows_K <= TOLERANCE * rows_H).all():
+        return "symmetric"
+    if (rows_H <= TOLERANCE * rows_K).all():
+        return "skew"
+    # M is normal if its two parts commute. A few vectors show that without forming HK.
+    X = np.random.default_rng(0).uniform(-1, 1, (M.shape[0], 4))
+    scale = size_H @ rows_K + size_K @ rows_H
+    return "normal" if (abs(H @ (K @ X) - K @ (H @ X)) <= TOLERANCE * scale[:, None]).all() else None
+
+
+def balance(M: Matrix) -> tuple[Matrix, Array] | None:
+    """Return B = S⁻¹MS with |bᵢⱼ| = |bⱼᵢ|, and the logarithm of the diagonal S, if there is such an S.
+
+    There is for Jacobi on a symmetric A, and for many convection–diffusion matrices.
+    """
+    C = sparse.csr_array(M, copy=True)
+    C.eliminate_zeros()
+    C.sort_indices()
+    T = sparse.csr_array(C.T)
+    if not (np.array_equal(C.indptr, T.indptr) and np.array_equal(C.indices, T.indices)):
+        return None
+    rises = (np.log(abs(C.data)) - np.log(abs(T.data))) / 2  # each must be ln sᵢ − ln sⱼ
+    log_scales = _heights(sparse.csr_array((rises, C.indices, C.indptr), C.shape))
+    misfit = log_scales.repeat(np.diff(C.indptr)) - log_scales[C.indices] - rises
+    if abs(misfit).max(initial=0) > _SCALING_TOLERANCE:
+        return None
+    C.data = np.sign(C.data) * (np.sqrt(abs(C.data)) * np.sqrt(abs(T.data)))
+    return C if sparse.issparse(M) else C.toarray(), log_scales - log_scales.max()
+
+
+def _heights(rises: Matrix) -> Array:
+    """Return h with hᵢ − hⱼ = rises[i, j] along a spanning forest of the stored entries."""
+    n = rises.shape[0]
+    roots = np.unique(connected_components(rises, directed=False)[1], return_index=True)[1]
+    # A further node n, joined to a root in every part, lets one search reach them all.
+    indices, pointers = np.append(rises.indices, roots), np.append(rises.indptr, rises.nnz + len(roots))
+    graph = sparse.csr_matrix((np.ones(len(indices)), indices, pointers), (n + 1, n + 1))
+    order, parents = breadth_first_order(graph, n)
+    children = order[1 + len(roots) :]
+    heights = np.zeros(n)
+    if children.size:
+        for child, rise in zip(children, rises[children, parents[children]], strict=True):
+            heights[child] = heights[parents[child]] + rise
+    return heights
