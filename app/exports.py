@@ -33,7 +33,11 @@ def download(chart: Chart, kind: str) -> Iterator[dict[str, Any]]:
         from raa1_app.charts.printed import render  # HoloViews and Matplotlib are slow to import
 
         data = render([chart], kind)
-    yield {"name": f"raa1-{chart.name}.{kind}", "type": MEDIA_TYPES[kind], "data": np.frombuffer(data, np.uint8)}
+    yield {
+        "name": f"raa1-{chart.name}.{kind}",
+        "type": MEDIA_TYPES[kind],
+        "data": np.frombuffer(data, np.uint8),
+    }
 
 
 def share(url: str, state: State) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from raa1.problems import FAMILIES
@@ -23,6 +24,16 @@ class Window(Numbers):
         if edges and (len(edges) != 4 or min(edges[1] - edges[0], edges[3] - edges[2]) < 1e-9):
             raise self.refusal(value, "four numbers: left, right, bottom, top, with room between them")
         return edges
+
+
+@dataclass(frozen=True, eq=False)
+class Name(Parameter):
+    """The name of a plot or a lesson. Empty names none."""
+
+    def check(self, value: object) -> str:
+        if not isinstance(value, str) or not re.fullmatch(r"[\w.-]{0,80}", value):
+            raise self.refusal(value, "a name made of letters, digits and hyphens")
+        return value
 
 
 FAMILY = Choice(
@@ -47,13 +58,36 @@ CURVE = Choice("curve", "Curves show", "factor", "What to plot against k.", {"fa
 VIEW = Window("view", "Zoom", (), "The part of the eigenvalue plane that the maps show.")
 THEME = Choice("theme", "Theme", "auto", "Colours.", {"auto": "Automatic", "light": "Light", "dark": "Dark"})
 PRESENT = Switch("present", "Projector mode", False, "Large type and thick lines.")
+PLOT = Name("plot", "Enlarged plot", "", "The plot that takes the room of its neighbours.")
 
 # Why
+MOVE = Integer("move", "Move", 3, "How far the construction has come. A cycle takes four moves.", 0, 16)
 
 # Compare
+TAB = Choice(
+    "tab",
+    "Compare",
+    "methods",
+    "What to compare.",
+    {"methods": "Four methods", "winners": "Who wins", "starts": "Map of starts"},
+)
+METHOD = Choice(
+    "method",
+    "Method",
+    "restarted",
+    "The method that the map of starts measures.",
+    {"fixed-point": "plain", "restarted": "rAA", "windowed": "AA", "gmres": "GMRES"},
+)
+PLANE = Window("plane", "Zoom", (), "The part of the plane of starts that the map shows.")
 
 # Conjectures
+SAMPLES = Integer("samples", "Random vectors", 10_000, "How many vectors to try.", 100, 100_000, log=True)
+REPEATS = Integer("repeats", "Repeats", 10, "How often to replace each vector v by X(v)v.", 1, 50)
 
 # Lessons
+LESSON = Name("lesson", "Lesson", "", "The lesson that is open.")
+STEP = Integer("step", "Step", 1, "The step of the lesson.", 1, 99)
+ANSWER = Integer("answer", "Prediction", 0, "The option that the student chose, or 0 for none yet.", 0, 9)
+EXPLAIN = Switch("explain", "Explanation", False, "Whether the step's explanation shows.")
 
 SETTINGS: dict[str, Parameter] = {p.key: p for p in list(globals().values()) if isinstance(p, Parameter)}

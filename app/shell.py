@@ -3,62 +3,65 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any, ClassVar
+from importlib.resources import files
 
+import bokeh
+import jinja2
 import panel as pn
 import panel_material_ui as pmui
 import param
-from panel.custom import AnyWidgetComponent
+from panel.custom import JSComponent
 from panel.util import edit_readonly
 
+from raa1_app import internals
 from raa1_app.jobs import Pool
 from raa1_app.pages import PAGES
 from raa1_app.visit import Visit
 
-_THEME = {
-    "light": {"palette": {"primary": {"main": "#17324d"}, "background": {"default": "#f3f5f8"}}},
-    "dark": {"palette": {"primary": {"main": "#17324d"}, "background": {"default": "#0f141b"}}},
-}
+_ASSETS = files("raa1_app.assets")
+TEMPLATE = jinja2.Template((_ASSETS / "page.html").read_text(encoding="utf-8"))
+TEMPLATE.globals.update(
+    modules=sorted(file.name for file in (_ASSETS / "js").iterdir()), bokeh_release=bokeh.__version__
+)
+# The colours are those of assets/css/theme.css, which follows the link's theme.
 _LOOK = {
-    "& .header": {"backgroundColor": "#17324d", "backgroundImage": "none", "boxShadow": "none"},
-    "& .MuiToolbar-root": {"minHeight": "52px", "paddingLeft": "14px", "paddingRight": "6px"},
+    "height": "100dvh",
+    "& .header": {"background": "var(--bar)", "boxShadow": "none"},
+    "& .MuiLinearProgress-root": {"display": "none"},
+    "& .main": {"background": "var(--page)"},
+    "& .MuiToolbar-root": {"minHeight": "48px", "height": "48px", "padding": "0 8px 0 14px", "margin": 0},
 }
 
 
-class Part(AnyWidgetComponent):
+class Part(JSComponent):
     """A place in the page that `assets/js/main.js` fills."""
 
-    part = param.Selector(objects=["menu", "dashboard"])
+    part = param.String(doc='"menu" or "dashboard"')
     pages = param.List()
 
-    _esm = "export default {render: async (view) => (await window.raa1Loaded).mount(view)}"
-    _stylesheets: ClassVar[list[str]] = []
+    _esm = "export async function render(view) { return (await window.raa1Loaded).mount(view) }"
+
+
+def frame_page(header: list[pn.viewable.Viewable], main: pn.viewable.Viewable) -> pmui.Page:
+    page = pmui.Page(header=header, main=[main], sx=_LOOK, theme_toggle=False, template=TEMPLATE)
+    # The page follows Panel's busy flag, which every visitor's request would flip for all the others.
+    with edit_readonly(page):
+        page.busy = False
+    return page
 
 
 def make_page(pool: Pool) -> pmui.Page:
     document = pn.state.curdoc
+    assert document is not None
     routes = [[page.route, page.title] for page in PAGES.values()]
     menu = Part(part="menu", pages=routes, sizing_mode="stretch_width", margin=0)
-    dashboard = Part(part="dashboard", pages=routes, sizing_mode="stretch_both", margin=0)
-    page = pmui.Page(
-        header=[menu],
-        main=[dashboard],
-        meta_title="raa1",
-        meta_description="See how fast restarted Anderson acceleration converges, and why.",
-        theme_config=_THEME,
-        sx=_LOOK,
-        busy_indicator=None,
-        template=TEMPLATE,
-    )
-    # The page follows Panel's busy flag, which every visitor's request would flip for all the others.
-    with edit_readonly(page):
-        page.busy = False
+    dashboard = Part(part="dashboard", sizing_mode="stretch_both", margin=0)
 
     def send(frame: bytes) -> None:
         # A frame may come from a task, which does not hold the document's lock.
-        document.add_next_tick_callback(partial(dashboard.send, frame))
+        document.add_next_tick_callback(partial(internals.send_message, dashboard, frame))
 
     visit = Visit(send, pool)
     dashboard.on_msg(lambda event: visit.receive(event.data))
     document.on_session_destroyed(lambda context: visit.close())
-    return page
+    return frame_page([menu], dashboard)

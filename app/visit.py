@@ -16,7 +16,7 @@ from typing import Any
 from raa1_app import exports, link, pages, wire
 from raa1_app.charts.chart import Chart
 from raa1_app.jobs import Pool
-from raa1_app.state import State
+from raa1_app.state import LOOK, State
 from raa1_app.ui.nodes import Group, Node, Progress, Text
 from raa1_app.uploads import Receiver, load_matrix
 
@@ -69,7 +69,15 @@ class Visit:
         if "matrix" in changes:
             raise ValueError("Paste a matrix under Your matrix.")
         state = self.state.change(changes)
-        if self._own is not None and state.family is self._own.family and state.family is not self.state.family:
+        if changes and changes.keys() <= set(LOOK):
+            self.state = state
+            self._frame()
+            return
+        if (
+            self._own is not None
+            and state.family is self._own.family
+            and state.family is not self.state.family
+        ):
             state = replace(state.change(self._own.family_values), source=self._own.source)
         self._show(state)
 
@@ -106,7 +114,7 @@ class Visit:
             return
         self._status = None
         try:
-            *_, content = page.content(state)
+            *_, content = page.content(state.without(LOOK))
             self._accept(content)
         except Exception as error:
             self._refuse(error)
@@ -115,7 +123,7 @@ class Visit:
     async def _follow(self, state: State) -> None:
         impatience = asyncio.get_running_loop().call_later(PATIENCE, self._frame)
         try:
-            async for item in self._pool.stream(pages.content, state):
+            async for item in self._pool.stream(pages.content, state.without(LOOK), caller=id(self)):
                 if isinstance(item, Progress):
                     self._status = vars(item)
                     if asyncio.get_running_loop().time() < impatience.when():
@@ -154,7 +162,7 @@ class Visit:
 
     def _accept(self, content: Node | Progress) -> None:
         assert isinstance(content, Node)
-        self._content, self._shown = content, self.state
+        self._content, self._shown = content, self.state.without(LOOK)
         if "matrix" in self.state.parameters:
             self._own = self.state
 
@@ -164,7 +172,7 @@ class Visit:
             self._content = Group([Text(_explain(error), "sentence warning")])
         else:
             self._notices.append(_explain(error))
-            self.state = self._shown
+            self.state = self._shown.change({key: self.state[key] for key in LOOK})
 
     def _frame(self, **extras: Any) -> None:
         state, page = self.state, pages.PAGES[self.state.page]
@@ -175,10 +183,10 @@ class Visit:
             "link": link.write(state),
             "page": state.page,
             "title": page.title,
-            "theme": state["theme"],
-            "present": state["present"],
+            "place": f"{state.page}/{state['lesson']}/{state['step']}",  # a new one is read from its top
+            **{key: state[key] for key in LOOK},
             "status": self._status,
-            "stale": self._shown is not None and self._shown != state,
+            "stale": self._shown is not None and self._shown != state.without(LOOK),
             "notices": self._notices,
             "nodes": wire.news(flat, self._known),
         }

@@ -58,14 +58,19 @@ def content(state: State) -> Iterator[Node | Progress]:
     yield Progress(0.6, "Running the accelerated iteration")
     charts = [worst_map(state), ratio_map(state), history(state), dependence(state)]
     caveat = [Text(experiment.NOT_IN_PAPER, "hint")] if experiment.is_beyond_paper(state) else []
-    yield Group([Text(sentence(state), "sentence"), readouts(state), Group(charts, "grid", "plots"), *caveat], "stack fit")
+    yield Group(
+        [Text(sentence(state), "sentence"), readouts(state), Group(charts, "grid", "plots"), *caveat],
+        "stack fit",
+    )
 
 
 def _regime(state: State, name: str, m1: float, m2: float, why: str) -> Button:
     wanted = {"family": "symmetric", "m": 1, "m1": m1, "m2": m2}
     is_here = state["family"] == "symmetric" and all(state[key] == value for key, value in wanted.items())
     # The worst start shows each regime's claim at its sharpest.
-    return Button(name, wanted | {"eps": None, "start": "worst" if m2 else None, "view": None}, why, pressed=is_here)
+    return Button(
+        name, wanted | {"eps": None, "start": "worst" if m2 else None, "view": None}, why, pressed=is_here
+    )
 
 
 PAGE = Page("", "Explorer", content, controls, experiment.is_small)

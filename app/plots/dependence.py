@@ -149,7 +149,12 @@ def spectrum(state: State) -> Chart:
         guides = [Line("|z| = 1", turn.real, turn.imag, GUIDE)]
     else:
         x, y = values.argsort().argsort() + 1, values
-        axes = Axis("index i, in rising order", 0, len(values) + 1, "whole", "i"), Axis("mᵢ", -reach, reach)
+        low, high = math.floor(4 * y.min(initial=0) + 1e-9) / 4, math.ceil(4 * y.max(initial=0.1) - 1e-9) / 4
+        margin, last = 0.06 * (high - low), len(values)
+        axes = (
+            Axis("index i, in rising order", 0.5 - 0.02 * last, 0.5 + 1.02 * last, "whole", "i"),
+            Axis("mᵢ", low - margin, high + margin),
+        )
         guides = [level(f"{height:+}", height, axes[0], GUIDE, legend=False) for height in (-1, 1)]
     part = "imag" if np.iscomplexobj(values) else "real"
     return Chart(

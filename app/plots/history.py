@@ -26,7 +26,11 @@ def history(
     bounds = {method: _bound(state, method) for method in methods}
     largest = np.nanmax([1.0, *bounds.values(), *(run.factor[0] for run in runs.values())])
     x = Axis("step k", 0, steps, "whole", "k")
-    y = _norm_axis(steps, largest) if as_norms else factor_axis("ϱₖ", largest)
+    y = (
+        _norm_axis(steps, np.array([run.factor[0] for run in runs.values()]))
+        if as_norms
+        else factor_axis("ϱₖ", largest)
+    )
 
     faint, thick, dashed = [], [], []
     for method, run in runs.items():
@@ -36,7 +40,9 @@ def history(
         thick.append(Line(label, k, curves[0], style))
         if not math.isnan(bounds[method]):
             ends = np.array([0, steps])
-            dashed.append(Line(_bound_name(state, method), ends, _line(bounds[method], ends, as_norms), style.theory()))
+            dashed.append(
+                Line(_bound_name(state, method), ends, _line(bounds[method], ends, as_norms), style.theory())
+            )
     no_change = Line("no progress", [0, steps], [0, 0] if as_norms else [1, 1], GUIDE, legend=False)
     return Chart(
         name,
@@ -55,9 +61,11 @@ def factor_axis(label: str, largest: float) -> Axis:
     return Axis(label, 0, top or 2 ** math.ceil(math.log2(1.1 * min(largest, 1e300))))
 
 
-def _norm_axis(steps: int, largest: float) -> Axis:
-    digits = max(16, 0.4 * steps)
-    return Axis("‖rₖ‖/‖r₀‖", -digits, digits * (0.1 if largest <= 1 else 0.6), "decades")
+def _norm_axis(steps: int, factors: Array) -> Axis:
+    """Down to one of a few depths, which the fastest run about reaches."""
+    fastest = -math.log10(factors[factors > 0].min(initial=1))  # digits a step
+    digits = max(8, steps * next((rate for rate in (0.03, 0.1, 0.3, 0.6, 1.2) if fastest <= rate), 2.5))
+    return Axis("‖rₖ‖/‖r₀‖", -digits, digits * (0.6 if (factors > 1).any() else 0.1), "decades")
 
 
 def _bound(state: State, method: str) -> float:

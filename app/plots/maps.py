@@ -18,7 +18,7 @@ from raa1_app.state import State, square_around
 from raa1_app.ui.prose import basis
 
 SIZE = 401  # points along a side: multiples of 0.005 on [−1, 1]
-MOST_PAIRED = 40  # eigenvalues whose pairs are drawn
+MOST_PAIRED = 36  # dots across a map; more would hide it
 _DOTS = Style(WHITE, size=4.5, edge=BLACK)
 
 
@@ -51,7 +51,7 @@ def ratio_map(state: State) -> Chart:
     lines = []
     if plane.kind == "real" and state["m"] == 1:
         ends = np.array(plane.box[:2])
-        lines.append(Line("no gain: m₂ = −m₁", ends, -ends, Style(BLACK, "dashed", 1.2)))
+        lines.append(Line("m₂ = −m₁", ends, -ends, Style(BLACK, "dashed", 1.2)))
     image = _layers(state, plane)[1]
     return _chart(state, plane, "ratio-map", "Ratio to the plain iteration", image, lines, "worst / plain")
 
@@ -125,7 +125,7 @@ def _marks(state: State, plane: Plane) -> list[Series]:
     if state.marker is not None:
         x, y = state.marker
         mirror = [Dots("conjugate", x, -y, replace(MARKER, size=8))] if plane.kind == "pair" else []
-        return [*mirror, Handle("your eigenvalues", x, y, MARKER)]
+        return [*mirror, Handle("your matrix", x, y, MARKER)]
     values, active = experiment.problem(state).eigenvalues, _active(state)
     marked = replace(MARKER, size=10)
     if plane.kind != "real":
@@ -133,7 +133,7 @@ def _marks(state: State, plane: Plane) -> list[Series]:
             Dots("eigenvalues", values.real, values.imag, _DOTS),
             Dots("active", active.real, active.imag, marked),
         ]
-    x, y = np.meshgrid(*[_spread_out(values)] * 2)
+    x, y = np.meshgrid(*(_spread_out(values, *ends) for ends in (plane.box[:2], plane.box[2:])))
     ends = np.array([active.max(), active.min()]) if active.size > 1 else np.empty(0)
     return [
         Dots("eigenvalue pairs", x[x > y], y[x > y], replace(_DOTS, size=3.5, alpha=0.8)),
@@ -141,18 +141,18 @@ def _marks(state: State, plane: Plane) -> list[Series]:
     ]
 
 
-def _spread_out(values: Array) -> Array:
-    """The eigenvalues, or if they are many, the nearest to evenly spaced points."""
+def _spread_out(values: Array, low: float, high: float) -> Array:
+    """The eigenvalues, or if they are many, the nearest to evenly spaced points of an axis."""
     if len(values) <= MOST_PAIRED:
         return values
-    targets = np.linspace(values.min(), values.max(), MOST_PAIRED)
+    targets = np.linspace(low, high, MOST_PAIRED)
     return np.unique(values[np.abs(values - targets[:, None]).argmin(axis=1)])
 
 
 def _note(state: State, plane: Plane, *, is_ratio: bool) -> str:
     if is_ratio:
-        divisor = "|z|" if plane.kind == "gain" else "the largest modulus of the same eigenvalues"
-        return f"The first map over {divisor}. Below 1, acceleration helps."
+        divisor = "|z|" if plane.kind == "gain" else "ρ(M)"
+        return f"The first map divided by {divisor}. Below 1, acceleration helps."
     if plane.kind == "gain":
         return "Level sets of |z p(1 − z)|^(1/(m+1)) for the optimal polynomial p."
     if 0 in plane.held:
@@ -164,7 +164,9 @@ def _note(state: State, plane: Plane, *, is_ratio: bool) -> str:
     if plane.kind == "pair":
         return "Each point z stands for a matrix with only z and its conjugate."
     many = experiment.problem(state).eigenvalues.size > MOST_PAIRED
-    return f"Each point stands for two eigenvalues{'; a spread of the pairs is dotted' if many else ''}.{held}"
+    return (
+        f"Each point stands for two eigenvalues{'; a spread of the pairs is dotted' if many else ''}.{held}"
+    )
 
 
 def _script(state: State, plane: Plane, last_line: str) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from raa1 import theory
+from raa1.diagnostics import stagnates
 from raa1_app.charts.styles import method_name
 from raa1_app.plots import experiment
 from raa1_app.plots.maps import held_eigenvalues
@@ -42,7 +43,7 @@ def summarise(state: State) -> Summary:
 def readouts(state: State) -> Group:
     numbers, problem = summarise(state), experiment.problem(state)
     kind = basis(experiment.is_exact(state))
-    unknown = "undefined" if problem.is_singular else "no formula for this start"
+    unknown = "undefined" if problem.is_singular else "no formula here"
     ending = f"exact at step {numbers.finish_step}" if numbers.finish_step >= 0 else "from this start"
     worst_steps = steps_needed(numbers.worst)
     if numbers.worst == 0:  # a cycle or two, not one step
@@ -57,9 +58,11 @@ def readouts(state: State) -> Group:
             ),
             Readout("Measured ϱ", decimals(numbers.measured), ending, "restarted"),
             Readout("Worst case", decimals(numbers.worst), f"all starts, {kind}", "restarted"),
-            Readout("ρ(M)", decimals(numbers.radius), f"plain, {basis(problem.complete_spectrum)}", "fixed-point"),
-            Readout("Ratio", decimals(numbers.ratio), f"worst / ρ(M), {kind}"),
-            Readout("Steps for 8 digits", worst_steps, f"at worst; plain: {steps_needed(numbers.radius)}"),
+            Readout(
+                "ρ(M)", decimals(numbers.radius), f"plain, {basis(problem.complete_spectrum)}", "fixed-point"
+            ),
+            Readout("Ratio", decimals(numbers.ratio), f"worst/ρ, {kind}"),
+            Readout("Steps, 8 digits", worst_steps, f"worst; plain {steps_needed(numbers.radius)}"),
         ],
         "readouts",
     )
@@ -80,7 +83,7 @@ def sentence(state: State) -> str:
         verb = "diverges" if measured > 1 + 1e-9 else "stalls"
         return f"From this start {name} {verb}, with a factor of {decimals(measured)} a step, and {_plain(radius)}."
 
-    gain = f"{name} gains 8 digits in {steps_needed(measured)} steps from this start (ϱ = {decimals(measured)})"
+    gain = f"{name} gains 8 digits in {steps_needed(measured)} steps from this start (ϱ\u00a0=\u00a0{decimals(measured)})"
     if not _converges(radius):
         others = "" if not numbers.worst >= 1 else ", though not every start is so lucky"
         return f"A rescue: {_plain(radius)}, yet {gain}{others}."
@@ -98,8 +101,10 @@ def _converges(factor: float) -> bool:
 def _plain(radius: float) -> str:
     if _converges(radius):
         steps = steps_needed(radius)
-        return f"the plain iteration needs {steps} step{'s' * (steps != '1')} (ρ = {decimals(radius)})"
-    return f"the plain iteration {'diverges' if radius > 1 + 1e-9 else 'stalls'} (ρ = {decimals(radius)})"
+        return (
+            f"the plain iteration needs {steps} step{'s' * (steps != '1')} (ρ\u00a0=\u00a0{decimals(radius)})"
+        )
+    return f"the plain iteration {'diverges' if radius > 1 + 1e-9 else 'stalls'} (ρ\u00a0=\u00a0{decimals(radius)})"
 
 
 def _latest_finish(state: State) -> int:
@@ -111,6 +116,8 @@ def _latest_finish(state: State) -> int:
 
 def _predicted(state: State, worst: float) -> float:
     problem = experiment.problem(state)
+    if stagnates(experiment.run(state, "restarted").log_norms[0], m=state["m"]):
+        return math.nan
     if state.marker is None:
         is_independent = problem.structure == "skew" and state["m"] == 1
         return worst if state["start"] == "worst" or is_independent or worst == 0 else math.nan

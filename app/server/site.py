@@ -86,6 +86,8 @@ async def add_routes(site: BokehTornado, door: Door) -> None:
 
 
 def _fill(pool: Pool, document: Document) -> None:
+    # Panel sets this when it renders a session's HTML. Without it, style sheets come from another host.
+    document.template_variables["dist_url"] = "static/extensions/panel/"
     with set_curdoc(document):
         make_page(pool).server_doc(document, location=False)
     document.config.reconnect_session = False  # the page reloads its link instead

@@ -65,7 +65,9 @@ def omega_fields(state: State) -> list[Node]:
     slider, omega = field(state, "omega"), state["omega"]
     assert isinstance(slider, Slider)
     if state["splitting"] != "richardson":
-        return [replace(slider, low=min(0.01, omega), high=max(2, omega), log=False, ticks=(1,), sweep=(0.1, 1.9))]
+        return [
+            replace(slider, low=min(0.01, omega), high=max(2, omega), log=False, ticks=(1,), sweep=(0.1, 1.9))
+        ]
     safe = safe_weight(state["matrix"])
     low, high = max(slider.low, min(safe / 100, omega)), min(slider.high, max(safe * 100, omega))
     why = "With this weight the plain iteration converges for every positive definite symmetric A."
@@ -116,7 +118,9 @@ def _worst_eps(state: State) -> Button:
 def _own_matrix(state: State) -> list[Node]:
     nodes: list[Node] = []
     if name := link.left_behind(state):
-        nodes.append(Text(f"The link does not carry “{name}”: send the matrix along with it.", "hint warning"))
+        nodes.append(
+            Text(f"The link does not carry “{name}”: send the matrix along with it.", "hint warning")
+        )
     if state.page != "matrix":
         nodes.append(Button("Load or check the matrix", link=link.write(replace(state, page="matrix"))))
     return nodes

@@ -82,6 +82,7 @@ FAMILIES = (
         (M1, M2, EPS, EXTRA),
         _symmetric,
         starts=1,
+        steps=120,
     ),
     Family(
         "skew",
@@ -91,6 +92,7 @@ FAMILIES = (
         (IM, EPS, EXTRA),
         _skew,
         starts=1,
+        steps=120,
     ),
     Family(
         "rotation",
@@ -100,6 +102,7 @@ FAMILIES = (
         (RE, IM, EPS, EXTRA),
         _rotation,
         starts=1,
+        steps=120,
     ),
     Family(
         "sheared",

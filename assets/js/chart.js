@@ -1,0 +1,165 @@
+// The view of a chart: a card with a title, tools, a Bokeh figure, a key and a note.
+
+import {h, icon, iconButton, setFormula} from "./dom.js"
+import {borders, Figure} from "./figure.js"
+import {colourBar, legend} from "./key.js"
+import {Overlay} from "./overlay.js"
+import {visit} from "./visit.js"
+
+const FORMATS = {csv: "Data (CSV)", svg: "Figure (SVG)", pdf: "Figure (PDF)", png: "Figure (PNG)", py: "Python script"}
+
+// Figures are built one after another, so that the first shows while the others are on their way.
+let building = Promise.resolve()
+
+export const chartView = (node) => new ChartView(node)
+
+class ChartView {
+  watchful = true
+  figure = null
+  #box = null
+  #drawn = []
+  #queued = false
+  #disposed = false
+
+  constructor(node) {
+    this.overlay = new Overlay((box) => this.figure?.setBox((this.#box = box)))
+    this.legend = legend()
+    this.colourBar = colourBar()
+    this.title = h("h2")
+    this.note = h("p.hint")
+    this.canvas = h("div.canvas", {"aria-hidden": "true"})
+    this.plot = h("div.plot", {}, this.canvas, this.overlay.el)
+    this.area = h("div.area", {}, h("div.placed", {}, this.plot, this.colourBar.el))
+    this.zoomTools = h(
+      "span.zoom",
+      {},
+      iconButton("plus", "Zoom in (or use the wheel; Shift and drag pans)", () => this.overlay.zoom(0.5)),
+      iconButton("minus", "Zoom out", () => this.overlay.zoom(2)),
+      iconButton("reset", "Reset the zoom", () => visit.change({[this.chart.zoom]: null})),
+    )
+    const toggleSize = () => visit.change({plot: visit.frame.plot === node.name ? null : node.name})
+    this.enlarge = iconButton("enlarge", "Enlarge this plot", toggleSize)
+    const heading = h("div.heading", {}, this.title, this.zoomTools, this.enlarge, saveMenu(node.name))
+    const body = h("div.chart-body", {}, this.area, h("div.key", {}, this.legend.el, this.note))
+    this.el = h("figure.chart", {"data-chart": node.name}, heading, body)
+    this.el.view = this // for tests
+    this.resizing = new ResizeObserver(([{contentRect}]) => {
+      this.room = contentRect
+      this.#draw()
+    })
+    this.resizing.observe(this.area)
+    visit.during(new Promise((resolve) => (this.onFirstDraw = resolve)))
+  }
+
+  update(chart, nodes) {
+    const {present, plot, stale} = visit.frame
+    this.chart = chart
+    this.paths = chart.children
+    this.layers = chart.children.map((path) => nodes.get(path))
+    const isCurrent = visit.channel.settled && !stale
+    const inputs = [chart, ...this.layers, visit.dark, present, plot, visit.moving, isCurrent]
+    if (inputs.length === this.#drawn.length && inputs.every((input, i) => input === this.#drawn[i])) return
+    this.#drawn = inputs
+
+    this.look = {dark: visit.dark, text: present ? 1.4 : 1, line: present ? 1.8 : 1}
+    this.#box = this.#nextBox(chart, isCurrent)
+    setFormula(this.title, chart.title)
+    setFormula(this.note, chart.note)
+    this.el.classList.toggle("square", chart.square)
+    this.el.classList.toggle("enlarged", plot === chart.name)
+    this.enlarge.ariaPressed = plot === chart.name
+    this.zoomTools.hidden = !chart.zoom
+    this.legend.update(this.layers, visit.dark)
+    this.colourBar.update(this.layers)
+    this.overlay.update(chart, this.layers, this.#box)
+    this.#draw()
+  }
+
+  dispose() {
+    this.#disposed = true
+    this.resizing.disconnect()
+    this.overlay.release()
+    this.onFirstDraw()
+    building = building.then(() => this.figure?.remove())
+  }
+
+  /** During a drag the axes may grow but not shrink, and a zoom stays ahead of its recomputed map. */
+  #nextBox({x, y, zoom}, isCurrent) {
+    const box = [x.low, x.high, y.low, y.high]
+    const axes = String([x.label, x.scale, y.label, y.scale])
+    const before = axes === this.axes && this.#box
+    const isSameMap = String(box) === String(this.sentBox)
+    Object.assign(this, {axes, sentBox: box})
+    if (!before) return box
+    if (zoom) return isCurrent || (visit.moving && !isSameMap) ? box : before
+    return visit.moving ? box.map((edge, i) => (i % 2 ? Math.max : Math.min)(edge, before[i])) : box
+  }
+
+  #draw() {
+    if (!this.room) return
+    if (!this.room.width) this.onFirstDraw() // hidden, so there is nothing to wait for
+    else if (String(this.figure?.scales) === String([this.chart.x.scale, this.chart.y.scale])) this.#fill(this.figure)
+    else if (!this.#queued) {
+      this.#queued = true
+      building = visit.during(building.then(() => this.#build()).catch(reportError))
+    }
+  }
+
+  async #build() {
+    try {
+      if (this.#disposed) return
+      const figure = new Figure(this.chart.x.scale, this.chart.y.scale)
+      this.#fill(figure)
+      this.figure?.remove()
+      this.figure = null
+      await figure.show(this.canvas, (frame) => {
+        this.overlay.place(frame)
+        this.el.dispatchEvent(new Event("painted", {bubbles: true, composed: true}))
+      })
+      this.figure = figure
+      await new Promise((resolve) => setTimeout(resolve))
+    } finally {
+      this.#queued = false
+      this.onFirstDraw()
+    }
+    this.#draw()
+  }
+
+  #fill(figure) {
+    const {x, y, square} = this.chart
+    const {left, right, top, bottom} = borders(this.look, y.scale)
+    const bar = this.colourBar.el.hidden ? 0 : (this.barWidth ??= {})[this.look.text] ??= this.colourBar.el.offsetWidth
+    let width = Math.max(Math.floor(this.room.width - bar - left - right), 60)
+    let height = Math.max(Math.floor(this.room.height - top - bottom), 60)
+    if (square) width = height = Math.min(width, height)
+    Object.assign(this.plot.style, {width: `${width + left + right}px`, height: `${height + top + bottom}px`})
+    Object.assign(this.colourBar.el.style, {height: `${height}px`, marginTop: `${top}px`})
+    figure.setSize(width, height)
+    figure.setLook(this.look, width, height)
+    figure.setLabels(x.label, y.label)
+    figure.setBox(this.#box)
+    const painted = this.paths.map((path, i) => [path, this.layers[i]]).filter(([, node]) => node.type !== "Handle")
+    figure.setLayers(painted, y, this.look)
+  }
+}
+
+function saveMenu(chart) {
+  const item = ([format, label]) => {
+    const onclick = () => {
+      close()
+      visit.request({do: "download", chart, format})
+    }
+    return h("button", {type: "button", onclick}, label)
+  }
+  const summary = h("summary.tool", {title: "Save this plot", "aria-label": "Save this plot"}, icon("save"))
+  const menu = h("details.save", {}, summary, h("div", {}, ...Object.entries(FORMATS).map(item)))
+  function close() {
+    menu.open = false
+    summary.focus()
+  }
+  menu.onkeydown = (event) => event.key === "Escape" && close()
+  menu.onpointerdown = (event) => event.preventDefault() // Safari would drop the focus, and so close the menu
+  summary.onclick = () => summary.focus()
+  menu.addEventListener("focusout", (event) => menu.contains(event.relatedTarget) || (menu.open = false))
+  return menu
+}

@@ -1,0 +1,76 @@
+// Everything below the app bar: the controls, the page's content, progress and notices.
+
+import {h, iconButton, setAttribute, setText} from "./dom.js"
+import {Tree} from "./tree.js"
+import {visit} from "./visit.js"
+
+export function dashboard() {
+  const tree = new Tree()
+  const controls = h("div.controls-body")
+  const content = h("div.content", {tabindex: 0, role: "region", "aria-label": "Results"})
+  const side = h("section.controls", {"aria-label": "Controls", hidden: true}, sheetToggle(), controls)
+  let place = null
+
+  function draw(frame) {
+    tree.draw({controls, content})
+    side.hidden = !tree.nodes.get("controls").children.length
+    content.classList.toggle("stale", frame.stale)
+  }
+  visit.on("refresh", draw)
+  visit.on("frame", (frame) => {
+    tree.take(frame.nodes)
+    draw(frame)
+    if (frame.place !== place) content.scrollTop = 0
+    place = frame.place
+    if (frame.download) save(frame.download)
+  })
+  return h("div.dashboard", {}, side, h("div.stage", {}, content, progress(), notices()))
+}
+
+/** On a phone the controls are a sheet below the plots, which this folds away. */
+function sheetToggle() {
+  const toggle = h("button.sheet-toggle", {type: "button", "aria-expanded": "true"}, "Controls")
+  toggle.onclick = () => (toggle.ariaExpanded = String(toggle.ariaExpanded === "false"))
+  return toggle
+}
+
+function progress() {
+  const bar = h("progress", {max: 1, "aria-label": "Progress"})
+  const text = h("span", {role: "status"})
+  const stopOrResume = () => (visit.frame.status?.stopped ? visit.change({}) : visit.request({do: "stop"}))
+  const button = h("button.button", {type: "button", onclick: stopOrResume})
+  const element = h("div.progress", {hidden: true}, bar, text, button)
+  visit.on("frame", ({status}) => {
+    element.hidden = !status
+    if (!status) return
+    bar.hidden = Boolean(status.stopped)
+    setAttribute(bar, "value", status.fraction || null)
+    setText(text, status.text)
+    setText(button, status.stopped ? "Resume" : "Stop")
+  })
+  return element
+}
+
+/** A notice stays until it is closed, or until the visitor has had time to read it and has moved on. */
+function notices() {
+  const READING_TIME = 4000
+  const list = h("div.notices", {role: "alert"})
+  visit.addEventListener("notice", ({detail: text}) => {
+    for (const old of [...list.children]) if (old.textContent === text) old.remove()
+    const notice = h("div.notice", {}, h("p", {}, text), iconButton("close", "Close", () => notice.remove()))
+    list.append(Object.assign(notice, {time: performance.now(), number: visit.frame?.number}))
+  })
+  visit.on("frame", (frame) => {
+    for (const notice of [...list.children]) {
+      const isOld = frame.number > notice.number && performance.now() - notice.time > READING_TIME
+      if (isOld || frame.upload?.loaded) notice.remove()
+    }
+  })
+  return list
+}
+
+function save({name, type, data}) {
+  const href = URL.createObjectURL(new Blob([data], {type}))
+  h("a", {href, download: name}).click()
+  setTimeout(() => URL.revokeObjectURL(href), 60_000)
+}

@@ -1,0 +1,191 @@
+// A Bokeh figure for a chart of app/charts/chart.py. It is built once; after that only data changes.
+
+import {whenChanged} from "./dom.js"
+import {afterPaint, shapedArray} from "./internals.js"
+
+const FONT = "system-ui, sans-serif"
+const DASHES = {solid: [], dashed: [4, 3], dotted: [1, 1.6], dashdot: [4, 1.6, 1, 1.6], longdash: [7, 2.5]}
+const INK = [
+  {text: "#39424e", line: "#9aa3af", grid: "#e9ecf0", card: "#ffffff"},
+  {text: "#c3cbd6", line: "#5d6877", grid: "#262f3b", card: "#181f29"},
+]
+const POWER_OF_TEN = `
+  const raised = [...String(Math.round(tick))].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻")
+  return tick === 0 ? "1" : "10" + raised.join("")`
+
+export const dashPattern = (style, width) => DASHES[style.dash].map((length) => Math.round(length * width))
+
+/** The room for ticks and labels around the frame. It is fixed, so that the frame does not jump. */
+export function borders({text}, yScale) {
+  const left = yScale === "decades" || yScale === "log" ? 68 : 58
+  return {left: Math.round(left * text), right: Math.round(14 * text), top: 8, bottom: Math.round(47 * text)}
+}
+
+export class Figure {
+  #layers = new Map() // by path: {node, renderer, restyle}
+  #view = null
+
+  constructor(xScale, yScale) {
+    const kind = (scale) => (scale === "log" ? "log" : "linear")
+    this.scales = [xScale, yScale]
+    this.plot = Bokeh.Plotting.figure({
+      x_range: new Bokeh.Range1d({start: 1, end: 2}),
+      y_range: new Bokeh.Range1d({start: 1, end: 2}),
+      x_axis_type: kind(xScale),
+      y_axis_type: kind(yScale),
+      tools: [],
+      toolbar_location: null,
+      background_fill_color: null,
+      border_fill_color: null,
+    })
+    this.axes = [this.plot.below[0], this.plot.left[0]]
+    this.axes.forEach((axis, i) => {
+      const scale = this.scales[i]
+      if (scale === "whole" || scale === "decades") axis.ticker.min_interval = 1
+      if (scale === "decades") axis.formatter = new Bokeh.CustomJSTickFormatter({code: POWER_OF_TEN})
+      axis.setv({minor_tick_line_color: null, major_tick_in: 0, major_tick_out: 4, axis_label_standoff: 3})
+    })
+  }
+
+  async show(element, onPaint) {
+    this.#view = await Bokeh.Plotting.show(this.plot, element)
+    afterPaint(this.#view, onPaint)
+  }
+
+  remove() {
+    this.plot.document?.clear()
+  }
+
+  setSize(width, height) {
+    this.plot.setv({frame_width: width, frame_height: height})
+  }
+
+  setLook = whenChanged((look, width, height) => {
+    const ink = INK[Number(look.dark)]
+    const {left, right, top, bottom} = borders(look, this.scales[1])
+    this.plot.setv({
+      outline_line_color: ink.line,
+      min_border_left: left,
+      min_border_right: right,
+      min_border_top: top,
+      min_border_bottom: bottom,
+    })
+    for (const grid of this.plot.center) grid.grid_line_color = ink.grid
+    this.axes.forEach((axis, i) => {
+      const room = (width === height ? width / 60 : [width / 75, height / 38][i]) / look.text
+      axis.ticker.desired_num_ticks = Math.min(Math.max(Math.round(room), 3), 7)
+      axis.setv({
+        axis_line_color: null,
+        major_tick_line_color: ink.line,
+        major_label_text_color: ink.text,
+        major_label_text_font: FONT,
+        major_label_text_font_size: `${Math.round(11.5 * look.text)}px`,
+        axis_label_text_color: ink.text,
+        axis_label_text_font: FONT,
+        axis_label_text_font_style: "normal",
+        axis_label_text_font_size: `${Math.round(13 * look.text)}px`,
+      })
+    })
+  })
+
+  setLabels = whenChanged((...labels) => this.axes.forEach((axis, i) => (axis.axis_label = labels[i])))
+
+  setBox = whenChanged(([left, right, bottom, top]) => {
+    this.plot.x_range.setv({start: left, end: right})
+    this.plot.y_range.setv({start: bottom, end: top})
+  })
+
+  /** `layers` are [path, node] pairs, back to front. */
+  setLayers(layers, yAxis, look) {
+    const known = this.#layers
+    this.#layers = new Map(layers.map(([path, node]) => [path, known.get(path) ?? makeLayer(node.type)]))
+    for (const [path, node] of layers) {
+      const layer = this.#layers.get(path)
+      if (layer.node !== node) layer.renderer.data_source.data = columns(node, yAxis)
+      layer.node = node
+      layer.restyle(node.style ?? node.scale, node.categories, look)
+    }
+    const renderers = [...this.#layers.values()].map((layer) => layer.renderer)
+    if (String(renderers.map((r) => r.id)) !== String(this.plot.renderers.map((r) => r.id))) {
+      this.plot.renderers = renderers
+    }
+  }
+
+  /** What is on the screen, by layer name. */
+  get data() {
+    const entry = ({node, renderer}) => [node.name, renderer.data_source.data]
+    return Object.fromEntries([...this.#layers.values()].map(entry))
+  }
+}
+
+function makeLayer(type) {
+  const fields = (...names) => Object.fromEntries(names.map((name) => [name, {field: name}]))
+  const glyph = {
+    Line: () => new Bokeh.Line({...fields("x", "y"), line_join: "round"}),
+    Dots: () => new Bokeh.Scatter(fields("x", "y")),
+    Labels: () => new Bokeh.Text({...fields("x", "y", "text"), x_offset: 6, y_offset: -5, text_font: FONT}),
+    Image: () => new Bokeh.Image(fields("image", "x", "y", "dw", "dh")),
+  }[type]()
+  const source = new Bokeh.ColumnDataSource()
+  const renderer = new Bokeh.GlyphRenderer({glyph, data_source: source, selection_glyph: null, nonselection_glyph: null})
+  return {renderer, restyle: whenChanged((...style) => glyph.setv(PROPERTIES[type](...style)))}
+}
+
+const PROPERTIES = {
+  Line(style, _, {dark, line}) {
+    const width = style.width * line
+    return {
+      line_color: style.color[Number(dark)],
+      line_width: width,
+      line_alpha: style.alpha,
+      line_dash: dashPattern(style, width),
+    }
+  },
+  Dots(style, _, {dark, line, text}) {
+    const color = style.color[Number(dark)]
+    return {
+      marker: style.marker,
+      size: style.size * text,
+      fill_color: style.hollow ? INK[Number(dark)].card : color,
+      line_color: style.edge?.[Number(dark)] ?? color,
+      line_width: style.hollow ? 1.5 * line : Math.min(style.size / 8, 1.5),
+      fill_alpha: style.alpha,
+      line_alpha: style.alpha,
+    }
+  },
+  Labels: (style, _, {dark, text}) => ({
+    text_color: style.color[Number(dark)],
+    text_font_size: `${Math.round(13 * text)}px`,
+  }),
+  Image({colors, low, high}, categories) {
+    const ends = categories.length ? {low: -0.5, high: colors.length - 0.5} : {low, high}
+    return {color_mapper: new Bokeh.LinearColorMapper({palette: colors, ...ends, nan_color: "transparent"})}
+  },
+}
+
+function columns(node, yAxis) {
+  if (node.type === "Image") {
+    // The values belong to points that include the box's edges, so pixels overhang it by a half.
+    const [left, right, bottom, top] = node.box
+    const [rows, across] = node.values.shape
+    const [dx, dy] = [(right - left) / (across - 1), (top - bottom) / (rows - 1)]
+    const image = shapedArray(node.values.slice(), [rows, across])
+    return {image: [image], x: [left - dx / 2], y: [bottom - dy / 2], dw: [dx * across], dh: [dy * rows]}
+  }
+  if (node.type === "Labels") return {x: node.x, y: node.y, text: node.texts}
+  // One line with gaps draws many curves far faster than many lines do.
+  const count = node.x.length
+  const curves = count ? node.y.length / count : 0
+  const length = Math.max(curves * (count + 1) - 1, 0)
+  const [x, y] = [new Float64Array(length).fill(NaN), new Float64Array(length).fill(NaN)]
+  for (let curve = 0; curve < curves; curve++) {
+    x.set(node.x, curve * (count + 1))
+    y.set(node.y.subarray(curve * count, (curve + 1) * count), curve * (count + 1))
+  }
+  if (yAxis.scale === "decades") {
+    // A norm of exactly zero dives off the chart.
+    const below = yAxis.low - 10 * (yAxis.high - yAxis.low)
+    y.forEach((value, i) => value === -Infinity && (y[i] = below))
+  }
+  return {x, y}
+}

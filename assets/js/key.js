@@ -1,0 +1,59 @@
+// A chart's legend and colour bar, as text that wraps and that a screen reader can read.
+
+import {h, setFormula, svg, whenChanged} from "./dom.js"
+import {dashPattern} from "./figure.js"
+
+const MARKERS = {
+  circle: "M8.5 6a4 4 0 1 0 8 0a4 4 0 1 0-8 0z",
+  triangle: "M12.5 1.5l4.5 8.5h-9z",
+  square: "M9 2.5h7v7H9z",
+  diamond: "M12.5 1l4 5-4 5-4-5z",
+}
+
+export function legend() {
+  const el = h("ul.legend")
+  const draw = whenChanged((entries, dark) => el.replaceChildren(...entries.map((each) => entry(each, dark))))
+  function update(layers, dark) {
+    const entries = layers.flatMap(({type, name, style, legend, x, y, categories, scale}) => {
+      if (type === "Image") {
+        const swatch = (i) => ({color: [scale.colors[i], scale.colors[i]], marker: "square"})
+        return categories.map((name, i) => ({type: "Dots", name, style: swatch(i)}))
+      }
+      return legend && x.length && y.length ? [{type, name, style}] : []
+    })
+    draw(entries, dark)
+  }
+  return {el, update}
+}
+
+function entry({type, name, style}, dark) {
+  const color = style.color[Number(dark)]
+  const width = Math.max(style.width, 1.5)
+  const stroke = style.edge?.[Number(dark)] ?? color
+  const mark =
+    type === "Line"
+      ? {d: "M0 6h25", stroke: color, "stroke-width": width, "stroke-dasharray": dashPattern(style, width).join(" ")}
+      : {d: MARKERS[style.marker], stroke, fill: style.hollow ? "none" : color, "stroke-width": style.hollow ? 1.5 : 1}
+  // Black is for lines on a map, and would be lost on a dark card.
+  const kind = color === "#111111" ? "on-map" : ""
+  const text = h("span")
+  setFormula(text, name)
+  return h("li", {}, svg("svg", {viewBox: "0 0 25 12", class: kind, "aria-hidden": true}, svg("path", mark)), text)
+}
+
+export function colourBar() {
+  const el = h("div.colour-bar", {role: "img"})
+  const draw = whenChanged((scale) => {
+    el.hidden = !scale
+    if (!scale) return
+    const {label, low, high, colors, ticks} = scale
+    const band = (color, i) => `${color} ${(100 * i) / colors.length}% ${(100 * (i + 1)) / colors.length}%`
+    const tick = ([value, text]) => h("span", {style: `bottom: ${(100 * (value - low)) / (high - low)}%`}, text)
+    el.ariaLabel = `Colours show ${label} from ${low} to ${high}`
+    el.style.setProperty("--bands", `linear-gradient(to top, ${colors.map(band)})`)
+    el.style.setProperty("--letters", Math.max(...ticks.map(([, text]) => text.length)))
+    el.replaceChildren(...ticks.map(tick))
+  })
+  const update = (layers) => draw(layers.find((layer) => layer.type === "Image" && !layer.categories.length)?.scale)
+  return {el, update}
+}

@@ -1,0 +1,62 @@
+// What a hover shows: always a computed point with its own coordinates, never an interpolation.
+
+const REACH = 28 // px from a point of a curve
+
+const minus = (text) => text.replace(/^-/, "−")
+const short = (value) => minus(String(Number(value.toPrecision(6))))
+
+function decimals(value) {
+  const isPlain = value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e5)
+  return minus(isPlain ? value.toFixed(4) : value.toExponential(3))
+}
+
+function coordinate(axis, value, format) {
+  const name = axis.symbol || axis.label
+  if (axis.scale === "whole") return `${name} = ${short(value)}`
+  if (axis.scale !== "decades") return `${name} = ${format(value)}`
+  const [mantissa, carry] = (10 ** (value - Math.floor(value))).toExponential(3).split("e")
+  return `${name} = ${mantissa}e${Math.floor(value) + Number(carry)}`
+}
+
+/** {x, y, lines} for the point nearest to `pixel`, or null. `toPixel` maps a point of the chart. */
+export function readOff(chart, layers, point, pixel, toPixel) {
+  const image = layers.find((layer) => layer.type === "Image")
+  return image ? fromImage(chart, image, point) : fromSeries(chart, layers, pixel, toPixel)
+}
+
+function fromImage(chart, {name, values, box, categories}, point) {
+  const [rows, across] = values.shape
+  const nearest = (value, low, high, count) => {
+    const index = Math.round(((value - low) / (high - low)) * (count - 1))
+    return [index, Number((low + (index * (high - low)) / (count - 1)).toFixed(14))]
+  }
+  const [[i, x], [j, y]] = [nearest(point[0], box[0], box[1], across), nearest(point[1], box[2], box[3], rows)]
+  if (i < 0 || i >= across || j < 0 || j >= rows) return null
+  const value = values[j * across + i]
+  // An image travels in single precision, which holds four decimals only below 1,000.
+  const number = Math.abs(value) < 1e3 ? minus(value.toFixed(4)) : value.toExponential(3)
+  const text = Number.isNaN(value) ? `${name}: undefined here` : (categories[value] ?? `${name} = ${number}`)
+  const digits = Math.max(6, Math.ceil(Math.log10(Math.max(...box.map(Math.abs)) / (box[1] - box[0]))) + 5)
+  const place = (value) => minus(String(Number(value.toPrecision(digits))))
+  return {x, y, lines: [text, `${coordinate(chart.x, x, place)}, ${coordinate(chart.y, y, place)}`]}
+}
+
+function fromSeries(chart, layers, pixel, toPixel) {
+  let best = {distance: REACH}
+  for (const layer of layers) {
+    if (layer.type === "Labels") continue
+    // A level line has only its two ends, but its height can be read anywhere along it.
+    const isLevel = layer.type === "Line" && layer.y.length === 2 && layer.y[0] === layer.y[1]
+    const handicap = (layer.legend ? 0 : 8) + (layer.type === "Line" ? 3 : 0) + (isLevel ? 4 : 0)
+    layer.y.forEach((y, i) => {
+      const x = layer.x[i % layer.x.length]
+      const [px, py] = toPixel(x, y)
+      const distance = Math.hypot(isLevel ? 0 : px - pixel[0], py - pixel[1]) + handicap
+      if (distance <= best.distance) best = {distance, layer, x: isLevel ? null : x, y}
+    })
+  }
+  const {layer, x, y} = best
+  if (!layer) return null
+  const across = x === null ? "" : `${coordinate(chart.x, x, short)}, `
+  return {x, y, lines: [layer.name, across + coordinate(chart.y, y, decimals)]}
+}
