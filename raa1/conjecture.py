@@ -166,7 +166,8 @@ def _four_steps(z: Array, squares: Array) -> tuple[Array, Array]:
     """The ratio and the squared components of X(v)v's direction, for vectors in the columns."""
     a, centred = 1 - z, z - z.mean(axis=0)
     moments = np.array([a, a * centred, a * a])
-    squares = squares / squares.sum(axis=0)
+    total = squares.sum(axis=0)
+    squares = squares / np.where(total > 0, total, 1.0)
     ratio = np.ones(squares.shape[1])
     for _ in range(2):
         first, mixed, second = np.einsum("kij,ij->kj", moments, squares)

@@ -105,6 +105,18 @@ def eigenproblem_distance(directions: ArrayLike, *, m: int = 1) -> Array:
     return np.linalg.norm(image - (z * image).sum(axis=-1, keepdims=True) * z, axis=-1)
 
 
+def stagnates(log_norms: ArrayLike, *, m: int = 1) -> NDArray[np.bool_]:
+    """Whether each run of rAA(m) lost part of a cycle to stagnation, which voids the formulas.
+
+    Such a cycle ends on one residual three times over. For m = 1 there is no part to lose.
+    """
+    logs, cycle = np.asarray(log_norms), _period(m) // 2
+    ends = np.arange(cycle, logs.shape[-1], cycle)
+    last = logs[..., ends]
+    repeated = np.isfinite(last) & (last == logs[..., ends - 1]) & (last == logs[..., ends - 2])
+    return repeated.any(axis=-1) & (m > 1)
+
+
 def geometry(M: ArrayLike, r0: ArrayLike, *, cycles: int = 2) -> Geometry:
     """The points of the first cycles of rAA(1) from one start; fewer if it finishes exactly."""
     if np.ndim(M) != 2 or np.ndim(r0) != 1:

@@ -41,7 +41,10 @@ def run_guarded(
     opening = gains[: cycle * (max(len(u) - cycle, 0) + 2)]
     opening[_is_noise(opening, M, u, method, m)] = 0.0
 
-    stopped = np.logical_or.accumulate(~((gains > 0) & (gains < np.inf)), axis=0)
+    running = (gains > 0) & (gains < np.inf)
+    if running.all():
+        return gains, directions
+    stopped = np.logical_or.accumulate(~running, axis=0)
     finished = gains[stopped.argmax(axis=0), np.arange(u.shape[1])] == 0
     if directions is not None:
         directions = np.where(stopped[:, None], 0.0, directions)

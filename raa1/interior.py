@@ -17,7 +17,8 @@ Array = NDArray[Any]
 
 MAX_ITERATIONS = 60
 GAP = 1e-11  # the relative duality gap aimed for
-CERTIFIED = 1e-8  # and the largest that is accepted
+GAP_A_CONE = 2e-14  # each cone's share of it must stay above rounding
+CERTIFIED = 1e-8  # the largest gap that is accepted
 CENTRINGS = 3  # off the central path the duals are only as accurate as the gap's square root
 NEGLIGIBLE_LEVERAGE = 1e-6
 STEP_FRACTION = 0.95  # of the way to the boundary
@@ -52,16 +53,19 @@ def _follow_central_path(b: Array, B: Array) -> tuple[Array, Array]:
     centrings = 0
     for _ in range(MAX_ITERATIONS):
         primal = h + np.tensordot(x, G, 1)
-        on_boundary = min(_determinant(primal).min(), _determinant(dual).min()) <= 0  # by rounding
-        if on_boundary or centrings == CENTRINGS:
-            break
-        if centrings or np.vdot(primal, dual) <= GAP * x[-1]:
+        if centrings or np.vdot(primal, dual) <= max(GAP, count * GAP_A_CONE) * x[-1]:
             centrings += 1
-        step, dual_step = _newton_step(G, primal, dual, centre=centrings > 0)
+        try:
+            step, dual_step = _newton_step(G, primal, dual, centre=centrings > 0)
+        except FloatingPointError:  # rounding has put a point on its cone's boundary
+            break
         x, dual = x + step, dual + dual_step
+        if centrings == CENTRINGS:
+            break
     return x[:size] + 1j * x[size:-1], dual[0]
 
 
+@np.errstate(invalid="raise", divide="raise")
 def _newton_step(G: Array, primal: Array, dual: Array, *, centre: bool) -> tuple[Array, Array]:
     """Mehrotra's predictor and corrector, or a step to the path, in the scaling of Nesterov and Todd."""
     primal_size, dual_size = np.sqrt(_determinant(primal)), np.sqrt(_determinant(dual))

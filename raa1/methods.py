@@ -52,7 +52,7 @@ class LeastCombination:
             v[:, spanned | redundant] = h[spanned] = t[stagnant] = 0.0
             h[redundant] = 1.0
         self._count = min(self._count + 1, batch.dimension)
-        length = np.hypot(h, t)
+        length = batch.norm(np.array([h, t]))  # for many starts, far quicker than hypot
         s, c = h / length, t / length
         # Near an eigenvalue 1 the length is small, and dividing by it magnifies the error in u.
         self._t_noise = np.maximum(self._t_noise, self._noise / length)

@@ -74,6 +74,7 @@ def factor_closed_form(eigenvalues: Items, start: Items) -> Values:
     """ϱ of rAA(m) for m+1 eigenvalues from r₀ = (cᵢ): ϱ^(−2(m+1)) = Σ|ℓᵢ/cᵢ|² · Σ|cᵢ/mᵢ|².
 
     The two eigenvalues of a conjugate pair need components of one size, as a real start has.
+    For m > 1 the formula misses the rare starts from which GMRES stagnates inside a cycle.
     """
     over_start, over_eigenvalue = _start_terms(eigenvalues, start)
     log_factor = -(_log_sum(over_start) + _log_sum(over_eigenvalue)) / (2 * len(eigenvalues))

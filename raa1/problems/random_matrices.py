@@ -35,7 +35,9 @@ def _scaled(S: Array, structure: str, radius: float) -> Problem:
     norm = np.abs(values).max()
     M, values = S / norm * radius, values / norm * radius
     return Problem(
-        M, structure, spectrum=lambda vectors: (values, dense_spectrum(M, structure, True)[1] if vectors else None)
+        M,
+        structure,
+        spectrum=lambda vectors: (values, dense_spectrum(M, structure, True)[1] if vectors else None),
     )
 
 

@@ -14,9 +14,7 @@ from raa1.problems.spectra import Array
 
 GROUP = "From PDEs"
 
-GRID = Integer(
-    "grid", "Grid nₓ", 16, "Intervals along each side, giving (nₓ − 1)² unknowns.", 4, 44, step=2
-)
+GRID = Integer("grid", "Grid nₓ", 16, "Intervals along each side, giving (nₓ − 1)² unknowns.", 4, 44, step=2)
 WEIGHT = Number("weight", "Jacobi weight ω", 0.8, "The damping of each smoothing step.", 0.05, 1.5)
 
 

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+from scipy.sparse import diags_array
 
 from raa1 import simulate
+from raa1.problems import build
 from tests.benchmarks.report import Row, best_time
 from tests.benchmarks.scaling import tenfold_row
 
 STEPS = 300
-EMBREE = np.eye(3) - [[1, 2, -2], [0, 2, 4], [0, 0, 3]]
 
 
 def symmetric_problem(n, starts):
@@ -40,9 +41,15 @@ def products_alone(M, starts):
         np.dot(starts, M.T, out)
 
 
-def plane_of_starts(side):
-    x, y = np.meshgrid(*[np.linspace(-10, 10, side)] * 2)
-    return np.column_stack([x.ravel(), y.ravel(), np.ones(x.size)])
+def map_of_starts(family, side, method):
+    problem = build(family)
+    starts = problem.plane_starts(*np.meshgrid(*[np.linspace(-10, 10, side)] * 2))
+    return partial(factors, problem.M, starts.reshape(-1, problem.n), method=method, steps=120)
+
+
+def sparse_run(n):
+    M = diags_array([0.4, 0.4], offsets=[-1, 1], shape=(n, n), format="csr")
+    return partial(factors, M, np.random.default_rng(0).normal(size=n), m=5)
 
 
 def factors(M, starts, **options):
@@ -64,6 +71,13 @@ def measure() -> Iterator[Row]:
         "The same with 300 starts", partial(factors, M, starts), partial(factors, *symmetric_problem(32, 300))
     )
 
+    yield tenfold_row(
+        "The same with 3,000 steps", *(partial(factors, M, starts, steps=k) for k in (300, 3000))
+    )
+    yield tenfold_row(
+        "`simulate`, rAA(5), sparse, n = 100,000 against 10,000", *map(sparse_run, (10_000, 100_000))
+    )
+
     M, starts = symmetric_problem(225, 300)
     for m, limit in ((1, 1.5), (5, 2.5)):
         small = partial(factors, M, starts[:30], m=m)
@@ -73,9 +87,10 @@ def measure() -> Iterator[Row]:
         yield Row(work, ms(ours), baseline, f"{ratio:.2f}×", f"within {limit}×", ratio <= limit)
         yield tenfold_row("The same with 300 starts", small, partial(factors, M, starts, m=m))
 
-    for name, method in (("rAA(1)", "restarted"), ("GMRES(1)", "gmres")):
-        draw = partial(factors, EMBREE, method=method, steps=120)
-        small = partial(draw, plane_of_starts(256))
-        ours = best_time(small, 3)
-        yield Row(f"A 256×256 map of starts, {name}, n = 3, 120 steps", ms(ours), "", "", "0.5 s", ours <= 0.5)
-        yield tenfold_row("The same at 810×810", small, partial(draw, plane_of_starts(810)), repeats=2)
+    for family in ("eigenvalues", "sheared", "embree-fractal", "embree-stall"):
+        for name, method in (("rAA(1)", "restarted"), ("GMRES(1)", "gmres")):
+            ours = best_time(map_of_starts(family, 256, method), 3)
+            work = f"`simulate` for a 256×256 map of starts, `{family}`, {name}, 120 steps"
+            yield Row(work, ms(ours), "", "", "0.5 s", ours <= 0.5)
+    maps = (map_of_starts("embree-fractal", side, "gmres") for side in (256, 810))
+    yield tenfold_row("The `embree-fractal` map at 810×810", *maps, repeats=2)

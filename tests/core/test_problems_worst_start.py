@@ -30,12 +30,13 @@ def gap(problem, m):
     return abs(worst_factor(problem, m) - worst_case(problem.eigenvalues, m=m).factor)
 
 
-@pytest.mark.parametrize("m", [1, 2, 3, 5, 10])
+@pytest.mark.parametrize("m", range(1, 11))
 @pytest.mark.parametrize("name", [name for name in FAMILIES if name not in NON_NORMAL])
 def test_the_worst_start_lands_on_the_line(name, m):
     problem = problem_for(name, m)
     # Without orthogonal eigenvectors the line is an estimate, which no start need attain.
-    assert gap(problem, m) < (1e-8 if problem.is_normal else 1e-5 if m == 1 else 1e-2)
+    estimate = 1e-2 if name.startswith("advection") and m > 1 else 1e-5
+    assert gap(problem, m) < (1e-8 if problem.is_normal else estimate)
 
 
 @pytest.mark.parametrize("m", [1, 2, 3, 5, 10])

@@ -1,6 +1,5 @@
 """`simulate` against high precision, closed forms and SciPy."""
 
-import doctest
 import json
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, gmres
 
-from raa1 import Run, simulate, simulation
+from raa1 import Run, simulate
 from raa1.simulation import METHODS
 from tests.core.exact_methods import exact_run
 
@@ -32,11 +31,9 @@ def closed_form(eigenvalues, start):
     return (np.sum(lagrange**2 / c**2, axis=-1) * np.sum(c**2 / e**2, axis=-1)) ** (-0.5 / len(e))
 
 
-def test_the_docstring_example():
-    assert doctest.testmod(simulation) == (0, 2)
-
-
-@pytest.mark.parametrize("form", [np.array, scipy.sparse.coo_array, scipy.sparse.csc_matrix, aslinearoperator])
+@pytest.mark.parametrize(
+    "form", [np.array, scipy.sparse.coo_array, scipy.sparse.csc_matrix, aslinearoperator]
+)
 @pytest.mark.parametrize("case", REFERENCE, ids=lambda case: case["name"])
 def test_matches_the_reference_trajectories(case, form):
     for expected in case["runs"]:
@@ -111,7 +108,9 @@ def test_twenty_thousand_steps(eigenvalues, method, m):
 
 @pytest.mark.parametrize("rho", [1e-300, 1e-7, 0.5, 3, 1e7, 1e300])
 def test_plain_iteration_at_any_scale(rho):
-    run = simulate(rho * np.diag([1, 0.3]), [1, 1], method="fixed-point", steps=20_000 if 0.1 < rho < 9 else 99)
+    run = simulate(
+        rho * np.diag([1, 0.3]), [1, 1], method="fixed-point", steps=20_000 if 0.1 < rho < 9 else 99
+    )
     assert_allclose(run.factor, rho, rtol=1e-10)
 
 

@@ -60,7 +60,9 @@ def test_a_zero_eigenvalue_finishes_in_the_second_cycle(m, run_in_basis):
     assert_array_equal(run.finish_step, 2 * (m + 1))
 
 
-@pytest.mark.parametrize(("method", "m"), [("fixed-point", 1), ("restarted", 1), ("restarted", 2), ("windowed", 1)])
+@pytest.mark.parametrize(
+    ("method", "m"), [("fixed-point", 1), ("restarted", 1), ("restarted", 2), ("windowed", 1)]
+)
 @pytest.mark.parametrize("n", [1, 2, 4])
 def test_nilpotent_matrices_finish_when_they_should(n, method, m, run_in_basis):
     M, r0 = np.eye(n, k=1), starts(n)
@@ -115,3 +117,13 @@ def test_starts_that_stop_leave_the_others_alone(m, method):
     assert_array_equal(run.directions[0], 0)
     assert_array_equal(run.directions[1:3, 1:], 0)
     assert_allclose(run.log_norms[3], exact_run(M, r0[3], method, m, 30)[0], atol=1e-9)
+
+
+def test_superlinear_convergence_is_followed_until_a_cycle_gains_all_digits():
+    M = np.diag([0.7, -0.5, 0.2, -0.8])
+    M[0, 1] = 2
+    run = simulate(M, np.ones(4), m=3, steps=160)
+    expected, _ = exact_run(M, np.ones(4), "restarted", 3, 160)
+    end = run.finish_step[0]
+    assert_allclose(run.log_norms[0, :end], expected[:end], rtol=1e-3)
+    assert expected[end + 1] - expected[end - 3] < np.log(1e-14)
