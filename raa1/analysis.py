@@ -67,9 +67,16 @@ class Trial:
         return self.measured_steps > WORTHWHILE * self.predicted_steps + 2 * (self.m + 1)
 
     @property
+    def is_slowing(self) -> bool:
+        """Whether the last quarter of the runs gained clearly less than the quarter before it."""
+        quarter = len(self.slowest) // 4
+        last, middle, first = self.slowest[[-1, -1 - quarter, -1 - 2 * quarter]]
+        return bool(WORTHWHILE * (middle - last) < first - middle)
+
+    @property
     def basis(self) -> str:
         """What `steps` rests on: "exact", "estimate", "measured" or "extrapolated"."""
-        if self.is_counted and not self.is_bound:
+        if self.is_counted and (self.factor == 0 or not self.is_bound):
             return "measured"
         if self.is_contradicted or not self.predicted_steps >= self.measured_steps:
             return "measured" if self.is_counted else "extrapolated"
@@ -112,20 +119,22 @@ class Analysis:
         if best is plain:
             advice = f"Keep the plain iteration: it gains {claim}, and no restart size tried does much better"
         else:
-            advice = f"Use {best.name}: it gains {claim}, while the plain iteration {self._plain_in_words(best.basis)}"
-        doubted = [trial.name for trial in self.trials if trial.is_contradicted and trial.m]
-        caveat = f"; the runs contradict the formula for {', '.join(doubted)}" if doubted else ""
-        return f"{advice}{caveat}."
+            advice = f"Use {best.name}: it gains {claim}, while {self._plain_in_words(best.basis)}"
+        doubted = [str(trial.m) for trial in self.trials if trial.is_contradicted and trial.m]
+        if doubted:
+            advice += f"; the runs contradict the formula for m = {', '.join(doubted)}"
+        if best.basis == "extrapolated" and best.is_slowing:
+            advice += "; the runs were still slowing down, so expect more steps than that"
+        return f"{advice}."
 
     def _plain_in_words(self, basis: str) -> str:
         plain = self.trials[0]
         if plain.steps < math.inf:
-            return f"needs {count_text(plain.steps)}" + (
-                "" if plain.basis == basis else f" {_HOW[plain.basis]}"
-            )
-        return (
-            "does not converge" if plain.factor >= 1 - 1e-9 else f"is not converging after {self.steps} steps"
-        )
+            how = "" if plain.basis == basis else f" {_HOW[plain.basis]}"
+            return f"the plain iteration needs {count_text(plain.steps)}{how}"
+        if plain.predicted_steps == math.inf:
+            return "the plain iteration does not converge"
+        return f"the plain iteration is not converging after {self.steps} steps"
 
     def _without_convergence(self) -> str:
         lucky = min((t for t in self.trials if t.is_counted), key=lambda t: t.measured_steps, default=None)

@@ -13,7 +13,8 @@ from raa1.formats.reading import counted
 from raa1.problems import custom
 from raa1_app import answer, link
 from raa1_app.pages.page import Page
-from raa1_app.plots import experiment, restarts
+from raa1_app.plots import experiment
+from raa1_app.plots.trials import residual_chart, steps_chart, trial
 from raa1_app.state import State
 from raa1_app.ui.controls import omega_fields
 from raa1_app.ui.fields import field
@@ -25,9 +26,8 @@ SLOW_N = 500  # from this size on, what was read is shown ahead of the answer
 
 INVITATION = "Will Anderson acceleration help on your problem, and with which restart size? Give the matrix."
 ACCEPTED = (
-    "Matrix Market, MATLAB .mat, NumPy .npy or .npz, CSV, or a matrix as MATLAB, Octave, R or NumPy prints "
-    f"it. Up to {limits.MAX_FILE_BYTES // limits.MEGABYTE} MB and n = {limits.MAX_DENSE_N:,}, "
-    f"or n = {limits.MAX_SPARSE_N:,} if sparse."
+    "A matrix as MATLAB, Octave, R or NumPy prints it will do. "
+    f"n may be up to {limits.MAX_DENSE_N:,}, or {limits.MAX_SPARSE_N:,} in a sparse format."
 )
 WHAT_IT_IS = "The matrix is M in x ← Mx + b, or a system matrix A from which a splitting makes M."
 FURTHER_PAGES = {"": "Explore it", "why": "See why", "compare": "Compare methods"}
@@ -67,13 +67,13 @@ def content(state: State) -> Iterator[Node | Progress]:
 
     yield Progress(0.05, "Finding the spectrum")
     sizes = restart_sizes(state["matrix"].n, state["m"])
-    trials = [restarts.trial(state, sizes[0])]  # any refusal comes here, before the matrix is shown
+    trials = [trial(state, sizes[0])]  # any refusal comes here, before the matrix is shown
     given = Group([entry, _what_was_read(state)], "grid", "given")
     if state["matrix"].n >= SLOW_N:
         yield Group([given])
     for size in sizes[1:]:
         yield Progress((1 + len(trials)) / (1 + len(sizes)), f"Running rAA({size})")
-        trials.append(restarts.trial(state, size))
+        trials.append(trial(state, size))
     yield Group(
         [given, _answer(state, Analysis(custom.run_size(state["matrix"], state["splitting"])[0], trials))]
     )
@@ -104,7 +104,7 @@ def _what_was_read(state: State) -> Group:
         _corner(matrix),
     ]
     if link.left_behind(state):
-        warning = "The link does not carry this matrix. Send it along with the link, and load it again after a reload."
+        warning = "The link does not carry this matrix. To share the page, send the matrix along with it."
         nodes.append(Text(warning, "hint warning"))
     else:
         nodes.append(Text("The link carries this matrix.", "hint"))
@@ -123,7 +123,7 @@ def _corner(matrix: custom.GivenMatrix) -> Table:
 
 
 def _answer(state: State, analysis: Analysis) -> Group:
-    charts = [restarts.steps_chart(state, analysis), restarts.residual_chart(state, analysis)]
+    charts = [steps_chart(state, analysis), residual_chart(state, analysis)]
     buttons = [
         Button(label, link=link.write(replace(state, page=page))) for page, label in FURTHER_PAGES.items()
     ]

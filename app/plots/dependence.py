@@ -167,7 +167,7 @@ def spectrum(state: State) -> Chart:
             Dots("active", x[indices], y[indices], replace(MARKER, size=10)),
         ),
         note="The active eigenvalues alone decide the worst case."
-        + ("" if problem.complete_spectrum else f" Only {len(values)} extreme eigenvalues are known."),
+        + ("" if problem.complete_spectrum else " M is large: the inner points are only Ritz values."),
         script=script(
             experiment.problem_code(state),
             f'series = {{"eigenvalues": problem.eigenvalues.{part}}}'

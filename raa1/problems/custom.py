@@ -18,8 +18,8 @@ from raa1.problems.family import Family
 from raa1.problems.parameters import Choice, Number, Parameter
 from raa1.problems.problem import DEFECTIVE_CONDITION, Problem
 from raa1.problems.spectra import Array, dense_spectrum
-from raa1.problems.splitting import NAMES, TRIANGULAR, iteration_matrix
-from raa1.problems.structure import balance, normal_structure
+from raa1.problems.splitting import NAMES, TRIANGULAR, iteration_matrix, refuse_singular, unit_diagonal
+from raa1.problems.structure import balance, find_structure
 
 LONGEST_TEXT = 1500  # that is written; somewhat longer ones are still read
 _LONGEST_READ = 10_000
@@ -124,18 +124,16 @@ def safe_weight(matrix: GivenMatrix) -> float:
 
 def _make(matrix: GivenMatrix, splitting: str, omega: float) -> Problem:
     M = iteration_matrix(matrix.entries, splitting, omega)
+    refuse_singular(matrix.entries, splitting)
     is_small = matrix.n <= limits.MAX_DENSE_N
-    # The spectrum is taken from B = S⁻¹MS, in which it is as well conditioned as it can be.
+    # The spectrum is taken from B = S⁻¹MS, in which it is far better conditioned if there is such an S.
     B, log_scales = _dense(M) if is_small and isinstance(M, LinearOperator) else M, np.zeros(matrix.n)
-    structure = form = "non-normal"
-    if not isinstance(B, LinearOperator):
-        if found := normal_structure(B):
-            structure = form = found
-        elif balanced := balance(B):
-            B, log_scales = balanced
-            form = normal_structure(B) or form
-            if form != "non-normal" and -log_scales.min() <= math.log(DEFECTIVE_CONDITION):
-                structure = "similar"
+    structure = form = find_structure(B)
+    if structure == "non-normal" and (balanced := _balanced(M, matrix.entries, splitting, omega)):
+        B, log_scales = balanced
+        form = find_structure(B)
+        if form != "non-normal" and -log_scales.min() <= math.log(DEFECTIVE_CONDITION):
+            structure = "similar"
 
     def spectrum(vectors: bool) -> tuple[Array, Array | None]:
         if not is_small:
@@ -146,6 +144,14 @@ def _make(matrix: GivenMatrix, splitting: str, omega: float) -> Problem:
         return values, None if columns is None else scales[:, None] * columns
 
     return Problem(M, structure, spectrum=spectrum, complete_spectrum=is_small)
+
+
+def _balanced(M: Any, A: Matrix, splitting: str, omega: float) -> tuple[Any, Array] | None:
+    if splitting not in TRIANGULAR:
+        return balance(M)
+    # Rescaling the unknowns commutes with a splitting, so A can be balanced in the place of M.
+    balanced = balance(unit_diagonal(A, splitting))
+    return balanced and (iteration_matrix(balanced[0], splitting, omega), balanced[1])
 
 
 def _dense(M: Any) -> Array:

@@ -18,6 +18,7 @@ from raa1.problems.spectra import Array
 CONVERGED = 5e-5  # the residual of an outermost value, relative to ρ(M), that four decimals allow
 _SETTLED = 1e-9  # a residual at which there is no need to go on
 _LANCZOS_STEPS = (100, 2000)  # between checks, and in all
+_ARNOLDI_STEPS = 1200
 _BASIS = 30  # vectors that Arnoldi's process keeps
 _MOST_VALUES = 200
 
@@ -92,8 +93,9 @@ def _arnoldi(M: Any, start: Array, products: int) -> Array:
             return np.linalg.eigvals(H[:k, :k])
         V[k] = w / H[k, k - 1]
     inner = np.linalg.eigvals(H[:-1])
+    # With a looser tolerance, ARPACK may settle on the second of two close eigenvalues.
     try:
-        restarts = max(products // _BASIS, 1)
+        restarts = max(2 * min(products, _ARNOLDI_STEPS) // _BASIS, 1)  # each renews half the basis
         z = eigs(M, 1, v0=start, ncv=_BASIS, maxiter=restarts, tol=CONVERGED / 10, return_eigenvectors=False)[
             0
         ]

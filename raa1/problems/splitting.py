@@ -33,8 +33,7 @@ _EPS = np.finfo(float).eps
 
 def iteration_matrix(A: Matrix, splitting: str, omega: float) -> Any:
     """Return M as an array, a sparse array or an operator. Without a splitting, M is A."""
-    n = A.shape[0]
-    identity = sparse.eye_array(n, format="csr") if sparse.issparse(A) else np.eye(n)
+    n, identity = A.shape[0], _identity(A)
     omega = omega if splitting in WEIGHTED else 1.0
     with np.errstate(over="ignore", invalid="ignore"):
         if splitting == "none":
@@ -42,28 +41,32 @@ def iteration_matrix(A: Matrix, splitting: str, omega: float) -> Any:
         elif splitting == "richardson":
             M = identity - omega * A
         elif splitting == "jacobi":
-            M = identity - omega * _unit_diagonal(A, splitting)
+            M = identity - omega * unit_diagonal(A, splitting)
         else:
-            M = _sweep(identity, _bounded(omega * _unit_diagonal(A, splitting)))
+            M = _sweep(identity, _bounded(omega * unit_diagonal(A, splitting)))
         _bounded(M @ np.cos(np.arange(n)) if isinstance(M, LinearOperator) else M)
-    if _is_singular(identity - A if splitting == "none" else A):
-        raise singular(splitting)
     return M
 
 
-def singular(splitting: str) -> ValueError:
-    if splitting == "none":
-        return ValueError(
+def refuse_singular(A: Matrix, splitting: str) -> None:
+    """With a splitting, I − M = P⁻¹A is singular just if A is."""
+    if splitting == "none" and _is_singular(_identity(A) - A):
+        raise ValueError(
             "I − M is singular to working precision: M has an eigenvalue 1, so there is no unique fixed "
             "point. Remove that mode, or if this is a system matrix A, choose a splitting."
         )
-    return ValueError(
-        "I − M is singular to working precision, as A or ω·A is, so there is no unique solution. Remove the "
-        "null space (fix one unknown, say) or raise ω, or if this is M itself, choose no splitting."
-    )
+    if splitting != "none" and _is_singular(A):
+        raise ValueError(
+            "I − M is singular to working precision, because A is, so there is no unique solution. Remove the "
+            "null space (fix one unknown, say), or if this is M itself, choose no splitting."
+        )
 
 
-def _unit_diagonal(A: Matrix, splitting: str) -> Matrix:
+def _identity(A: Matrix) -> Matrix:
+    return sparse.eye_array(A.shape[0], format="csr") if sparse.issparse(A) else np.eye(A.shape[0])
+
+
+def unit_diagonal(A: Matrix, splitting: str) -> Matrix:
     """D⁻¹A, by division, so that its diagonal is exactly 1."""
     diagonal = A.diagonal()
     if (zeros := np.flatnonzero(diagonal == 0)).size:

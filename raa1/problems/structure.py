@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.linalg import LinearOperator
 
 from raa1.formats.reading import Matrix
 from raa1.problems.spectra import Array
@@ -14,8 +15,10 @@ TOLERANCE = 1e-12
 _SCALING_TOLERANCE = 1e-9  # rounding adds up along a path through the matrix's graph
 
 
-def normal_structure(M: Matrix) -> str | None:
-    """Return "symmetric", "skew" or "normal", or None if M is none of them."""
+def find_structure(M: Matrix | LinearOperator) -> str:
+    """Return "symmetric", "skew", "normal" or "non-normal", which is assumed of an operator."""
+    if isinstance(M, LinearOperator):
+        return "non-normal"
     H, K = (M + M.T) / 2, (M - M.T) / 2
     size_H, size_K = abs(H), abs(K)
     rows_H, rows_K = size_H.sum(axis=1), size_K.sum(axis=1)
@@ -26,7 +29,8 @@ def normal_structure(M: Matrix) -> str | None:
     # M is normal if its two parts commute. A few vectors show that without forming HK.
     X = np.random.default_rng(0).uniform(-1, 1, (M.shape[0], 4))
     scale = size_H @ rows_K + size_K @ rows_H
-    return "normal" if (abs(H @ (K @ X) - K @ (H @ X)) <= TOLERANCE * scale[:, None]).all() else None
+    commute = (abs(H @ (K @ X) - K @ (H @ X)) <= TOLERANCE * scale[:, None]).all()
+    return "normal" if commute else "non-normal"
 
 
 def balance(M: Matrix) -> tuple[Matrix, Array] | None:
