@@ -16,12 +16,12 @@ OPENING = re.compile(
     r" *+[-+]?(?:[.0-9][-+.0-9/eEdDij]*+|nan|inf)(?: *+[,;\n]|[ \t]++(?:[-+.0-9]|nan|inf)))",
     re.MULTILINE | re.IGNORECASE,
 )
-_COMMENT = re.compile(r"(?<![0-9.])[%#].*")
+_COMMENT = re.compile(r"[%#](?<![0-9.].).*")  # but 5% is not 5
 _BLOCK_COMMENT = re.compile(r"^ *+[%#]\{ *+$.*?(?:^ *+[%#]\} *+$|\Z)", re.MULTILINE | re.DOTALL)
 _CONTINUATION = re.compile(r"\.\.\. *+\n")
 _BRACKET = re.compile(r"[\[\]]")
 _BEFORE = re.compile(
-    r"(?:>>>?|In \[\d+\]:|Out\[\d+\]:)? *+(?:([A-Za-z_][\w.]*+) *+(?::?=|<-) *+)?"
+    r"(?:>>>?)? *+(?:([A-Za-z_][\w.]*+) *+(?::?=|<-) *+)?"
     r"((?:\w++\.)?(?:array|asarray|matrix|Matrix|tensor|sparse) *+\(\s*+)?"
 )
 _AFTER_CALL = re.compile(r"(?:\s*+,\s*+(?:dtype *= *['\"]?[\w.]++['\"]?|shape=\([\d, ]++\)))*+[\s,]*+\)")
@@ -31,8 +31,11 @@ _COMMA_OR_SPACE = re.compile(r"\s*+,\s*+|\s++")
 
 
 def read_brackets(text: str, wanted: str | None) -> Reading:
-    text = _COMMENT.sub("", _BLOCK_COMMENT.sub("", text)).replace("{", "[").replace("}", "]")
-    text = re.sub(r"(?:In |Out)\[\d+\]:", "", text)
+    if "%" in text or "#" in text:
+        text = _COMMENT.sub("", _BLOCK_COMMENT.sub("", text))
+    text = text.replace("{", "[").replace("}", "]")
+    if "]:" in text:  # IPython's prompts
+        text = re.sub(r"(?:In |Out)\[\d+\]:", "", text)
     found: list[tuple[str, list[str]]] = []
     outside: list[str] = []
     position = 0

@@ -6,7 +6,9 @@ import codecs
 import gzip
 import io
 import re
+import shutil
 import zlib
+from collections.abc import Callable
 
 from raa1.formats.limits import MEGABYTE, check_unpacked_size
 from raa1.formats.reading import MatrixError, damaged
@@ -32,16 +34,20 @@ _COLOUR = re.compile(r"\x1b\[[0-9;]*+m")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
-def gunzip(data: bytes) -> bytes:
+def gunzip(data: bytes, check_start: Callable[[bytes], None]) -> bytes:
+    """Unpack `data`, once `check_start` has passed the first megabyte."""
+    unpacked = io.BytesIO()
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            check_start(stream.read(MEGABYTE))
             # The declared size is not to be trusted, so count what comes out before keeping any.
             while stream.read(MEGABYTE):
                 check_unpacked_size(stream.tell())
             stream.seek(0)
-            return stream.read()
+            shutil.copyfileobj(stream, unpacked)
     except (OSError, EOFError, zlib.error):
         raise damaged("gzip file", "it does not unpack") from None
+    return unpacked.getvalue()
 
 
 def decode(data: bytes) -> str:

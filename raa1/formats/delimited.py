@@ -38,8 +38,6 @@ def read_delimited(text: str, wanted: str | None) -> Reading:
         check_shape(shape)
     decimal = next((_DECIMALS[c] for c in choices if c in _DECIMALS), None) or _decimal_mark(table, choices)
     matrix = stacked([parse_row(table.cells(line), k, decimal) for k, line in enumerate(table.lines, 1)])
-    if matrix.size == 1 and notes:
-        raise MatrixError("The text holds just one number, so it may be truncated; give a whole matrix.")
     notes += _mark_notes(table, decimal)
     return Reading(matrix, f"text separated by {_SEPARATORS[table.separator]}", tuple(notes))
 

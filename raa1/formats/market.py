@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,16 @@ _SIZE_LINE = re.compile(r"(?:\s*+%.*+)*+\s*+(.{0,200})")
 _MIRROR_SIGN = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 
-def read_market(text: str, banner: re.Match[str]) -> Reading:
+class Header(NamedTuple):
+    layout: str
+    field: str
+    symmetry: str
+    n: int
+    entries: int  # as declared, for the coordinate layout
+    end: int  # where the entries begin in the text
+
+
+def read_header(text: str, banner: re.Match[str]) -> Header:
     layout, field, symmetry = _kinds(banner[1])
     size = _SIZE_LINE.match(text, banner.end())
     assert size  # every part of the pattern may be empty
@@ -25,16 +35,20 @@ def read_market(text: str, banner: re.Match[str]) -> Reading:
     if len(words) != len(expected.split()) or not all(re.fullmatch("[0-9]{1,18}", w) for w in words):
         raise MatrixError(f"The size line is {quoted(size[1])}; write it as whole numbers: {expected}.")
     n = check_shape([int(word) for word in words[:2]], is_sparse=layout == "coordinate")
-    body, line, sign = text[size.end() :], text.count("\n", 0, size.end()) + 1, _MIRROR_SIGN[symmetry]
+    entries = int(words[2]) if layout == "coordinate" else 0
+    check_entry_count(entries)
+    return Header(layout, field, symmetry, n, entries, size.end())
 
+
+def read_market(text: str, banner: re.Match[str]) -> Reading:
+    layout, field, symmetry, n, count, end = read_header(text, banner)
+    body, line, sign = text[end:], text.count("\n", 0, end) + 1, _MIRROR_SIGN[symmetry]
     notes = []
     if text[: banner.start()].strip():
         notes.append(f"Skipped {quoted(text[: banner.start()])} above the header.")
     if layout == "array":
         matrix = _array(body, line, n, sign)
     else:
-        count = int(words[2])
-        check_entry_count(count)
         records = parse_records(body, 2 if field == "pattern" else 3, count, first_line=line)
         values = np.ones(count) if field == "pattern" else records[:, 2]
         matrix = from_entries(n, records[:, 0], records[:, 1], values, base=1)

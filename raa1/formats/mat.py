@@ -22,7 +22,7 @@ from raa1.formats.variables import Variable, choose
 
 _FORMAT = "MATLAB .mat"
 _DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
-_MATRIX, _COMPRESSED = 14, 15  # types of element
+_UINT8, _INT32, _MATRIX, _COMPRESSED = 2, 5, 14, 15  # types of element
 _STRUCT, _SPARSE, _NUMERIC, _OPAQUE = 2, 5, range(6, 16), 17  # classes of array
 _COMPLEX, _LOGICAL = 0x800, 0x200  # flags
 _HEADER_BYTES = 1024  # enough for an array's flags, size and name
@@ -167,16 +167,18 @@ def _load(element: _Element) -> Reading:
     if array.flags & _COMPLEX:
         raise limits.complex_entries()
     contents = _open(element, whole=True).contents
-    if array.kind != _SPARSE:
-        values = _next(contents).numbers()
+    first = _next(contents)
+    # Octave files a sparse logical array under the dense class; only its indices give it away.
+    if array.kind != _SPARSE and not (array.flags & _LOGICAL and first.type == _INT32):
+        values = first.numbers()
         if len(values) != n * n:
             raise _damaged("the entries do not fit the size")
         return Reading(values.reshape(n, n).T, _FORMAT)
-    rows, pointers, stored = _next(contents).numbers(), _next(contents).integers(), _next(contents)
+    rows, pointers, stored = first.numbers(), _next(contents).integers(), _next(contents)
     count = int(pointers[-1])
     limits.check_entry_count(count)
     if array.flags & _LOGICAL and len(stored.payload) < 8 * count:  # bytes, which MATLAB tags as doubles
-        stored = stored._replace(type=2)
+        stored = stored._replace(type=_UINT8)
     columns = expand_pointers(pointers, n, len(rows))
     return Reading(from_entries(n, rows[:count], columns, stored.numbers()[:count], base=0), _FORMAT)
 

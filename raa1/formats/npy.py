@@ -20,6 +20,7 @@ from raa1.formats.reading import Matrix, MatrixError, Reading, damaged
 from raa1.formats.variables import Variable, choose, refuse_choice
 
 _HEADER_BYTES = 4096
+_SPARSE_PARTS = {"format", "shape", "data", "indptr", "offsets", "coords"}
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, OverflowError, RuntimeError, ValueError)
 
 
@@ -32,6 +33,10 @@ class _Header(NamedTuple):
 
 def read_npy(data: bytes) -> Reading:
     return Reading(_dense(lambda size: data[:size]), "NumPy .npy")
+
+
+def check_npy(start: bytes) -> None:
+    _dense_header(lambda size: start[:size])
 
 
 def read_npz(data: bytes, wanted: str | None) -> Reading:
@@ -48,13 +53,15 @@ def read_npz(data: bytes, wanted: str | None) -> Reading:
     }
     if not members:
         raise MatrixError("This is a spreadsheet or a zip archive; save the sheet as CSV, or unpack it.")
-    if {"format", "shape", "data"} <= members.keys():
+    if len(members.keys() & _SPARSE_PARTS) >= 3:  # so “data” is no matrix even if a part is lost
         refuse_choice(wanted)
         return Reading(_sparse(members), "SciPy sparse .npz")
     variables = [
         Variable(name, _header(fetch).shape, partial(_load_member, fetch)) for name, fetch in members.items()
     ]
-    return choose(variables, wanted)
+    return choose(
+        variables, wanted, unread=[name for name in archive.namelist() if not name.endswith(".npy")]
+    )
 
 
 _Fetch = Callable[[int], bytes]  # returns at most so many bytes from the start of one .npy
@@ -95,11 +102,15 @@ def _array(fetch: _Fetch, header: _Header) -> np.ndarray:
     return values.reshape(header.shape, order="F" if header.by_columns else "C")
 
 
-def _dense(fetch: _Fetch) -> np.ndarray:
+def _dense_header(fetch: _Fetch) -> _Header:
     header = _header(fetch)
     limits.check_dtype(header.dtype)
     limits.check_shape(header.shape)
-    return _array(fetch, header)
+    return header
+
+
+def _dense(fetch: _Fetch) -> np.ndarray:
+    return _array(fetch, _dense_header(fetch))
 
 
 def _load_member(fetch: _Fetch) -> Reading:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ _NAME = re.compile(r"([A-Za-z_][\w.]*+) *+=")
 _PROMPT = re.compile(r">|octave:\d+>")
 _SCALE = re.compile(r"([0-9.]++(?:e[-+]?[0-9]++)?) *+\*")
 _COLUMNS = re.compile(r"Columns? ([0-9]{1,9})(?: (?:through|and|to) ([0-9]{1,9}))?:?")
-_ENTRY = re.compile(r"\(([0-9]++),( *+)([0-9]++)\)\s*+(->)?\s*+(\S.*)")
+_ENTRY = re.compile(r"\(([0-9]{1,18}), *+([0-9]{1,18})\)\s*+(?:->)?+\s*+(\S.*)")
 _SIZE = re.compile(r"(?:\b|rows = )([0-9]{1,9})(?: ?[×x] ?|, cols = |, )([0-9]{1,9})\b")
 _COUNT = re.compile(r"nnz = ([0-9]{1,9})|\b([0-9]{1,9}) (?:nonzero|stored)")
 _R_LABEL = re.compile(r"\[(?:,([0-9]{1,9})|([0-9]{1,9}),)\]")
@@ -39,7 +40,10 @@ def read_display(lines: list[str], wanted: str | None) -> Reading:
     if len(sections) == 1 and any(map(_ENTRY.fullmatch, lines)):
         return _sparse(sections[0][1], wanted)
     numeric = [(name, body) for name, body in sections if any(map(_is_content, body))]
-    variables = [Variable(name, _shape(body), partial(_load, body)) for name, body in numeric]
+    variables = [
+        Variable(name, _shape(body) if len(numeric) > 1 else (), partial(_load, body))
+        for name, body in numeric
+    ]
     unread = [line for _, body in sections if not any(map(_is_content, body)) for line in body]
     return choose(variables, wanted, unread=unread)
 
@@ -52,7 +56,7 @@ def _is_content(line: str) -> bool:
 def _shape(body: list[str]) -> tuple[int, int]:
     """Enough to tell a matrix from a vector beside it. Loading does the checks."""
     if entries := [entry for line in body if (entry := _ENTRY.fullmatch(line))]:
-        is_vector = all(e[1] == "1" for e in entries) or all(e[3] == "1" for e in entries)
+        is_vector = all(e[1] == "1" for e in entries) or all(e[2] == "1" for e in entries)
         return (len(entries), 1) if is_vector else (2, 2)
     rows = [line for line in body if _is_content(line) and not _SCALE.fullmatch(line)]
     blocks = max(sum(1 for line in body if _COLUMNS.fullmatch(line)), 1)
@@ -66,8 +70,11 @@ def _load(body: list[str]) -> Reading:
 
 def _split_captions(body: list[str]) -> tuple[list[str], list[str], float | None]:
     """Return the captions around the entries, the lines of entries, and the common scale factor."""
-    inside = [k for k, line in enumerate(body) if _is_content(line) or _COLUMNS.fullmatch(line)]
-    start, end = inside[0], inside[-1] + 1
+
+    def margin(lines: Iterable[str]) -> int:
+        return next(k for k, line in enumerate(lines) if _is_content(line) or _COLUMNS.fullmatch(line))
+
+    start, end = margin(body), len(body) - margin(reversed(body))
     for k in range(start + 1):
         if scale := _SCALE.fullmatch(body[k]):
             if (factor := number(scale[1])) is None:
@@ -99,6 +106,8 @@ def _dense(body: list[str]) -> Reading:
             limits.check_shape((columns, columns))
         else:
             blocks[-1].append(line)
+            if len(blocks[-1]) > limits.MAX_DENSE_N:
+                raise limits.too_large_for_dense()
     if columns and len(blocks) == 1:  # the heading is shown only if the columns wrap
         raise damaged("display", f"it stops after column {columns}")
     matrix = _side_by_side(blocks)
@@ -118,12 +127,15 @@ def _side_by_side(blocks: list[list[str]]) -> np.ndarray:
 
 def _sparse(body: list[str], wanted: str | None) -> Reading:
     captions, lines, scale = _split_captions(body)
+    if lines and (last := _ENTRY.fullmatch(lines[-1])):  # entries are sorted, so this tells the size early
+        reach = max(int(last[1]), int(last[2]), 1)
+        limits.check_shape((reach, reach), is_sparse=True)
     entries = []
     for line in lines:
         if not (entry := _ENTRY.fullmatch(line)):
             is_gap = not line.strip(":. \t")
             raise elided() if is_gap else damaged("display", f"{quoted(line)} is not an entry")
-        entries.append(f"{entry[1]} {entry[3]} {entry[5]}")
+        entries.append(" ".join(entry.groups()))
     if not entries:
         raise damaged("display", "it lists no entries")
     caption = " ".join(captions)
@@ -134,7 +146,7 @@ def _sparse(body: list[str], wanted: str | None) -> Reading:
     if size:
         n = limits.check_shape((int(size[1]), int(size[2])), is_sparse=True)
     else:
-        largest = int(min(records[:, :2].max(), 1e18)) + 1 - base
+        largest = int(records[:, :2].max()) + 1 - base
         n = limits.check_shape((largest, largest), is_sparse=True)
         notes.append(f"The display gives no size, so n = {n} was taken from the largest index.")
     matrix = from_entries(n, *records.T, base=base)
@@ -186,6 +198,8 @@ def read_r(lines: list[str]) -> Reading:
                 blocks.append([])
                 labels.append([])
             labels[-1].append(label)
+            if max(len(words), len(labels[-1])) > limits.MAX_DENSE_N:
+                raise limits.too_large_for_dense()
             blocks[-1].append(" ".join("0" if word == "." else word for word in words))
         elif line.startswith("[,"):
             columns += [int(found[1]) for found in _R_LABEL.finditer(line) if found[1]]

@@ -7,11 +7,15 @@ import re
 from dataclasses import replace
 
 from raa1.formats import brackets, decoding, delimited, limits, market, mat, npy, octave, printed
+from raa1.formats.numerals import not_evaluated
 from raa1.formats.reading import Matrix, MatrixError, Reading
 from raa1.formats.variables import refuse_choice
 
 _HEAD_CHARACTERS = 2**16  # a text's format shows within these
 _MAX_DISPLAY_LINES = 1_000_000
+_NPY = b"\x93NUMPY"
+_MARKET_HEADER = re.compile(rb"(?:%.*+\s++)++[0-9 \t\r]++\n")
+_R_CODE = re.compile(r".{0,40}\bc\( *+[-.0-9].*")
 _OPEN_END = "The last line has no line end; check that its last number was not cut short."
 _NOT_READ = {
     rb"\x89HDF": "HDF5 files (MATLAB v7.3 too) are not read; save with the option '-v7' or as Matrix Market.",
@@ -51,7 +55,7 @@ def read(data: bytes, *, variable: str | None = None) -> Reading:
     """Read the contents of a file."""
     limits.check_file_size(len(data))
     if data.startswith(b"\x1f\x8b"):
-        data = decoding.gunzip(data)
+        data = decoding.gunzip(data, _check_declared_size)
     return _checked(_parse_bytes(data, variable))
 
 
@@ -61,12 +65,22 @@ def read_text(text: str, *, variable: str | None = None) -> Reading:
     return _checked(_parse_text(decoding.normalise(text), variable))
 
 
+def _check_declared_size(start: bytes) -> None:
+    """Refuse a file that is too large from its header alone, where it has one."""
+    if start.startswith(_NPY):
+        npy.check_npy(start)
+    elif header := _MARKET_HEADER.match(start):
+        text = header[0].decode("latin-1")
+        if banner := market.BANNER.match(text):
+            market.read_header(text, banner)
+
+
 def _checked(reading: Reading) -> Reading:
     return replace(reading, matrix=limits.checked(reading.matrix))
 
 
 def _parse_bytes(data: bytes, variable: str | None) -> Reading:
-    if data.startswith(b"\x93NUMPY"):
+    if data.startswith(_NPY):
         refuse_choice(variable)
         return npy.read_npy(data)
     if data.startswith((b"PK\3\4", b"PK\5\6")):
@@ -80,7 +94,7 @@ def _parse_bytes(data: bytes, variable: str | None) -> Reading:
             raise MatrixError(message)
     text = decoding.normalise(decoding.decode(data))
     reading = _parse_text(text, variable)
-    if text[-1:].isdigit() or text.endswith("."):  # the one truncation that leaves no other trace
+    if text.endswith(tuple("0123456789.,;")):  # a cut in the last number leaves no other trace
         return replace(reading, notes=(*reading.notes, _OPEN_END))
     return reading
 
@@ -98,13 +112,19 @@ def _parse_text(text: str, variable: str | None) -> Reading:
     if brackets.OPENING.search("\n".join(line for line in output if ",]" not in line[:9])):
         return brackets.read_brackets(text, variable)
     if printed.is_display(output):
-        return printed.read_display(_lines(text), variable)
-    if printed.is_r(output):
+        reading = printed.read_display(_lines(text), variable)
+    elif printed.is_r(output):
         refuse_choice(variable)
-        return printed.read_r(_lines(text))
-    if brackets.OPENING.search("\n".join(lines)):
+        reading = printed.read_r(_lines(text))
+    elif brackets.OPENING.search("\n".join(lines)):
         return brackets.read_brackets(text, variable)
-    return delimited.read_delimited(text, variable)
+    elif code := next(filter(_R_CODE.match, lines), None):  # c(...) lists a matrix column by column
+        raise not_evaluated(code)
+    else:
+        reading = delimited.read_delimited(text, variable)
+    if reading.matrix.shape == (1, 1):  # nothing marks the end of these formats
+        raise MatrixError("The text holds one number, so it seems truncated; write a 1×1 matrix as [0.5].")
+    return reading
 
 
 def _lines(text: str) -> list[str]:
