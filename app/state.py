@@ -19,7 +19,7 @@ LESSON_KEYS = ("lesson", "step", "answer", "explain")
 # Keys that the meaning of others depends on are applied first.
 _FIRST = ("family", "m", "keep2x2")
 # These outlast a change of family. Other settings are about one matrix.
-_LASTING = ("m", "keep2x2", "seed", "curve", *LOOK, *LESSON_KEYS)
+_LASTING = ("m", "keep2x2", "seed", "curve", "tab", "method", "samples", "repeats", *LOOK, *LESSON_KEYS)
 
 
 @dataclass(frozen=True)

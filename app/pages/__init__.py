@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from raa1_app.pages import explorer, matrix, paper
+from raa1_app.pages import compare, conjectures, explorer, matrix, paper, why
 from raa1_app.state import State
 from raa1_app.ui.nodes import Node, Progress
 
 _PAGES = (
     explorer.PAGE,
+    why.PAGE,
+    compare.PAGE,
+    conjectures.PAGE,
     paper.PAGE,
     matrix.PAGE,
 )

@@ -1,142 +1,116 @@
-"""The trials of each restart size on the visitor's matrix, and their two charts."""
+"""The factor against the restart size, for one matrix: the worst cases, and measured runs."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from raa1.analysis import DIGITS, Analysis, Trial, try_restart
-from raa1.problems.custom import run_size
-from raa1_app.charts.chart import Axis, Chart, Dots, Labels, Line, Series, level
-from raa1_app.charts.styles import GUIDE, PLAIN, RESTARTED
-from raa1_app.plots import experiment
-from raa1_app.plots.script import problem_code, script
+from raa1 import worst_case
+from raa1_app.charts.chart import Array, Axis, Chart, Dots, Line, Series, level
+from raa1_app.charts.styles import GUIDE, METHOD_STYLES, PLAIN, method_name
+from raa1_app.plots import budget, experiment
+from raa1_app.plots.history import factor_axis
+from raa1_app.plots.obstacle import known_worst
+from raa1_app.plots.script import script
+from raa1_app.settings import M
 from raa1_app.state import State
 from raa1_app.ui.prose import basis
 
-_LOWEST = -DIGITS - 2  # the floor of the residual chart, in decades
-_OTHER_SIZE = replace(RESTARTED, width=1.3, alpha=0.6)
+SIZES = np.arange(1, M.high + 1)
+WITH_FORMULA, MEASURED = ("restarted", "gmres"), ("restarted", "windowed", "gmres")
+MOST_STEPS = 300
 
 
-def trial(state: State, m: int) -> Trial:
-    """It depends on the matrix alone, so the page and `raa1 analyze` give one answer."""
-    return _trial(State().change({"family": state["family"], **state.family_values}), m)
+def against_restart(state: State) -> Iterator[Chart]:
+    """The chart again after each restart size, from the first that has not been computed before."""
+    if experiment.problem(state).is_singular:
+        known_worst(state)  # says why there is no factor
+    key = experiment.essence(state.change({"starts": 0}))
+    steps, measured_sizes = _plan(key)
+    rows = _rows(key)
+    if rows:
+        yield _chart(key, np.array(rows), steps, measured_sizes)
+    problem, start = experiment.problem(key), experiment.starts(key)
+    for m in SIZES[len(rows) :].tolist():
+        worst = [
+            worst_case(problem.eigenvalues, m=m, method=method).factor if problem.eigenvalues.size else np.nan
+            for method in WITH_FORMULA
+        ]
+        measured = [
+            problem.run(start, method=method, m=m, steps=steps).factor[0] if m <= measured_sizes else np.nan
+            for method in MEASURED
+        ]
+        rows.append(worst + measured)
+        yield _chart(key, np.array(rows), steps, measured_sizes)
 
 
-def steps_chart(state: State, analysis: Analysis) -> Chart:
-    plain, *others = analysis.trials
-    sizes = [t.m for t in others]
-    predicted = _drawable([t.predicted_steps for t in analysis.trials])
-    measured = _drawable([t.measured_steps for t in analysis.trials])
-    decades = np.log10([value for value in (*predicted, *measured) if not math.isnan(value)] or [10, 100])
-    x = Axis("restart size m (0: plain)", -0.5, max(sizes) + 0.5, "whole", "m")
-    formula = f"worst case ({basis(others[0].is_exact)})"
-    layers: list[Series] = [
-        level("plain, by ρ(M)", predicted[0], x, PLAIN.theory()),
-        Line(formula, sizes, predicted[1:], RESTARTED.theory()),
-        Dots("plain, slowest run", plain.m, measured[0], PLAIN),
-        Dots("rAA(m), slowest run", sizes, measured[1:], RESTARTED),
+@lru_cache(maxsize=8)
+def _rows(key: State) -> list[list[float]]:
+    """For each restart size so far: the worst cases, then the measured factors."""
+    return []
+
+
+def _plan(state: State) -> tuple[int, int]:
+    """The steps of each run, and up to which restart size there are runs."""
+    seconds = np.cumsum(
+        [
+            sum(budget.step_seconds(state, method, m) + budget.call_seconds(method, m) for method in MEASURED)
+            for m in SIZES.tolist()
+        ]
+    )
+    steps = max(
+        min(state["steps"], MOST_STEPS, int(budget.SECONDS / seconds[-1])), budget.fewest_steps(M.high)
+    )
+    return steps, max(int((steps * seconds <= 2 * budget.SECONDS).sum()), 1)
+
+
+def _chart(state: State, rows: Array, steps: int, measured_sizes: int) -> Chart:
+    problem, sizes = experiment.problem(state), SIZES[: len(rows)]
+    x = Axis("restart size m", 0.5, M.high + 0.5, "whole", "m")
+    kind = basis(experiment.is_exact(state))
+    formulas = {method: f"worst {method_name(method, 'm')} ({kind})" for method in WITH_FORMULA}
+    runs = {method: f"{method_name(method, 'm')}, measured" for method in MEASURED}
+    layers: list[Series] = [level("no progress", 1, x, GUIDE, legend=False)]
+    if problem.eigenvalues.size:
+        layers.append(
+            level(f"ρ(M) ({basis(problem.complete_spectrum)})", problem.spectral_radius, x, PLAIN.theory())
+        )
+        layers += [
+            Line(name, sizes, rows[:, column], METHOD_STYLES[method].theory())
+            for column, (method, name) in enumerate(formulas.items())
+        ]
+    else:
+        formulas = {}
+    layers += [
+        Dots(name, sizes, rows[:, column], replace(METHOD_STYLES[method], hollow=True))
+        for column, (method, name) in enumerate(runs.items(), len(WITH_FORMULA))
     ]
+    note = f"The same matrix and start for every m, and {steps} steps a run."
+    if measured_sizes < M.high:
+        note += f" To bound the work, runs stop at m = {measured_sizes}."
+    if problem.n <= M.high:
+        note += f" M is only {problem.n}×{problem.n}, so a size m ≥ {problem.n} can finish exactly."
     return Chart(
-        "steps-against-m",
-        f"Steps for {DIGITS} digits against restart size",
+        "against-restart",
+        "ϱ against the restart size",
         x,
-        Axis(
-            "steps", 10.0 ** math.floor(decades.min() - 0.05), 10.0 ** math.ceil(decades.max() + 0.05), "log"
-        ),
+        factor_axis("ϱ", np.nanmax([1, problem.spectral_radius, *rows[0]])),
         tuple(layers),
-        note=f"Dashed: theory. Counts above {analysis.steps} are extrapolated. No mark: no convergence.",
+        note=note,
         script=script(
-            _runs_code(state, analysis),
+            experiment.starts_code(state),
             f"""
-            def whole(count):
-                return np.where(count <= 1e11, np.maximum(np.ceil(count - 1e-9), 1), np.nan)
-
-
-            def predicted(m):
-                if not problem.eigenvalues.size:
-                    return np.nan
-                factor = raa1.worst_case(problem.eigenvalues, m=m).factor if m else problem.spectral_radius
-                return whole(raa1.theory.steps_for_digits(factor)) if factor else 2 * (m + 1)
-
-
-            def measured(m):
-                is_there = digits[m] <= -{DIGITS}
-                with np.errstate(invalid="ignore"):
-                    rest = raa1.theory.steps_for_digits(runs[m].factor, {DIGITS} + digits[m][:, -1])
-                return whole(np.where(is_there.any(axis=1), is_there.argmax(axis=1), steps + rest).max())
-
-
-            series = {{
-                "plain, by ρ(M)": [predicted(0)] * 2,
-                "{formula}": [predicted(m) for m in sizes[1:]],
-                "plain, slowest run": [measured(0)],
-                "rAA(m), slowest run": [measured(m) for m in sizes[1:]],
-            }}
+            sizes, series = range(1, {len(rows) + 1}), {{}}
+            for method, name in {formulas!r}.items():
+                cases = [raa1.worst_case(problem.eigenvalues, m=m, method=method) for m in sizes]
+                series[name] = [case.factor for case in cases]
+            for method, name in {runs!r}.items():
+                series[name] = np.full(len(sizes), np.nan)
+                for m in sizes[:{measured_sizes}]:
+                    series[name][m - 1] = problem.run(starts, method=method, m=m, steps={steps}).factor[0]
             """,
         ),
-    )
-
-
-def residual_chart(state: State, analysis: Analysis) -> Chart:
-    last = min(analysis.steps, max(10, 1.15 * max(t.measured_steps for t in analysis.trials)))
-    k = np.arange(int(last) + 1)
-    # An exact finish is drawn as a drop through the floor.
-    curves = {t: np.maximum(t.slowest[k], 2 * _LOWEST) for t in analysis.trials}
-    low = max(_LOWEST, math.floor(np.nanmin([*curves.values()]) - 0.1))
-    high = min(DIGITS, math.ceil(np.nanmax([*curves.values()]) + 0.1))
-    x = Axis("step k", 0, k[-1], "whole", "k")
-    lines = []
-    for t, curve in curves.items():
-        style = PLAIN if not t.m else RESTARTED if t.m == state["m"] else _OTHER_SIZE
-        lines.append(Line(t.name, k, curve, style, legend=style is not _OTHER_SIZE))
-    # Each size is named where its curve is last well inside the frame.
-    inside = {
-        t: (curve > low + 0.12 * (high - low)) & (curve < high - 0.1 * (high - low))
-        for t, curve in curves.items()
-    }
-    ends = {t: np.flatnonzero(inside[t] & (k <= 0.92 * k[-1])).max(initial=0) for t in analysis.trials[1:]}
-    heights = [curves[t][end] for t, end in ends.items()]
-    names = Labels("restart sizes", [*ends.values()], heights, RESTARTED, texts=tuple(str(t.m) for t in ends))
-    return Chart(
-        "slowest-runs",
-        "The largest ‖rₖ‖/‖r₀‖ of the random starts",
-        x,
-        Axis("‖rₖ‖/‖r₀‖", low, high, "decades"),
-        (level(f"{DIGITS} digits", -DIGITS, x, GUIDE, legend=False), *lines, names),
-        note="Measured. The number on a curve is its restart size.",
-        script=script(
-            _runs_code(state, analysis),
-            f"""
-            series = {{
-                f"rAA({{m}})" if m else "plain": np.maximum(digits[m].max(axis=0)[:{len(k)}], {2 * _LOWEST})
-                for m in sizes
-            }}
-            """,
-        ),
-    )
-
-
-@lru_cache(maxsize=12)
-def _trial(state: State, m: int) -> Trial:
-    starts, steps = run_size(state["matrix"], state["splitting"])
-    return try_restart(experiment.problem(state), m, starts=starts, steps=steps)
-
-
-def _drawable(counts: list[float]) -> list[float]:
-    return [count if count < math.inf else math.nan for count in counts]
-
-
-def _runs_code(state: State, analysis: Analysis) -> str:
-    """Defines `problem`, `sizes`, `steps`, and for each size its `runs` and their `digits`."""
-    return (
-        f"{problem_code(state)}\n"
-        f"sizes = {[t.m for t in analysis.trials]}  # 0 is the plain iteration\n"
-        f"starts, steps = problem.starts({analysis.starts}), {analysis.steps}\n"
-        "runs = {m: problem.run(starts, m=m, steps=steps) for m in sizes[1:]}\n"
-        'runs[0] = problem.run(starts, method="fixed-point", steps=steps)\n'
-        "digits = {m: (run.log_norms - run.log_norms[:, :1]) / np.log(10) for m, run in runs.items()}\n"
     )

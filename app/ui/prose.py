@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 
 from markdown_it import MarkdownIt
@@ -12,6 +13,7 @@ from raa1 import theory
 from raa1_app.ui.nodes import Html
 
 MISSING = "—"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 # No raw HTML and no images: a text can neither run code nor call another host.
 _MARKDOWN = (
@@ -32,6 +34,20 @@ def decimals(value: float | None) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
     return f"{value:z.4f}".replace("-", "−") if abs(value) < 1e5 else f"{value:.4e}"
+
+
+def significant(value: float) -> str:
+    """Four decimals, or four digits of a number that they would not do justice to."""
+    if value == 0 or not abs(value) < 0.01:
+        return decimals(value)
+    digits, exponent = f"{value:.3e}".split("e")
+    return f"{value:#.4g}" if abs(value) >= 1e-4 else f"{digits}×10{str(int(exponent)).translate(_RAISED)}"
+
+
+def listed(words: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def steps_needed(factor: float | None) -> str:

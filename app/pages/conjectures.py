@@ -1,0 +1,230 @@
+"""The paper's two conjectures: one tested and refuted, one open."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from raa1 import conjecture
+from raa1.problems.examples import EIGENVALUES
+from raa1_app.pages.page import Page
+from raa1_app.plots import directions, excess, experiment
+from raa1_app.plots.components import eigenvalue_text
+from raa1_app.plots.obstacle import NotApplicable, setting
+from raa1_app.plots.recurrence import recurrence
+from raa1_app.state import State
+from raa1_app.ui.controls import problem_controls
+from raa1_app.ui.fields import field
+from raa1_app.ui.nodes import Button, Group, Node, Progress, Readout, Table, Text
+from raa1_app.ui.panels import examples, panel
+from raa1_app.ui.prose import decimals, markdown, significant
+
+LONGEST_FRACTION = 40  # digits of a numerator or denominator that is written out
+# The eigenvalues and the vector of each, as the OpenProblemsInNLA catalogue credits them.
+EARLIER = {"Y. He": ((0, -1, -2), (15, 5, 1)), "M. Colbrook": ((0.1, 0.5, 0.6), (1, 1, 1))}
+
+EXAMPLES = {
+    "diag(0.1, 0.6, 0.8)": (excess.COUNTEREXAMPLE, "A counterexample that the search finds by itself."),
+    **{
+        f"{name}'s example": (setting("eigenvalues", eigenvalues=values), f"The eigenvalues {values}.")
+        for name, (values, _) in EARLIER.items()
+    },
+    "2×2": (setting("symmetric"), "With two eigenvalues the conjecture holds."),
+    "32 eigenvalues": (setting("symmetric-spread"), "Here the search finds no excess."),
+}
+
+SAMPLING = r"""
+$X(v)v$ is the residual of rAA(1) four steps after a residual $v$, for a symmetric $M$.
+The paper's **second conjecture** is that no $v$ has a larger ratio $\|X(v)v\|/\|v\|$ than the best
+mixture of two eigenvectors. Its evidence is random vectors, as here. The **search** climbs to the
+largest ratio instead.
+"""
+TRANSIENT = r"""
+Four steps can gain less than the conjecture allows, but not again and again. Each cycle has a
+**least-squares point** $w$, the shortest combination of $r$ and $Mr$. From one $w$ to the next, the length is
+multiplied by at most $\tau$, so the factor $\varrho$ of a long run stays under the paper's line.
+"""
+PROOF = r"""
+### Why an excess cannot last
+
+Write $A = I - M$, with $m_i$ for the eigenvalues of $M$, and let
+
+$$\tau = \min_\alpha \, \max_i \, |m_i \, (1 - \alpha (1 - m_i))|.$$
+
+1. A cycle takes $r$ to the shortest $w = (I - \alpha A)\,r$, and hands on $Mw$.
+2. The next cycle picks its own $\alpha$ to make $w' = (I - \alpha A)\,Mw$ shortest, so it does at least as
+   well as the $\alpha$ in $\tau$. The eigenvectors are orthogonal, and therefore $\|w'\| \le \tau \|w\|$.
+3. After $j$ cycles, $\|r_{2j}\| \le \|M\|\,\tau^{j-1}\|r_0\|$. The constant drops out of the $2j$-th root,
+   which leaves $\varrho \le \sqrt\tau$ from every start.
+4. A minimax problem in one unknown is decided by two eigenvalues. So $\tau^2$ is the conjectured maximum,
+   and a start made of that pair has $\varrho = \sqrt\tau$.
+
+The conjecture measures from $r$ to $r$, where the first product with $M$ is not covered by the bound.
+"""
+STANDING = r"""
+### Where things stand
+
+**Proved in the paper** (Krzysik, De Sterck and Smith, doi:10.1137/24M1672262): a mixture of two eigenvectors
+solves $X(z)z = \lambda z$, with a formula for $\lambda$. That settles $2 \times 2$ matrices, and for
+larger symmetric ones it bounds the worst case from below.
+
+**Refuted before us:** the second conjecture. Entry IE-18 of the OpenProblemsInNLA catalogue
+(github.com/ajt60gaibb/OpenProblemsInNLA) credits one counterexample to Y. He (arXiv:2501.10248)
+and one to M. Colbrook.
+
+**Derived here:** the proof on this page, by which the paper's lower bound is the worst case itself.
+It is checked numerically but not peer reviewed, and we claim no priority.
+
+**Open, as far as we know:** the first conjecture.
+"""
+FIRST = r"""
+The **first conjecture** is that, for a symmetric $M$ and any start, the directions of rAA(1) settle on a
+solution $z$ of $X(z)z = \lambda z$, for some number $\lambda$. The distance is the least
+$\|X(z)z - \lambda z\|/\|X(z)z\|$ at $z = r_k$. A falling curve is evidence, and no proof.
+This plot follows the start and the restart size that you choose.
+"""
+
+
+def controls(state: State) -> Node:
+    panel = problem_controls(state, field(state, "samples"), field(state, "repeats"))
+    has_seed = any(getattr(node, "name", "") == "seed" for node in panel.walk())
+    return problem_controls(
+        state,
+        field(state, "samples"),
+        field(state, "repeats"),
+        more=[] if has_seed else [field(state, "seed")],
+    )
+
+
+def content(state: State) -> Iterator[Node | Progress]:
+    yield Progress(0.05, "Finding the spectrum")
+    try:
+        excess.spectrum(state)
+        yield Progress(0.3, "Searching for the largest ratio")
+        excess.find(state)
+        yield Progress(0.4, "Trying random vectors")
+        excess.samples(state)
+        yield Progress(0.8, "Checking in rational arithmetic")
+        sentence, findings = _sentence(state), _findings(state)
+    except NotApplicable as obstacle:
+        sentence, findings = str(obstacle), [Group([obstacle.way_out], "row", "way out")]
+    yield Progress(0.9, "Following the residual")
+    directions.run(state)
+    choices = examples(state, EXAMPLES, *_typing(state))
+    theory = [
+        Group([markdown(PROOF)], "card", "proof"),
+        Group([markdown(STANDING)], "card", "standing"),
+        panel("first", lambda: [recurrence(state)], FIRST),
+        _earlier(),
+    ]
+    yield Group([Text(sentence, "sentence"), choices, *findings, Group(theory, "grid", "theory")])
+
+
+def _sentence(state: State) -> str:
+    found = excess.find(state)
+    ratio, conjectured = significant(found.ratio), significant(found.conjectured)
+    if not found.exceeds:
+        return (
+            f"The search finds no excess here: its largest ‖X(v)v‖/‖v‖ is {ratio}, the conjectured maximum."
+        )
+    return (
+        f"The second conjecture fails here: the search finds ‖X(v)v‖/‖v‖ = {ratio}, "
+        f"{_percent(found)} above the conjectured maximum {conjectured}, but the excess does not last."
+    )
+
+
+def _percent(found: conjecture.Find) -> str:
+    return np.format_float_positional(100 * (found.ratio / found.conjectured - 1), 3, False, False, "-") + "%"
+
+
+def _findings(state: State) -> list[Node]:
+    found, problem = excess.find(state), experiment.problem(state)
+    readouts = [
+        Readout("Conjectured maximum", significant(found.conjectured), "τ², exact"),
+        Readout("Best of the search", significant(found.ratio), "measured", "restarted"),
+        Readout("Best random vector", significant(excess.samples(state).random.max()), "measured"),
+        Readout("ϱ from the best vector", decimals(excess.asymptotic_factor(state)), "measured", "restarted"),
+        Readout("Worst-case ϱ", decimals(found.conjectured**0.25), "√τ, exact"),
+    ]
+    plots = [
+        panel("sampling", lambda: [excess.sampling(state)], SAMPLING),
+        panel("transient", lambda: [excess.transient(state)], TRANSIENT),
+    ]
+    nodes = [Group(readouts, "readouts", "numbers"), Group(plots, "grid", "plots"), _confirmation(state)]
+    if problem.structure != "symmetric" or not problem.complete_spectrum:
+        known = "the same" if problem.complete_spectrum else f"the {problem.eigenvalues.size} known"
+        stand_in = (
+            f"The second conjecture is tried on a diagonal matrix with {known} eigenvalues, and not on M."
+        )
+        return [Group([Text(stand_in, "hint warning")], name="stand-in"), *nodes]
+    return nodes
+
+
+def _confirmation(state: State) -> Group:
+    found = excess.find(state)
+    exact = conjecture.confirm(excess.spectrum(state), found.vector)
+    verdict = "Above the conjectured maximum: a counterexample, with no rounding error in it."
+    rows = [
+        ["Eigenvalues in v", _bracketed([repr(float(z)).removesuffix(".0") for z in exact.eigenvalues])],
+        ["v, rounded to integers", _bracketed(exact.vector)],
+        [
+            "‖X(v)v‖²/‖v‖²",
+            f"{_fraction(exact.ratio_squared)}, the square of about {significant(exact.ratio)}",
+        ],
+        [
+            "Conjectured maximum",
+            f"{_fraction(exact.conjectured)}, about {significant(float(exact.conjectured))}",
+        ],
+        ["Verdict", verdict if exact.exceeds else "Not above the conjectured maximum."],
+    ]
+    table = Table("The best vector, checked in rational arithmetic", ["Quantity", "Exact value"], rows, 4)
+    return Group([table], name="confirmation")
+
+
+@cache
+def _earlier() -> Table:
+    rows = []
+    for name, (values, vector) in EARLIER.items():
+        exact = conjecture.confirm(values, vector)
+        matrix = "diag" + _bracketed(list(map(eigenvalue_text, values)))
+        rows.append(
+            [
+                name,
+                matrix,
+                _bracketed(vector),
+                significant(exact.ratio),
+                significant(float(exact.conjectured)),
+            ]
+        )
+    caption = "The earlier counterexamples, recomputed in rational arithmetic"
+    return Table(caption, ["Due to", "M", "v", "Ratio", "Conjectured"], rows)
+
+
+def _typing(state: State) -> list[Node]:
+    """The way to a typed spectrum, beginning with the present one if that is short and real."""
+    if EIGENVALUES.key in state.parameters:
+        return []
+    values = experiment.problem(state).eigenvalues
+    fits = 0 < len(values) <= 12 and np.isrealobj(values) and np.abs(values).max() <= EIGENVALUES.largest
+    changes = setting("eigenvalues", eigenvalues=values.round(4).tolist() if fits else None)
+    return [Button("Type a spectrum…", changes, "Edit the eigenvalues as a list, among the controls.")]
+
+
+def _bracketed(items: Sequence[object]) -> str:
+    return f"({', '.join(map(str, items))})".replace("-", "−")
+
+
+def _fraction(value: Fraction) -> str:
+    digits = math.floor(math.log10(max(value.numerator, value.denominator))) + 1
+    return (
+        f"{value.numerator} / {value.denominator}"
+        if digits <= LONGEST_FRACTION
+        else f"a fraction of {digits:,} digits"
+    )
+
+
+PAGE = Page("conjectures", "Conjectures", content, controls)

@@ -1,0 +1,125 @@
+"""Why rAA(m) converges at the factor that it does: the dynamics of one run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from raa1_app.charts.styles import method_name
+from raa1_app.pages.page import Page
+from raa1_app.plots import directions, experiment
+from raa1_app.plots.components import MOST_NAMED, components, eigenvalue_text, split
+from raa1_app.plots.geometry import geometry, last_move
+from raa1_app.plots.obstacle import NotApplicable, setting
+from raa1_app.plots.polynomial import polynomial
+from raa1_app.plots.recurrence import last_turn, recurrence
+from raa1_app.state import State
+from raa1_app.ui.controls import problem_controls
+from raa1_app.ui.fields import field
+from raa1_app.ui.nodes import Button, Group, Node, Progress, Text
+from raa1_app.ui.panels import examples, panel
+from raa1_app.ui.prose import basis, decimals, listed
+
+SETTLED = 0.005  # degrees
+
+EXAMPLES = {
+    "Two eigenvalues": (setting("symmetric"), "The four-step cycle, from the first step on."),
+    "Five become two": (
+        setting("eigenvalues", eigenvalues=(-0.6, -0.2, 0.3, 0.55, 0.8), starts=0, steps=120),
+        "Three components die out, and the other two cycle.",
+    ),
+    "32 eigenvalues": (setting("symmetric-spread", starts=4), "A large matrix ends up as a 2×2 one."),
+    "Restart size 3": (setting("periodicity", m=3, starts=4), "More survivors, and a period of 8."),
+    "Complex pairs": (setting("skew-10", starts=4), "One conjugate pair is left."),
+}
+
+COMPONENTS = r"""
+The residual $r_k$ at step $k$ is a sum of parts, one for each eigenvalue of $M$
+(a conjugate pair counts once). Most parts die out faster than the whole.
+The **survivors** are those still sizeable or steady when the run ends, and they set the factor $\varrho$.
+"""
+GEOMETRY = r"""
+A cycle makes a plain step from $r$ to $Mr$, finds the **least-squares point** $w$ on the line through
+the two, and goes on from $Mw$. For a symmetric $M$, two cycles bring the direction back:
+$r_{k+4} = \varrho^4 r_k$.
+"""
+POLYNOMIAL = r"""
+A cycle multiplies the part at the eigenvalue $z$ by $z\,p(1-z)$, for a polynomial $p$ of degree
+at most $m$ with $p(0) = 1$. The $p$ shown makes the largest of these, $\tau$, as small as it can be.
+The **active** eigenvalues reach $\tau$, and the worst start is made of them alone.
+"""
+RECURRENCE = r"""
+$X(z)z$ is the residual two cycles, or $2(m+1)$ steps, after a residual $z$.
+If $X(z)z = \lambda z$ for a number $\lambda$, the run repeats for ever, scaled by $\lambda$ each time.
+The **distance** from that is the least $\|X(z)z - \lambda z\| / \|X(z)z\|$, for $z = r_k$ at each restart.
+With complex eigenvalues the residual usually keeps turning, though its length settles into a pattern.
+"""
+
+
+def controls(state: State) -> Node:
+    return problem_controls(state, Text("Examples", "label"), examples(state, EXAMPLES))
+
+
+def content(state: State) -> Iterator[Node | Progress]:
+    yield Progress(0.05, "Finding the spectrum")
+    experiment.worst(state)
+    yield Progress(0.35, "Following the residual")
+    directions.run(state)
+    yield Progress(0.6, "Splitting it by eigenvalue")
+    panels = [
+        panel("components", lambda: [components(state)], COMPONENTS),
+        panel("geometry", lambda: [geometry(state), _player(state)], GEOMETRY),
+        panel("polynomial", lambda: [polynomial(state)], POLYNOMIAL),
+        panel("recurrence", lambda: [recurrence(state)], RECURRENCE),
+    ]
+    yield Group(
+        [
+            Text(sentence(state), "sentence"),
+            Group(panels, "grid", "plots"),
+            Text(experiment.NOT_IN_PAPER, "hint"),
+        ]
+    )
+
+
+def sentence(state: State) -> str:
+    if experiment.problem(state).is_singular:
+        return experiment.SINGULAR
+    name, run = method_name("restarted", state["m"]), directions.run(state)
+    if run.finish_step[0] >= 0:
+        return f"From this start nothing survives: {name} finishes exactly at step {run.finish_step[0]}."
+    if math.isnan(run.factor[0]):
+        return f"From this start {name} breaks down at once, so it has no factor."
+    worst, turn = experiment.worst(state), last_turn(state)
+    against = f" (worst case {decimals(worst.factor)}, {basis(experiment.is_exact(state))})" if worst else ""
+    clauses = _survivors(state)
+    if turn < SETTLED:
+        clauses.append(f"the residual's direction repeats every {run.period} steps")
+    elif not math.isnan(turn):
+        clauses.append(f"the residual turns by {turn:.3g}° in {run.period} steps")
+    clauses.append(f"the measured ϱ is {decimals(run.factor[0])}{against}")
+    return f"After {directions.last_step(state):,} steps of {name}, {listed(clauses)}."
+
+
+def _survivors(state: State) -> list[str]:
+    try:
+        eigenvalues, _, survives = split(state)
+    except NotApplicable:
+        return []
+    names = [eigenvalue_text(z) for z in eigenvalues[survives]]
+    count, total = len(names), len(eigenvalues)
+    where = f" (at {listed(names)})" if 0 < count == len(set(names)) <= MOST_NAMED else ""
+    whole = {1: "the only", 2: "both"}.get(total, f"all {total:,}")
+    share = whole if count == total else f"{count:,} of {total:,}"
+    return [f"{share} eigencomponent{'s' * (total > 1)} survive{'s' * (count == 1)}{where}"]
+
+
+def _player(state: State) -> Group:
+    move = state["move"]
+    buttons = [
+        Button("Step", {"move": move + 1}, "Make the next move.", disabled=move >= last_move(state)),
+        Button("Reset", {"move": 0}, "Go back to the start.", disabled=move == 0),
+    ]
+    return Group([field(state, "move"), *buttons], "row player", "player")
+
+
+PAGE = Page("why", "Why", content, controls, experiment.is_small)

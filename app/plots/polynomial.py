@@ -1,0 +1,106 @@
+"""The optimal polynomial, touching its bound on the spectrum."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from raa1.minimax import WorstCase
+from raa1_app.charts.chart import Axis, Chart, Dots, Image, Line, contour, grid, level
+from raa1_app.charts.styles import BLACK, FACTOR_SCALE, GREY, GUIDE, MARKER, RED, RESTARTED, WHITE, Style
+from raa1_app.plots import experiment
+from raa1_app.plots.obstacle import known_worst
+from raa1_app.plots.script import problem_code, script
+from raa1_app.plots.sharpening import grid_code
+from raa1_app.state import State, square_around
+from raa1_app.ui.prose import basis, decimals, significant
+
+POINTS, SIDE = 801, 201
+_ACTIVE = replace(MARKER, size=11)
+
+
+def polynomial(state: State) -> Chart:
+    worst = known_worst(state)
+    is_complex = np.iscomplexobj(experiment.problem(state).eigenvalues)
+    return _over_plane(state, worst) if is_complex else _over_line(state, worst)
+
+
+def _over_line(state: State, worst: WorstCase) -> Chart:
+    values = experiment.problem(state).eigenvalues
+    if state.marker is not None:
+        low, high = square_around(*values)[:2]
+    else:  # quarters, so that the axis seldom moves
+        low, high = math.floor(4 * values.min() + 1e-9) / 4, math.ceil(4 * values.max() - 1e-9) / 4
+    margin = 0.06 * (high - low) or 0.25
+    x = Axis("eigenvalue z", low - margin, high + margin, symbol="z")
+    z, unit = np.linspace(x.low, x.high, POINTS), worst.bound or 1.0
+    heights = values * worst.polynomial(1 - values) / unit
+    bound = 1.0 if worst.bound else 0.0
+    return Chart(
+        "polynomial",
+        _title(state),
+        x,
+        Axis("z p(1 − z)" + " / τ" * (worst.bound > 0), -2, 2),
+        (
+            level("zero", 0, x, GUIDE, legend=False),
+            level("bound ±τ", bound, x, Style(RED).theory()),
+            level("bound −τ", -bound, x, Style(RED).theory(), legend=False),
+            Line("z p(1 − z)", z, z * worst.polynomial(1 - z) / unit, RESTARTED),
+            Dots("eigenvalues", values, heights, Style(GREY, size=6)),
+            Dots("active", values[worst.indices], heights[worst.indices], _ACTIVE),
+        ),
+        note=_note(state, worst),
+        script=_script(
+            state,
+            f"""
+            z, unit = np.linspace({x.low!r}, {x.high!r}, {POINTS}), worst.bound or 1.0
+            series = {{
+                name: points * worst.polynomial(1 - points) / unit
+                for name, points in [("z p(1 − z)", z), ("eigenvalues", problem.eigenvalues)]
+            }}
+            """,
+        ),
+    )
+
+
+def _over_plane(state: State, worst: WorstCase) -> Chart:
+    values = experiment.problem(state).eigenvalues
+    reach = 1.25 * square_around(np.abs([values.real, values.imag]).max() - 1e-12)[1]
+    box = (-reach, reach, -reach, reach)
+    x, y = grid(box, SIDE)
+    image = Image("gain a step", worst.gain(x + 1j * y), box, FACTOR_SCALE)
+    return Chart(
+        "polynomial-plane",
+        _title(state),
+        Axis("Re z", *box[:2]),
+        Axis("Im z", *box[2:]),
+        (
+            image,
+            contour("|z p(1 − z)| = τ", image, worst.factor, Style(RED)),
+            Dots("eigenvalues", values.real, values.imag, Style(WHITE, size=5, edge=BLACK)),
+            Dots("active", worst.active.real, worst.active.imag, _ACTIVE),
+        ),
+        note=f"Colour: |z p(1 − z)|^(1/{state['m'] + 1}). {_note(state, worst)}",
+        script=_script(state, f'{grid_code(box, SIDE)}\nseries = {{"gain a step": worst.gain(x + 1j * y)}}'),
+        square=True,
+    )
+
+
+def _title(state: State) -> str:
+    return f"The optimal polynomial p for m = {state['m']}"
+
+
+def _note(state: State, worst: WorstCase) -> str:
+    kind = basis(experiment.is_exact(state))
+    if not worst.bound:
+        return f"τ = 0 ({kind}): with so few eigenvalues, z p(1 − z) can vanish on them all."
+    return (
+        f"It meets its bound τ = {significant(worst.bound)} at {len(worst.active)} eigenvalues, "
+        f"so the worst ϱ is τ^(1/{state['m'] + 1}) = {decimals(worst.factor)} ({kind})."
+    )
+
+
+def _script(state: State, series: str) -> str:
+    return script(f"{problem_code(state)}\nworst = raa1.worst_case(problem.eigenvalues, m=m)", series)

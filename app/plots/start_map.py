@@ -1,0 +1,137 @@
+"""The measured factor over a plane of starts, and the run from the start that is picked on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from bokeh.palettes import Viridis256
+
+from raa1_app.charts.chart import Array, Axis, Chart, Handle, Image, Picks, grid
+from raa1_app.charts.styles import FACTOR_SCALE, MARKER, ColorScale, method_name
+from raa1_app.plots import budget, experiment, sharpening
+from raa1_app.plots.history import history
+from raa1_app.plots.obstacle import NotApplicable, setting
+from raa1_app.plots.script import problem_code, script
+from raa1_app.settings import START_X, Box
+from raa1_app.state import State, square_around
+from raa1_app.ui.nodes import Button
+
+STEPS = 120
+BOX = (-3.0, 3.0, -3.0, 3.0)
+FEWEST_POINTS = 24**2  # steps are given up to keep this many
+MOST_AT_ONCE = 4096  # starts
+
+
+def start_map(state: State) -> Iterator[Chart]:
+    """Ever sharper pictures. One that has been drawn before comes at once."""
+    survey = _survey(state)
+    for pictures in sharpening.sharpen(_measure, survey, sides(state)):
+        yield _chart(state, survey, pictures[-1], _scale(pictures[0]))
+
+
+def start_run(state: State) -> Chart:
+    """The run from the chosen start, beside the plain iteration's."""
+    return history(run_state(state), _methods(state), "start-run")
+
+
+def run_state(state: State) -> State:
+    return budget.affordable(state, _methods(state))
+
+
+def sides(state: State) -> list[int]:
+    problem = experiment.problem(state)
+    seconds = steps(state) * budget.step_seconds(state, state["method"], state["m"])
+    way_out = Button("Try a 3×3 matrix", setting("eigenvalues"))
+    if problem.n == 1:
+        raise NotApplicable("The starts of a 1×1 problem lie on a line, and not in a plane.", way_out)
+    if seconds * sharpening.COARSEST**2 > 3 * budget.SECONDS:
+        raise NotApplicable("At this size even the coarsest map of starts would take too long.", way_out)
+    return sharpening.sizes(seconds)
+
+
+def steps(state: State) -> int:
+    """The length of each run of the map."""
+    affordable = budget.SECONDS / FEWEST_POINTS / budget.step_seconds(state, state["method"], state["m"])
+    return min(max(int(affordable), 40, budget.fewest_steps(state["m"])), STEPS)
+
+
+def _methods(state: State) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(("fixed-point", state["method"])))
+
+
+def _survey(state: State) -> State:
+    """The state without what cannot affect the map, such as the start."""
+    keys = {"family", "m", "keep2x2", "method", "plane", *state.family_values} - {"eps"}
+    return State(chosen=tuple(item for item in state.chosen if item[0] in keys))
+
+
+def _box(state: State) -> Box:
+    return state["plane"] or BOX
+
+
+def _batches(survey: State, side: int) -> int:
+    """Into how many parts the starts are cut, so that no array grows large."""
+    numbers = experiment.problem(survey).n * (survey["m"] + 2)
+    return math.ceil(side**2 / max(min(MOST_AT_ONCE, budget.NUMBERS // numbers), 1))
+
+
+def _measure(survey: State, side: int) -> Array:
+    problem, count = experiment.problem(survey), _batches(survey, side)
+    options = {"method": survey["method"], "m": survey["m"], "steps": steps(survey)}
+    x, y = (np.array_split(part.ravel(), count) for part in np.broadcast_arrays(*grid(_box(survey), side)))
+    factors = [problem.run(problem.plane_starts(*part), **options).factor for part in zip(x, y, strict=True)]
+    return np.concatenate(factors).reshape(side, side)
+
+
+def _scale(coarsest: Array) -> ColorScale:
+    """Stretched over the factors that occur, in twentieths, unless some runs diverge."""
+    factors = coarsest[np.isfinite(coarsest)].round(4)
+    if not factors.size or factors.max() > 1:
+        return FACTOR_SCALE
+    high = max(math.ceil(20 * factors.max()), 1)
+    low = min(math.floor(20 * np.quantile(factors, 0.05)), high - 1)
+    ticks = [(value, f"{value:g}") for value in (low / 20, (low + high) / 40, high / 20)]
+    if low:
+        ticks[0] = (low / 20, f"≤ {low / 20:g}")
+    return ColorScale("ϱ", low / 20, high / 20, Viridis256, tuple(ticks))
+
+
+def _place(state: State) -> tuple[float, float]:
+    """Where the chosen start, or a multiple of it, lies in the plane. NaN if it does not."""
+    if state["start"] == "point":
+        return state["x"], state["y"]
+    start = experiment.starts(state)[0]
+    if len(start) == 2:
+        return start[0], start[1]
+    return tuple(start[:2] / start[2]) if len(start) == 3 and start[2] else (math.nan, math.nan)
+
+
+def _chart(state: State, survey: State, factors: Array, scale: ColorScale) -> Chart:
+    problem, box, side = experiment.problem(survey), _box(state), len(factors)
+    plane = {2: "(x, y)", 3: "(x, y, 1)"}.get(problem.n, "x u + y v + w, for three fixed random vectors")
+    return Chart(
+        "start-map",
+        f"Measured ϱ of {method_name(state['method'], state['m'])}, from every start",
+        Axis("x", *box[:2]),
+        Axis("y", *box[2:]),
+        (Image("ϱ", factors, box, scale), Handle("your start", *_place(state), MARKER)),
+        note=f"Click to run the start {plane}. "
+        f"{sharpening.resolution(side, sides(survey))}, {steps(survey)} steps each.",
+        script=script(
+            problem_code(state),
+            sharpening.grid_code(box, side),
+            f"""
+            factors = []
+            for part in np.array_split(np.array([x.ravel(), y.ravel()]), {_batches(survey, side)}, axis=1):
+                starts = problem.plane_starts(*part)
+                run = problem.run(starts, method={state["method"]!r}, m=m, steps={steps(survey)})
+                factors.append(run.factor)
+            series = {{"ϱ": np.concatenate(factors).reshape(x.shape)}}
+            """,
+        ),
+        square=True,
+        picks=Picks("x", "y", square_around(START_X.high), also=(("start", "point"),)),
+        zoom="plane",
+    )

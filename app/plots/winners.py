@@ -1,0 +1,220 @@
+"""Which method wins over the eigenvalue plane: once by the formulas, and once by measurement.
+
+A map never sets a formula against a measurement. Windowed AA has no formula, so it is only in the second.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from raa1 import comparison, simulate, theory
+from raa1.problems.small import M1
+from raa1.simulation import METHODS
+from raa1_app.charts.chart import Array, Axis, Chart, Handle, Image, Picks, grid
+from raa1_app.charts.styles import MARKER, METHOD_STYLES, ColorScale, method_name
+from raa1_app.plots import budget, experiment, sharpening
+from raa1_app.plots.obstacle import NotApplicable, two_eigenvalues
+from raa1_app.plots.script import script
+from raa1_app.settings import Box
+from raa1_app.state import State, square_around
+from raa1_app.ui.nodes import Button
+from raa1_app.ui.prose import basis
+
+WITH_FORMULA = ("fixed-point", "restarted", "gmres")
+SIDE = 400  # even, so that no row of exact finishes is drawn a pixel wide
+EPSILONS = (0.1, -0.25, 0.63, -1.6, 4.0, -10.0)  # the starts are (1, ε, 1, …)
+MOST_AT_ONCE = 600  # points
+_OTHERS = {"tie": "#f1ecd2", "none converges": "#b4b0b0"}
+
+
+class Contest(NamedTuple):
+    """The matrices of a map. A point stands for the eigenvalues x and y, or for the pair x ± iy."""
+
+    rest: tuple[tuple[float, ...], ...]  # M, with zeros for the entries that the point sets
+    is_pair: bool
+    box: Box
+
+    @property
+    def m(self) -> int:
+        return len(self.rest) - 1
+
+    @property
+    def steps(self) -> int:
+        return max(80, 2 * budget.fewest_steps(self.m))
+
+    @property
+    def held(self) -> list[float]:
+        return np.diag(self.rest)[2:].tolist()
+
+    @property
+    def starts(self) -> list[list[float]]:
+        return [[1.0, eps] + [1.0] * (self.m - 1) for eps in EPSILONS]
+
+    def eigenvalues(self, x: Any, y: Any) -> list[Any]:
+        return [x + 1j * y, x - 1j * y, *self.held] if self.is_pair else [x, y, *self.held]
+
+    @property
+    def units(self) -> Array:
+        """M is `rest` plus x times the first of these, plus y times the second."""
+        corners = (
+            [[[1, 0], [0, 1]], [[0, -1], [1, 0]]] if self.is_pair else [[[1, 0], [0, 0]], [[0, 0], [0, 1]]]
+        )
+        return np.pad(corners, ((0, 0), (0, self.m - 1), (0, self.m - 1)))
+
+
+def formula_winners(state: State) -> Chart:
+    contest = _contest(state)
+    kind = basis(experiment.is_exact(state))
+    eigenvalues = "x + 1j * y, x - 1j * y" if contest.is_pair else "x, y"
+    return _chart(
+        state,
+        "formula-winners",
+        f"The winner by formula ({kind})",
+        _image(_by_formula(contest), contest, WITH_FORMULA),
+        "Each method's worst case over all starts. AA has no formula, so it is not in this contest.",
+        f"""
+        z = np.broadcast_arrays({eigenvalues}, *{contest.held!r})
+        with np.errstate(all="ignore"):
+            lagrange = [
+                np.prod([abs(1 - z[j]) / abs(z[i] - z[j]) for j in range(len(z)) if j != i], axis=0)
+                for i in range(len(z))
+            ]
+            gmres = np.sum(lagrange, axis=0) ** (-1 / {contest.m})
+        factors = np.array([np.abs(z).max(axis=0), raa1.theory.worst_closed_form(z), gmres])
+        """,
+    )
+
+
+def measured_winners(state: State) -> Iterator[Chart]:
+    """Ever sharper pictures. One that has been drawn before comes at once."""
+    contest = _contest(state)
+    singular = "(x == 1) & (y == 0)" if contest.is_pair else "(x == 1) | (y == 1)"
+    for *_, picture in sharpening.sharpen(_by_measurement, contest, sides(state)):
+        yield _chart(
+            state,
+            "measured-winners",
+            "The winner by measurement",
+            _image(picture, contest, METHODS),
+            f"Each method's slowest of the same {len(EPSILONS)} starts, over {contest.steps} steps. "
+            f"{sharpening.resolution(len(picture), sides(state))}.",
+            f"""
+            starts = np.array({contest.starts!r})
+            rest, units = np.array({contest.rest!r}), np.array({contest.units.tolist()!r})
+            factors = []
+            for part in np.array_split(np.transpose([x.ravel(), y.ravel()]), {_batches(picture.size)}):
+                M = (rest + np.tensordot(part, units, 1)).repeat(len(starts), axis=0)
+                r0 = np.tile(starts, (len(part), 1))
+                runs = [
+                    raa1.simulate(M, r0, method=method, m={contest.m}, steps={contest.steps})
+                    for method in {METHODS!r}
+                ]
+                factors.append([run.factor.reshape(len(part), -1).max(axis=1) for run in runs])
+            factors = np.concatenate(factors, axis=1).reshape(4, *x.shape)
+            factors[:, {singular}] = np.nan  # I - M is singular
+            """,
+        )
+
+
+def at_marker(state: State) -> tuple[dict[str, float], dict[str, float]]:
+    """The factors that the two maps compare at the marker, by method."""
+    contest = _contest(state)
+    assert state.marker is not None
+    formulas, measured = _formulas(contest, *state.marker), _measured(contest, np.array([state.marker]))[:, 0]
+    return dict(zip(WITH_FORMULA, formulas.tolist(), strict=True)), dict(
+        zip(METHODS, measured.tolist(), strict=True)
+    )
+
+
+def sides(state: State) -> list[int]:
+    contest = _contest(state)
+    n = contest.m + 1
+    step = sum(1e-9 * n**2 + budget.method_seconds(n, method, contest.m) for method in METHODS)
+    return sharpening.sizes(len(EPSILONS) * contest.steps * step)
+
+
+def _contest(state: State) -> Contest:
+    problem = experiment.problem(state)
+    if state.marker is None:
+        reason = "These maps vary two eigenvalues of a small matrix, and this family has none to vary."
+        raise NotApplicable(reason, two_eigenvalues(state))
+    if problem.n <= state["m"]:
+        reason = f"With m = {state['m']} the three accelerated methods can all solve a 2×2 problem exactly."
+        raise NotApplicable(reason, Button("Add eigenvalues", {"keep2x2": False}))
+    if 1 in state["extra"]:
+        raise NotApplicable(experiment.SINGULAR, Button("Reset the further eigenvalues", {"extra": None}))
+    rest, is_pair = problem.M.copy(), "im" in state.parameters
+    rest[:2, :2] *= 0 if is_pair else 1 - np.eye(2)
+    return Contest(
+        tuple(map(tuple, (rest + 0.0).tolist())), is_pair, state["view"] or square_around(*state.marker)
+    )
+
+
+def _formulas(contest: Contest, x: Any, y: Any) -> Array:
+    z = contest.eigenvalues(x, y)
+    return np.array(
+        [theory.plain_factor(z), theory.worst_closed_form(z), comparison.worst_gmres_closed_form(z)]
+    )
+
+
+@lru_cache(maxsize=4)
+def _by_formula(contest: Contest) -> Array:
+    return comparison.winner(_formulas(contest, *grid(contest.box, SIDE)))
+
+
+def _measured(contest: Contest, points: Array) -> Array:
+    """Each method's slowest run at each point (x, y), and NaN where an eigenvalue is 1."""
+    M = (contest.rest + np.tensordot(points, contest.units, 1)).repeat(len(EPSILONS), axis=0)
+    starts = np.tile(contest.starts, (len(points), 1))
+    runs = [simulate(M, starts, method=method, m=contest.m, steps=contest.steps) for method in METHODS]
+    slowest = np.array([run.factor.reshape(len(points), -1).max(axis=1) for run in runs])
+    return np.where(np.equal(contest.eigenvalues(*points.T)[:2], 1).any(axis=0), np.nan, slowest)
+
+
+def _by_measurement(contest: Contest, side: int) -> Array:
+    points = np.stack(np.broadcast_arrays(*grid(contest.box, side)), axis=-1).reshape(-1, 2)
+    winners = [
+        comparison.winner(_measured(contest, part)) for part in np.array_split(points, _batches(side**2))
+    ]
+    return np.concatenate(winners).reshape(side, side)
+
+
+def _batches(points: int) -> int:
+    return math.ceil(points / MOST_AT_ONCE)
+
+
+def _image(winners: Array, contest: Contest, methods: Sequence[str]) -> Image:
+    colors = {method_name(method, contest.m): METHOD_STYLES[method].color[1] for method in methods} | _OTHERS
+    scale = ColorScale("winner", -0.5, len(colors) - 0.5, tuple(colors.values()), tuple(enumerate(colors)))
+    return Image("winner", winners, contest.box, scale, tuple(colors))
+
+
+def _chart(state: State, name: str, title: str, image: Image, note: str, factors_code: str) -> Chart:
+    assert state.marker is not None and state.marker_keys is not None
+    labels = ("m₁", "m₂") if "m1" in state.parameters else ("Re z", "Im z")
+    return Chart(
+        name,
+        title,
+        Axis(labels[0], *image.box[:2]),
+        Axis(labels[1], *image.box[2:]),
+        (image, Handle("your eigenvalues", *state.marker, MARKER)),
+        note=note,
+        script=script(
+            sharpening.grid_code(image.box, len(image.values)),
+            factors_code,
+            f"""
+            # The values are indices into {image.categories!r}.
+            best, second = np.sort(factors, axis=0)[:2]
+            cases = [np.isnan(factors).any(axis=0), best > 1 - 1e-9, second <= best * (1 + {comparison.TIE})]
+            outcomes = [np.nan, len(factors) + 1, len(factors)]
+            series = {{"winner": np.select(cases, outcomes, factors.argmin(axis=0))}}
+            """,
+        ),
+        square=True,
+        picks=Picks(*state.marker_keys, square_around(M1.high)),
+        zoom="view",
+    )
