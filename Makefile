@@ -8,3 +8,13 @@ BIN := .venv/bin
 types:
 	@mkdir -p build/types && ln -sfn ../../app build/types/raa1_app
 	MYPYPATH=build/types $(BIN)/mypy -p raa1 -p raa1_app
+
+.PHONY: image load
+
+# Builds the Dockerfile and runs the image, with no container engine. Needs root, buildah and debootstrap.
+image:
+	$(BIN)/python -m tests.image
+
+# A class on the lab server. It takes about five minutes, and wants an otherwise idle machine.
+load:
+	$(BIN)/python -m tests.benchmarks.load

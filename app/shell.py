@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 from importlib.resources import files
+from typing import Any
 
 import bokeh
 import jinja2
@@ -62,6 +63,9 @@ def make_page(pool: Pool) -> pmui.Page:
         document.add_next_tick_callback(partial(internals.send_message, dashboard, frame))
 
     visit = Visit(send, pool)
-    dashboard.on_msg(lambda event: visit.receive(event.data))
-    document.on_session_destroyed(lambda context: visit.close())
+    # From Bokeh 3.10 on, callbacks run in threads, but a visit and the pool live on the event loop.
+    session: Any = document.session_context
+    loop = session.server_context.application_context.io_loop
+    dashboard.on_msg(lambda event: loop.add_callback(visit.receive, event.data))
+    document.on_session_destroyed(lambda context: loop.add_callback(visit.close))
     return frame_page([menu], dashboard)

@@ -1,18 +1,20 @@
 """Run the real `raa1 serve` for a test or a benchmark."""
 
 import contextlib
+import http.client
+import json
 import os
 import socket
 import subprocess
 import sys
 import tempfile
 import time
-import urllib.request
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
+from urllib.parse import urlencode, urlsplit
 
-# Loopback needs no proxy, whatever the environment says.
-OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+import psutil
 
 
 @dataclass
@@ -21,6 +23,10 @@ class Served:
     port: int
     process: subprocess.Popen
     output: Path
+
+    @property
+    def visitors(self):
+        return json.loads(fetch(f"{self.url}health").body)["visitors"]
 
     def log(self):
         return self.output.read_text(encoding="utf-8", errors="replace")
@@ -39,10 +45,32 @@ def wait_until(condition, seconds=30):
         time.sleep(0.05)
 
 
+def is_running(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def fetch(url, headers=None, body=None):
+    """GET, or POST a form. The path goes as it is, and no redirect is followed."""
+    host = urlsplit(url).netloc
+    form = {} if body is None else {"Content-Type": "application/x-www-form-urlencoded"}
+    with contextlib.closing(http.client.HTTPConnection(host, timeout=60)) as connection:
+        connection.request("POST" if form else "GET", url.partition(host)[2], body, form | (headers or {}))
+        answer = connection.getresponse()
+        return SimpleNamespace(status=answer.status, headers=answer.headers, body=answer.read())
+
+
+def log_in(url, password):
+    """The headers of a visitor who has given the password."""
+    answer = fetch(url, body=urlencode({"password": password}))
+    return {"Cookie": answer.headers["Set-Cookie"].partition(";")[0]}
+
+
 def is_healthy(url):
     try:
-        with OPENER.open(f"{url}health", timeout=5):
-            return True
+        return fetch(f"{url}health").status == 200
     except OSError:
         return False
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import os
+import signal
+import sys
 from pathlib import Path
 
 from raa1_app import worker
@@ -16,6 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    # The first process of a container ignores a signal that it has no handler for, even while it starts.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit())
     chosen = options.read(arguments)
     if chosen.lessons:
         os.environ["RAA1_LESSONS"] = str(Path(chosen.lessons).resolve())

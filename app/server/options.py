@@ -36,7 +36,7 @@ def host_of(origin: str) -> str:
     except ValueError:
         return ""
     is_plain = parts.hostname and re.fullmatch(r"[\w.:-]+", parts.hostname) and "@" not in parts.netloc
-    return f"{parts.hostname}{port}" if is_plain else ""
+    return f"[{parts.hostname}]{port}" if is_plain else ""  # an IPv6 address has colons of its own
 
 
 def _origins(text: str) -> tuple[str, ...]:
