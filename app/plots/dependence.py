@@ -44,7 +44,7 @@ def against_eps(state: State) -> Chart:
     worst = experiment.worst(state)
     here = experiment.run(state, "restarted").factor[0]
     if worst is None:
-        measured, here = np.full(len(coarse), np.nan), np.nan
+        here = np.nan
 
     x = Axis("ε", 10.0**-decades, 10.0**decades, "log")
     kind = basis(problem.is_normal)

@@ -39,7 +39,7 @@ def worst_map(state: State) -> Chart:
     name = method_name("restarted", state["m"])
     plane = _plane(state)
     image, _, boundary = _layers(state, plane)
-    title = f"Gain a step of the optimal {name} cycle" if plane.kind == "gain" else f"Worst-case ϱ of {name}"
+    title = f"ϱ under the optimal {name} cycle" if plane.kind == "gain" else f"Worst-case ϱ of {name}"
     lines = [boundary]
     if plane.kind == "gain" and (worst := experiment.worst(state)):
         lines.append(contour("worst-case ϱ", image, worst.factor, Style(RED, width=1.5)))
@@ -154,7 +154,7 @@ def _note(state: State, plane: Plane, *, is_ratio: bool) -> str:
         divisor = "|z|" if plane.kind == "gain" else "ρ(M)"
         return f"The first map divided by {divisor}. Below 1, acceleration helps."
     if plane.kind == "gain":
-        return "Level sets of |z p(1 − z)|^(1/(m+1)) for the optimal polynomial p."
+        return "The factor that the optimal polynomial p gives an eigenvalue z: |z\u00a0p(1−z)|^(1/(m+1))."
     if 0 in plane.held:
         return f"Zero everywhere: rAA({state['m']}) finishes exactly on so few eigenvalues."
     held = ", ".join(f"{value:.4g}".replace("-", "−") for value in plane.held)

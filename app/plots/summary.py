@@ -62,7 +62,7 @@ def readouts(state: State) -> Group:
                 "ρ(M)", decimals(numbers.radius), f"plain, {basis(problem.complete_spectrum)}", "fixed-point"
             ),
             Readout("Ratio", decimals(numbers.ratio), f"worst/ρ, {kind}"),
-            Readout("Steps, 8 digits", worst_steps, f"worst; plain {steps_needed(numbers.radius)}"),
+            Readout("Steps, 8 digits", worst_steps, f"at worst; plain {steps_needed(numbers.radius)}"),
         ],
         "readouts",
     )
