@@ -29,9 +29,7 @@ def raised(text: str) -> str:
     )
 
 
-def log_tick(value: float) -> str:
-    if 1e-3 <= value <= 1e3:
-        return f"{value:g}"
+def scientific(value: float) -> str:
     exponent = math.floor(math.log10(value) + 1e-9)
     return raised(f"{value / 10.0**exponent:.3g}×10^({exponent})".removeprefix("1×"))
 

@@ -31,7 +31,7 @@ KINDS = ("pdf", "svg", "png")
 TYPE, SMALL, HEADING = 8.0, 7.0, 10.0
 PAGE_WIDTH, LONE_WIDTH = 7.4, 4.6
 LEFT, RIGHT, BELOW, GAP = 0.66, 0.16, 0.42, 0.12
-COLOR_BAR = 0.24  # with its label, but not the text of its ticks
+COLOR_BAR = 0.26  # with its label, but not the text of its ticks
 LEGEND_KEY = 0.5  # a legend's sample, and the space around it
 POINTS_PER_PIXEL = 0.6  # styles are sized for a screen
 
@@ -141,7 +141,7 @@ def _plot(sheet: _Sheet, chart: Chart, left: float, top: float, cell: float) -> 
     """Draw the chart's frame and its contents, and return where the frame ends."""
     scales = [layer.scale for layer in chart.children if isinstance(layer, Image) and not layer.categories]
     ticks = [lettering.width(raised(text), SMALL) for scale in scales for _, text in scale.ticks]
-    room = cell - LEFT - RIGHT - (COLOR_BAR + max(ticks, default=0)) * bool(scales)
+    room = cell - LEFT - RIGHT - (COLOR_BAR + max([0.5, *ticks])) * bool(scales)
     width = min(room, 2.9) if chart.square else room
     height = width if chart.square else max(0.68 * width, 1.5)
     left += LEFT + (room - width) / 2
@@ -246,18 +246,28 @@ def _scale(axes: Axes, which: str, axis: Axis, room: float) -> None:
     side = axes.xaxis if which == "x" else axes.yaxis
     axes.set(**{f"{which}scale": "log" if axis.scale == "log" else "linear"})
     axes.set(**{f"{which}lim": (axis.low, axis.high)})
-    side.set_label_text(raised(axis.label), size=TYPE)
-    side.labelpad = 2
+    side.set_label_text(raised(axis.label), size=TYPE, **(_upright(axis.label) if which == "y" else {}))
+    side.labelpad = 3
     side.set_minor_locator(ticker.NullLocator())
     bins = min(max(int(room), 4), 7)
+    locator = ticker.MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10], integer=axis.scale != "linear")
+    if axis.scale != "log":
+        side.set_major_locator(locator)
+    elif axis.high >= 99 * axis.low:
+        powers = np.asarray(locator.tick_values(math.log10(axis.low), math.log10(axis.high)))
+        side.set_major_locator(ticker.FixedLocator((10.0 ** powers.clip(-307, 307)).tolist()))
+    else:
+        side.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     if axis.scale == "log":
-        subs = (1.0,) if axis.high >= 99 * axis.low else (1.0, 2.0, 5.0)
-        side.set_major_locator(ticker.LogLocator(subs=subs, numticks=bins + 2))
-        side.set_major_formatter(lambda value, _: lettering.log_tick(value))
-        return
-    side.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10], integer=axis.scale != "linear"))
-    if axis.scale == "decades":
+        is_modest = axis.low >= 1e-3 and axis.high <= 1e4
+        side.set_major_formatter(lambda value, _: f"{value:g}" if is_modest else lettering.scientific(value))
+    elif axis.scale == "decades":
         side.set_major_formatter(lambda value, _: raised(f"10^({value:z.6g})"))
+
+
+def _upright(label: str) -> dict[str, Any]:
+    """A lone symbol is hard to know when it lies on its side."""
+    return {"rotation": 0, "va": "center", "ha": "right"} if len(label) <= 2 else {}
 
 
 def _color_bar(axes: Axes, scale: ColorScale) -> None:
@@ -265,7 +275,7 @@ def _color_bar(axes: Axes, scale: ColorScale) -> None:
     bar = axes.figure.colorbar(colors, cax=axes)
     bar.set_ticks([value for value, _ in scale.ticks], labels=[raised(text) for _, text in scale.ticks])
     axes.tick_params(labelsize=SMALL, length=2, width=0.6, pad=1.5)
-    axes.set_ylabel(raised(scale.label), size=SMALL, labelpad=1)
+    axes.set_ylabel(raised(scale.label), size=TYPE, labelpad=3, **_upright(scale.label))
 
 
 def _entries(chart: Chart) -> tuple[Entry, ...]:

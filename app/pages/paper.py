@@ -16,7 +16,8 @@ INTRODUCTION = f"""
 # The paper, computed
 
 These are the nine figures of {CREDIT} ([doi:{DOI}](https://doi.org/{DOI})), drawn from our own runs.
-The captions and the random starts are ours too. The buttons under a caption open its settings, for you to change.
+The captions and the random starts are ours too.
+The buttons under a caption open its settings, for you to change.
 To get all the figures as files for print, with their data, run `raa1 figures DIR`.
 """
 

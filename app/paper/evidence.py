@@ -38,8 +38,9 @@ def periodicity() -> Figure:
         r"""
 Here $\theta$ is the angle between $r_k$ and the residual two cycles later, $r_{k+2(m+1)}$,
 for the paper's symmetric 14×14 matrix and the same four starts in each plot.
-As $1 - \cos\theta$ falls, the directions come to repeat with period $2(m+1)$.
-It is computed as half the squared distance between the unit vectors, which resolves values far below $10^{-16}$.
+Where $1 - \cos\theta$ is small, the directions nearly repeat with period $2(m+1)$.
+For $m = 1$ it falls steadily to rounding level. For a larger $m$ it is small, but need not keep falling.
+It is computed as half the squared distance between the unit vectors, which resolves far below $10^{-16}$.
 """,
         (tuple(panels[:2]), tuple(panels[2:])),
         {f"m = {m}": state for m, state in states.items()},
@@ -56,9 +57,9 @@ def eigencomponents() -> Figure:
         "What is left of the residual",
         r"""
 The unit residual of rAA(1) is split along the eigenvectors of the first matrix of figure 2, at four steps.
-Most components die away until only rounding is left of them, and the run comes to behave like one with two eigenvalues.
-Which two they are depends on the start.
-This supports the paper's first conjecture, which says that the directions converge.
+All the components die away but two, those of the least and the greatest eigenvalue.
+So each run comes to behave like one on a 2×2 matrix, with an $\varepsilon$ that depends on its start.
+This supports the paper's first conjecture, which says that every fourth direction converges.
 """,
         (tuple(panels[:2]), tuple(panels[2:])),
         {"Follow the components": state},
@@ -79,10 +80,12 @@ def sampling() -> Figure:
         rf"""
 $X(v)v$ is the residual of rAA(1) four steps after $v$. The conjecture says that $\|X(v)v\|/\|v\|$
 is largest for a $v$ made of two eigenvectors.
-Each of {len(SIZES)} random diagonal matrices, like the paper's but not the same, is tried on {VECTORS:,} random vectors,
-and again after $v \leftarrow X(v)v$ has been repeated {ITERATIONS} times.
-The samples pass the conjectured maximum for {broken or "none"} of these matrices.
-**The conjecture is false as stated:** $M = \mathrm{{diag}}{COUNTEREXAMPLE}$ and $v = (1, 1, 1)$
+Each of {len(SIZES)} random diagonal matrices, like the paper's but not the same,
+is tried on {VECTORS:,} random vectors, and again
+after $v \leftarrow X(v)v$ has been repeated {ITERATIONS} times.
+The samples exceed the conjectured maximum for {broken or "none"} of these matrices.
+Even so, **the conjecture is false as stated:**
+$M = \mathrm{{diag}}{COUNTEREXAMPLE}$ and $v = (1, 1, 1)$
 give {decimals(ratio)} against {decimals(limit)}. The excess is a transient.
 """,
         (
@@ -114,7 +117,7 @@ def _periodicity_chart(state: State) -> Chart:
         f"periodicity-{m}",
         f"rAA({m}), period {2 * (m + 1)}",
         Axis("step k", 0, steps, "whole", "k"),
-        Axis("1 − cos θ", 1e-34 if m == 1 else 1e-16, 10, "log"),
+        Axis("1 − cos θ", 1e-34 if m <= 3 else 1e-17, 10, "log"),
         (
             Line(
                 "four starts, measured",
@@ -170,7 +173,7 @@ def _sampling_chart(title: str, iterations: int, spectra: list[Array], ratios: l
             Dots("ρ(M) (exact)", SIZES, radii, replace(PLAIN, hollow=True)),
             Dots("conjectured maximum", SIZES, worst, Style(INK, size=9, hollow=True)),
         ),
-        note=f"Each column shows {QUANTILES} quantiles of the {VECTORS:,} samples, from the least to the greatest.",
+        note=f"{QUANTILES} quantiles of {VECTORS:,} samples, extremes included.",
         script=script(
             _MATRICES_CODE,
             f"""

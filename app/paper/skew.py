@@ -108,14 +108,14 @@ def _steps_chart(threshold: float) -> Chart:
     # Each curve stops just short of its pole.
     plain, accelerated = np.linspace(0.005, 0.999, 200), np.linspace(0.005, round(threshold, 3) - 0.001, 200)
     digits = np.array(DIGITS)[:, None]
-    beside = 1.03  # where only rAA(1) converges, which leaves room for the labels
+    outer, labelled_at = (DIGITS[0], DIGITS[-1]), 0.3
     return Chart(
         "skew-steps",
         "Steps to gain ν digits",
         Axis("ρ(M)", 0, 1.4),
         Axis("steps", 1, 1000, "log"),
         (
-            Line("plain (exact)", plain, theory.steps_for_digits(plain, digits), replace(PLAIN, width=1.8)),
+            Line("plain (exact)", plain, theory.steps_for_digits(plain, digits), PLAIN.theory()),
             Line(
                 "rAA(1) (exact)",
                 accelerated,
@@ -124,10 +124,10 @@ def _steps_chart(threshold: float) -> Chart:
             ),
             Labels(
                 "digits",
-                np.full(len(DIGITS), beside),
-                theory.steps_for_digits(theory.worst_skew(beside), DIGITS) / 1.5,
+                [labelled_at] * 2,
+                theory.steps_for_digits(labelled_at, outer) * 1.4,
                 Style(),
-                texts=tuple(f"ν = {nu}" for nu in DIGITS),
+                texts=tuple(f"ν = {nu}" for nu in outer),
             ),
         ),
         note=f"For each method, from the bottom up: ν = {', '.join(map(str, DIGITS))}.",

@@ -57,8 +57,9 @@ def larger_matrices() -> Figure:
 Both methods run from random starts, and $\varrho_k = (\|r_k\|/\|r_0\|)^{1/k}$.
 The plain iteration tends to $\rho(M)$. The limit for rAA(1) depends on the start,
 and the line above its curves is the largest 2×2 worst case over all pairs of eigenvalues.
-The paper proves that the worst case is at least this. That it is no more is derived
+For a symmetric $M$, the paper proves that the worst case is at least this. That it is no more is derived
 in this project, and is not peer reviewed.
+The two-grid matrix is only similar to a symmetric one, so its line is an estimate.
 The first and third matrices are the paper's. The second is only like theirs,
 with the same $\rho(M)$, because their normal random numbers cannot be drawn again here.
 """,
@@ -74,8 +75,8 @@ def newton() -> Figure:
         r"""
 Newton's method solves $-\Delta u + 5u\,e^u = f$, with one two-grid cycle in place of each linear solve.
 The runs iterate this nonlinear map itself, and each ends where it reaches rounding level.
-The dashed lines come from the eigenvalues of $q'$ at the solution, so for these runs they are estimates.
-Still, they foretell well that rAA(1) needs fewer steps.
+The dashed lines come from the eigenvalues of $q'$ at the solution, so they only estimate the rates of
+these runs. Even so, the slopes agree, and rAA(1) needs fewer steps.
 """,
         (
             (
