@@ -33,7 +33,7 @@ def expand_pointers(pointers: np.ndarray, n: int, stored: int) -> np.ndarray:
         raise damaged("sparse matrix", "its index pointers do not fit its size")
     if pointers[0] != 0 or int(pointers[-1]) > stored or (pointers[1:] < pointers[:-1]).any():
         raise damaged("sparse matrix", "its index pointers are out of order")
-    return np.repeat(np.arange(n, dtype=np.int32), np.diff(pointers.astype(np.int64)))
+    return np.repeat(np.arange(n, dtype=np.int32), np.diff(pointers).astype(np.int64))
 
 
 def repeats(matrix: Matrix, stored: int) -> list[str]:

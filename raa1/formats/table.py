@@ -108,6 +108,11 @@ class Table:
             return [self._skip_column()]
         is_named = width > 2 and len(header) in (width - 1, width)
         has_index = is_named and (len(header) < width or not header[0])  # as R and pandas write it
+        if _counts(firsts) and has_index and height == width:
+            raise MatrixError(
+                f"The matrix is {height}×{width - 1}, not square, if {quoted(self.above[-1])} names its "
+                "columns; if that line is a title, remove it."
+            )
         if _counts(firsts) and (has_index or height == width - 1 > 1):
             if not has_index:
                 confirm(f"{unsure} column is only numbering")

@@ -183,6 +183,7 @@ def test_two_questions_are_asked_in_turn():
         ("a,b,Total\n1,2,3\n3,4,7\n4,6,10", "sums"),
         ("i,j,v\n1,1,0.5\n2,2,0.3\n1,2,0.1", "Matrix Market"),
         ('"V1","V2"\n"1",1,2\n"2",3,4\n"3",5,6', "3×2, not square"),
+        ("My matrix\n1 0 0\n2 1 0\n3 0 1", "if that line is a title, remove it"),
         ("array([1, 2,\n       3, 4])", "1×4, not square"),
         ("[[1, 2], [3, 4]", "never closed"),
         ("[[1; 2], [3; 4]]", "blocks"),
