@@ -43,11 +43,6 @@ def worst_2x2(m1: ArrayLike, m2: ArrayLike) -> Values:
     return worst_closed_form([m1, m2])
 
 
-def worst_eps(m1: ArrayLike, m2: ArrayLike) -> Values:
-    """The ε ≥ 0 of the worst start: ε² = |m₂a₁ / (m₁a₂)|, and 1 for equal eigenvalues."""
-    return worst_eps_closed_form([m1, m2], [1.0, 1.0])
-
-
 def worst_skew(rho: ArrayLike) -> Values:
     """The worst ϱ of rAA(1) for a skew-symmetric M of spectral radius ρ: ρ/(1 + ρ²)^¼."""
     radius = np.abs(np.asarray(rho, dtype=float))
@@ -88,18 +83,6 @@ def worst_closed_form(eigenvalues: Items) -> Values:
     """The largest ϱ of rAA(m) for m+1 eigenvalues, real or in pairs: ϱ^(−(m+1)) = Σ|ℓᵢ/mᵢ|."""
     terms = [ell - _log_size(z) for ell, z in zip(_log_lagrange(eigenvalues), eigenvalues, strict=True)]
     return _where_defined(np.exp(-_log_sum(terms) / len(terms)), eigenvalues, indeterminate=0.0)
-
-
-@np.errstate(all="ignore")
-def worst_start_closed_form(eigenvalues: Items) -> NDArray[np.float64]:
-    """The unit start that attains the worst case, cᵢ² ∝ |ℓᵢmᵢ|, with i along the first axis.
-
-    Where every start finishes exactly (a zero or repeated eigenvalue) the cᵢ are equal.
-    """
-    squares = [ell + _log_size(z) for ell, z in zip(_log_lagrange(eigenvalues), eigenvalues, strict=True)]
-    start = np.exp((np.stack(np.broadcast_arrays(*squares)) - _log_sum(squares)) / 2)
-    start = np.where(np.isfinite(sum(squares)), start, np.nan)
-    return _where_defined(start, eigenvalues, indeterminate=len(squares) ** -0.5)
 
 
 @np.errstate(all="ignore")

@@ -93,10 +93,10 @@ class NewtonProblem(Problem):
             raise ValueError(f"Each start must be a row of {self.n} finite numbers.")
         if method == "gmres":
             first = np.reshape([x - self.q(x) for x in guesses], guesses.shape)
-            overflowed = ~np.isfinite(first).all(axis=1)
-            first[overflowed] = 0.0
+            finite = np.isfinite(first).all(axis=1, keepdims=True)
+            first = np.where(finite, first, 0.0)  # a guess that overflows must not stop the others
             run = super().run(first, method=method, m=m, steps=steps, keep_directions=keep_directions)
-            return replace(run, log_norms=np.where(overflowed[:, None], np.nan, run.log_norms))
+            return replace(run, log_norms=np.where(finite, run.log_norms, np.nan))
 
         log_norms = np.full((len(guesses), steps + 1), np.nan)
         directions = np.zeros((len(guesses), steps + 1, self.n)) if keep_directions else None

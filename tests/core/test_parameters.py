@@ -67,7 +67,7 @@ def test_refusals_name_the_key(parameter, value):
 
 
 def test_a_long_value_is_cut_short_in_its_refusal():
-    with pytest.raises(ValueError, match="“x{39}…”"):
+    with pytest.raises(ValueError, match=r"“x{39}…”"):
         NUMBER.check("x" * 10_000)
 
 
