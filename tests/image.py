@@ -1,7 +1,7 @@
 """Build the Dockerfile with buildah, run the image, and use it. `make image` runs this, as root on Linux.
 
 It needs no container engine and no image registry: the base is a minimal Debian from debootstrap,
-unless BASE names an image. The run has what `docker run --read-only` would give it, but the host's network.
+unless BASE names an image. The run is much like `docker run --read-only --network host`.
 """
 
 import asyncio

@@ -78,7 +78,7 @@ async def add_routes(site: BokehTornado, door: Door) -> None:
         (rf"{prefix}/static/extensions/([\w-]+)/({PATH})", Files, {"folders": extension_dirs}),
         (f"{prefix}/(static)/({PATH})", Files, {"folders": {"static": settings.bokehjs_path()}}),
         (f"{prefix}/{COMPONENT_PATH}(.*)", ComponentResourceHandler),
-        (f"{prefix}|/", Redirect),
+        (f"(?:{prefix}|/)", Redirect),
         (f"{prefix}/({route})/", Redirect),
         (".*", Missing),
     ]

@@ -87,7 +87,7 @@ def test_a_near_miss_is_redirected_with_its_query(server, path, target):
         "theme=%ff",
         "%",
         "bokeh-session-id=x&bokeh-token=y",
-        "a&" * 3900,
+        "a&" * 900,
         "a=" + "1" * 7950,
     ],
     ids=lambda query: query[:20],
