@@ -44,6 +44,13 @@ def table(analysis: Analysis) -> Table:
     )
 
 
+def reminders(analysis: Analysis, splitting: str) -> list[str]:
+    """The likeliest reason for a gloomy answer."""
+    if splitting != "none" or analysis.of(0).steps < math.inf:
+        return []
+    return ["The matrix was taken as M itself. If it is a system matrix A, choose a splitting."]
+
+
 def caveats(analysis: Analysis, problem: Problem) -> list[str]:
     """How far the numbers can be trusted."""
     notes = [f"Measured: {analysis.starts} random starts, {analysis.steps} steps each."]
@@ -57,6 +64,10 @@ def caveats(analysis: Analysis, problem: Problem) -> list[str]:
         notes.append("At this size a singular I − M can go unnoticed: it shows as a factor that tends to 1.")
     if problem.eigenvalues.size and not problem.is_normal:
         notes.append("M is not normal, so its eigenvalues give only an estimate of the worst case.")
+    if problem.structure == "non-normal" and analysis.of(0).is_contradicted:
+        notes.append(
+            "So far from normal, even ρ(M) may be blurred by rounding, and holds only in the long run."
+        )
     if problem.eigenvalues.size:
         notes.append(
             "The worst case comes from a minimax formula that is derived in this project, checked "

@@ -145,7 +145,7 @@ class Analysis:
             )
         return (
             f"Neither the plain iteration nor any restart size tried, up to {self.trials[-1].m}, can be "
-            "counted on to converge: try another splitting or a smaller ω."
+            "counted on to converge: try another splitting or weight."
         )
 
 

@@ -57,6 +57,7 @@ def run(options: argparse.Namespace) -> None:
         return
     iteration = answer.FORMULAS[splitting] + ("" if weight is None else f", ω = {weight:g}")
     facts = [("Read", reading.summary), *(("", note) for note in reading.notes), ("Iteration", iteration)]
+    facts += [("", reminder) for reminder in answer.reminders(analysis, splitting)]
     text = _as_text(facts, analysis, problem, m)
     encoding = sys.stdout.encoding or "utf-8"  # not every terminal has ϱ
     print(text.encode(encoding, "replace").decode(encoding))

@@ -21,10 +21,14 @@ from raa1_app.ui.fields import field
 from raa1_app.ui.nodes import Button, Group, MatrixInput, Node, Progress, Table, Text
 
 ROUTE = "matrix"
-CORNER = 5  # rows and columns in the preview
+CORNER = 4  # rows and columns in the preview
 SLOW_N = 500  # from this size on, what was read is shown ahead of the answer
 
-INVITATION = "Will Anderson acceleration help on your problem, and with which restart size? Give the matrix."
+INVITATION = "Will Anderson acceleration help on your problem, and with which restart size?"
+PROMISE = (
+    "Give the matrix, and choose a splitting if it needs one. You get its structure, ρ(M), the worst case, "
+    "and the steps that each restart size takes. Every other page then works on it too."
+)
 ACCEPTED = (
     "A matrix as MATLAB, Octave, R or NumPy prints it will do. "
     f"n may be up to {limits.MAX_DENSE_N:,}, or {limits.MAX_SPARSE_N:,} in a sparse format."
@@ -34,7 +38,7 @@ FURTHER_PAGES = {"": "Explore it", "why": "See why", "compare": "Compare methods
 
 
 def _tridiagonal(n: int, below: float, above: float) -> object:
-    return sparse.diags_array([below, 2.0, above], offsets=[-1, 0, 1], shape=(n, n))
+    return sparse.diags_array([below, 2.0, above], offsets=[-1, 0, 1], shape=(n, n), dtype=float)
 
 
 # Each is the matrix, its splitting, and what to look for.
@@ -52,7 +56,7 @@ def controls(state: State) -> Node:
         Group([_example(state, name) for name in EXAMPLES], "row", "examples"),
     ]
     if not _has_matrix(state):
-        return Group([Text(WHAT_IT_IS, "hint"), field(state, "m"), *examples])
+        return Group([Text(WHAT_IT_IS, "hint"), *examples])
     chosen = [field(state, "splitting"), Text(answer.FORMULAS[state["splitting"]], "hint")]
     return Group([Text(WHAT_IT_IS, "hint"), *chosen, *omega_fields(state), field(state, "m"), *examples])
 
@@ -61,7 +65,7 @@ def content(state: State) -> Iterator[Node | Progress]:
     entry = Group([MatrixInput(limits.MAX_FILE_BYTES), Text(ACCEPTED, "hint")], "card", "entry")
     if not _has_matrix(state):
         last = Button("Show the last matrix, or an example", {"family": custom.FAMILY.name})
-        rest = Group([Text(INVITATION, "sentence"), Group([last], "row")], "stack", "read")
+        rest = Group([Text(INVITATION, "sentence"), Text(PROMISE), last], "card", "read")
         yield Group([Group([entry, rest], "grid", "given")])
         return
 
@@ -100,7 +104,7 @@ def _what_was_read(state: State) -> Group:
     nodes: list[Node] = [
         Text(origin, "label"),
         Text(f"{matrix.n:,}×{matrix.n:,} with {counted(matrix.nonzeros, 'nonzero')}. M is {structure}."),
-        *(Text(note, "hint") for note in (source.notes if source else ())),
+        *([Text(" ".join(source.notes), "hint")] if source and source.notes else []),
         _corner(matrix),
     ]
     if link.left_behind(state):
@@ -132,6 +136,7 @@ def _answer(state: State, analysis: Analysis) -> Group:
     return Group(
         [
             Text(analysis.recommendation, "sentence"),
+            *(Text(reminder, "warning") for reminder in answer.reminders(analysis, state["splitting"])),
             Group(answer.readouts(analysis, state["m"]), "readouts"),
             answer.table(analysis),
             Text(" ".join(answer.caveats(analysis, experiment.problem(state))), "hint"),

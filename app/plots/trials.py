@@ -31,7 +31,6 @@ def steps_chart(state: State, analysis: Analysis) -> Chart:
     sizes = [t.m for t in others]
     predicted = _drawable([t.predicted_steps for t in analysis.trials])
     measured = _drawable([t.measured_steps for t in analysis.trials])
-    decades = np.log10([value for value in (*predicted, *measured) if not math.isnan(value)] or [10, 100])
     x = Axis("restart size m (0: plain)", -0.5, max(sizes) + 0.5, "whole", "m")
     formula = f"worst case ({basis(others[0].is_exact)})"
     layers: list[Series] = [
@@ -44,9 +43,7 @@ def steps_chart(state: State, analysis: Analysis) -> Chart:
         "steps-against-m",
         f"Steps for {DIGITS} digits against restart size",
         x,
-        Axis(
-            "steps", 10.0 ** math.floor(decades.min() - 0.05), 10.0 ** math.ceil(decades.max() + 0.05), "log"
-        ),
+        _steps_axis([*predicted, *measured]),
         tuple(layers),
         note=f"Dashed: theory. Counts above {analysis.steps} are extrapolated. No mark: no convergence.",
         script=script(
@@ -95,7 +92,7 @@ def residual_chart(state: State, analysis: Analysis) -> Chart:
         lines.append(Line(t.name, k, curve, style, legend=style is not _OTHER_SIZE))
     # Each size is named where its curve is last well inside the frame.
     inside = {
-        t: (curve > low + 0.12 * (high - low)) & (curve < high - 0.1 * (high - low))
+        t: (curve > low + 0.25 * (high - low)) & (curve < high - 0.1 * (high - low))
         for t, curve in curves.items()
     }
     ends = {t: np.flatnonzero(inside[t] & (k <= 0.92 * k[-1])).max(initial=0) for t in analysis.trials[1:]}
@@ -124,6 +121,13 @@ def residual_chart(state: State, analysis: Analysis) -> Chart:
 def _trial(state: State, m: int) -> Trial:
     starts, steps = run_size(state["matrix"], state["splitting"])
     return try_restart(experiment.problem(state), m, starts=starts, steps=steps)
+
+
+def _steps_axis(counts: list[float]) -> Axis:
+    drawn = [count for count in counts if not math.isnan(count)] or [100.0]
+    if max(drawn) < 100 * min(drawn):
+        return Axis("steps", 0, 1.1 * max(drawn) + 1, "whole")
+    return Axis("steps", min(drawn) / 2, 2 * max(drawn), "log")
 
 
 def _drawable(counts: list[float]) -> list[float]:

@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import hashlib
-import math
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
 
 from raa1.formats import limits
 from raa1.formats.reading import Matrix
 from raa1.problems import ritz
 from raa1.problems.family import Family
 from raa1.problems.parameters import Choice, Number, Parameter
-from raa1.problems.problem import DEFECTIVE_CONDITION, Problem
+from raa1.problems.problem import Problem
 from raa1.problems.spectra import Array, dense_spectrum
-from raa1.problems.splitting import NAMES, TRIANGULAR, iteration_matrix, refuse_singular, unit_diagonal
-from raa1.problems.structure import balance, find_structure
+from raa1.problems.splitting import (
+    NAMES,
+    TRIANGULAR,
+    identity_like,
+    iteration_matrix,
+    refuse_singular,
+    sor_eigenvalues,
+)
+from raa1.problems.structure import Form, examine, find_structure, is_consistently_ordered
 
 LONGEST_TEXT = 1500  # that is written; somewhat longer ones are still read
 _LONGEST_READ = 10_000
@@ -123,35 +129,37 @@ def safe_weight(matrix: GivenMatrix) -> float:
 
 
 def _make(matrix: GivenMatrix, splitting: str, omega: float) -> Problem:
-    M = iteration_matrix(matrix.entries, splitting, omega)
-    refuse_singular(matrix.entries, splitting)
-    is_small = matrix.n <= limits.MAX_DENSE_N
-    # The spectrum is taken from B = S⁻¹MS, in which it is far better conditioned if there is such an S.
-    B, log_scales = _dense(M) if is_small and isinstance(M, LinearOperator) else M, np.zeros(matrix.n)
-    structure = form = find_structure(B)
-    if structure == "non-normal" and (balanced := _balanced(M, matrix.entries, splitting, omega)):
-        B, log_scales = balanced
-        form = find_structure(B)
-        if form != "non-normal" and -log_scales.min() <= math.log(DEFECTIVE_CONDITION):
-            structure = "similar"
-
-    def spectrum(vectors: bool) -> tuple[Array, Array | None]:
-        if not is_small:
-            products = int(_SPECTRUM_WORK / step_work(matrix, splitting, 1))
-            return np.empty(0) if vectors else ritz.outline(B, form, products), None
-        values, columns = dense_spectrum(_dense(B), form, vectors)
-        scales = np.exp(np.maximum(log_scales, -200))  # far past defective, but short of underflow
-        return values, None if columns is None else scales[:, None] * columns
-
+    A, is_small = matrix.entries, matrix.n <= limits.MAX_DENSE_N
+    M = iteration_matrix(A, splitting, omega)
+    refuse_singular(A, splitting)
+    products = int(_SPECTRUM_WORK / step_work(matrix, splitting, 1))
+    if splitting not in TRIANGULAR:
+        form = examine(M)
+        structure, spectrum = form.structure, partial(_spectrum, form, products)
+    elif is_small and (structure := find_structure(_dense(M))) != "non-normal":
+        spectrum = partial(dense_spectrum, _dense(M), structure)
+    else:
+        weight = omega if splitting == "sor" else 1.0
+        structure, spectrum = "non-normal", partial(_sweep_spectrum, A, weight, products)
     return Problem(M, structure, spectrum=spectrum, complete_spectrum=is_small)
 
 
-def _balanced(M: Any, A: Matrix, splitting: str, omega: float) -> tuple[Any, Array] | None:
-    if splitting not in TRIANGULAR:
-        return balance(M)
-    # Rescaling the unknowns commutes with a splitting, so A can be balanced in the place of M.
-    balanced = balance(unit_diagonal(A, splitting))
-    return balanced and (iteration_matrix(balanced[0], splitting, omega), balanced[1])
+def _spectrum(form: Form, products: int, vectors: bool) -> tuple[Array, Array | None]:
+    if form.B.shape[0] > limits.MAX_DENSE_N:
+        return np.empty(0) if vectors else ritz.outline(form.B, form.kind, products), None
+    values, columns = dense_spectrum(_dense(form.B), form.kind, vectors)
+    scales = np.exp(np.maximum(form.log_scales, -200))  # far past defective, but short of underflow
+    return values, None if columns is None else scales[:, None] * columns
+
+
+def _sweep_spectrum(A: Matrix, omega: float, products: int, vectors: bool) -> tuple[Array, Array | None]:
+    """By way of Jacobi's M, since an eigensolver loses most digits of SOR's on a long, narrow band."""
+    jacobi = examine(iteration_matrix(A, "jacobi", 1.0))
+    if not vectors and jacobi.kind in ("symmetric", "skew") and is_consistently_ordered(A):
+        return sor_eigenvalues(_spectrum(jacobi, products, False)[0], omega), None
+    # Rescaling the unknowns commutes with a splitting.
+    B = iteration_matrix(identity_like(A) - jacobi.B, "sor", omega)
+    return _spectrum(Form(B, "non-normal", jacobi.log_scales), products, vectors)
 
 
 def _dense(M: Any) -> Array:

@@ -33,7 +33,7 @@ _EPS = np.finfo(float).eps
 
 def iteration_matrix(A: Matrix, splitting: str, omega: float) -> Any:
     """Return M as an array, a sparse array or an operator. Without a splitting, M is A."""
-    n, identity = A.shape[0], _identity(A)
+    n, identity = A.shape[0], identity_like(A)
     omega = omega if splitting in WEIGHTED else 1.0
     with np.errstate(over="ignore", invalid="ignore"):
         if splitting == "none":
@@ -41,16 +41,24 @@ def iteration_matrix(A: Matrix, splitting: str, omega: float) -> Any:
         elif splitting == "richardson":
             M = identity - omega * A
         elif splitting == "jacobi":
-            M = identity - omega * unit_diagonal(A, splitting)
+            M = identity - omega * _unit_diagonal(A, splitting)
         else:
-            M = _sweep(identity, _bounded(omega * unit_diagonal(A, splitting)))
+            M = _sweep(identity, _bounded(omega * _unit_diagonal(A, splitting)))
         _bounded(M @ np.cos(np.arange(n)) if isinstance(M, LinearOperator) else M)
     return M
 
 
+def sor_eigenvalues(mu: Array, omega: float) -> Array:
+    """Young's (λ + ω − 1)² = λω²μ², for a consistently ordered A with real or imaginary Jacobi eigenvalues μ.
+
+    These come in pairs ±μ, which between them give both roots λ.
+    """
+    return ((omega * mu + np.emath.sqrt(omega**2 * (mu**2).real - 4 * (omega - 1))) / 2) ** 2
+
+
 def refuse_singular(A: Matrix, splitting: str) -> None:
     """With a splitting, I − M = P⁻¹A is singular just if A is."""
-    if splitting == "none" and _is_singular(_identity(A) - A):
+    if splitting == "none" and _is_singular(identity_like(A) - A):
         raise ValueError(
             "I − M is singular to working precision: M has an eigenvalue 1, so there is no unique fixed "
             "point. Remove that mode, or if this is a system matrix A, choose a splitting."
@@ -62,11 +70,11 @@ def refuse_singular(A: Matrix, splitting: str) -> None:
         )
 
 
-def _identity(A: Matrix) -> Matrix:
+def identity_like(A: Matrix) -> Matrix:
     return sparse.eye_array(A.shape[0], format="csr") if sparse.issparse(A) else np.eye(A.shape[0])
 
 
-def unit_diagonal(A: Matrix, splitting: str) -> Matrix:
+def _unit_diagonal(A: Matrix, splitting: str) -> Matrix:
     """D⁻¹A, by division, so that its diagonal is exactly 1."""
     diagonal = A.diagonal()
     if (zeros := np.flatnonzero(diagonal == 0)).size:

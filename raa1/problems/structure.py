@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
-from scipy.sparse.linalg import LinearOperator
 
 from raa1.formats.reading import Matrix
+from raa1.problems.problem import DEFECTIVE_CONDITION
 from raa1.problems.spectra import Array
 
 # Relative to each row's own size, so that a large entry elsewhere hides nothing.
@@ -15,10 +18,42 @@ TOLERANCE = 1e-12
 _SCALING_TOLERANCE = 1e-9  # rounding adds up along a path through the matrix's graph
 
 
-def find_structure(M: Matrix | LinearOperator) -> str:
-    """Return "symmetric", "skew", "normal" or "non-normal", which is assumed of an operator."""
-    if isinstance(M, LinearOperator):
-        return "non-normal"
+@dataclass(frozen=True, eq=False)
+class Form:
+    """M = S B S⁻¹ for a diagonal S. The eigenvalues are far better conditioned in a balanced B."""
+
+    B: Any
+    kind: str  # the structure of B
+    log_scales: Array  # ln S, at most 0
+
+    @property
+    def structure(self) -> str:
+        """That of M. Past a point, being similar to a normal matrix says nothing of a run."""
+        spread = -self.log_scales.min()
+        if spread == 0 or self.kind == "non-normal":
+            return self.kind
+        return "similar" if spread <= np.log(DEFECTIVE_CONDITION) else "non-normal"
+
+
+def examine(M: Matrix) -> Form:
+    """Return M as it is if it is normal, and otherwise balanced if it can be."""
+    kind = find_structure(M)
+    if kind == "non-normal" and (balanced := _balance(M)):
+        return Form(balanced[0], find_structure(balanced[0]), balanced[1])
+    return Form(M, kind, np.zeros(M.shape[0]))
+
+
+def is_consistently_ordered(A: Matrix) -> bool:
+    """Whether the unknowns have levels such that each is coupled only to later ones a level up.
+
+    So it is for a tridiagonal A, and for five or seven points in natural or red–black order.
+    """
+    upper = sparse.triu(sparse.csr_array(abs(A) + abs(A).T), 1, format="csr").sign()
+    return _heights(sparse.csr_array(upper.T - upper)) is not None
+
+
+def find_structure(M: Matrix) -> str:
+    """Return "symmetric", "skew", "normal" or "non-normal"."""
     H, K = (M + M.T) / 2, (M - M.T) / 2
     size_H, size_K = abs(H), abs(K)
     rows_H, rows_K = size_H.sum(axis=1), size_K.sum(axis=1)
@@ -33,7 +68,7 @@ def find_structure(M: Matrix | LinearOperator) -> str:
     return "normal" if commute else "non-normal"
 
 
-def balance(M: Matrix) -> tuple[Matrix, Array] | None:
+def _balance(M: Matrix) -> tuple[Matrix, Array] | None:
     """Return B = S⁻¹MS with |bᵢⱼ| = |bⱼᵢ|, and the logarithm of the diagonal S, if there is such an S.
 
     There is for Jacobi on a symmetric A, and for many convection–diffusion matrices.
@@ -46,15 +81,14 @@ def balance(M: Matrix) -> tuple[Matrix, Array] | None:
         return None
     rises = (np.log(abs(C.data)) - np.log(abs(T.data))) / 2  # each must be ln sᵢ − ln sⱼ
     log_scales = _heights(sparse.csr_array((rises, C.indices, C.indptr), C.shape))
-    misfit = log_scales.repeat(np.diff(C.indptr)) - log_scales[C.indices] - rises
-    if abs(misfit).max(initial=0) > _SCALING_TOLERANCE:
+    if log_scales is None:
         return None
     C.data = np.sign(C.data) * (np.sqrt(abs(C.data)) * np.sqrt(abs(T.data)))
     return C if sparse.issparse(M) else C.toarray(), log_scales - log_scales.max()
 
 
-def _heights(rises: Matrix) -> Array:
-    """Return h with hᵢ − hⱼ = rises[i, j] along a spanning forest of the stored entries."""
+def _heights(rises: Matrix) -> Array | None:
+    """Return h with hᵢ − hⱼ = rises[i, j] for every stored entry, if a spanning forest leads to one."""
     n = rises.shape[0]
     roots = np.unique(connected_components(rises, directed=False)[1], return_index=True)[1]
     # A further node n, joined to a root in every part, lets one search reach them all.
@@ -66,4 +100,5 @@ def _heights(rises: Matrix) -> Array:
     if children.size:
         for child, rise in zip(children, rises[children, parents[children]], strict=True):
             heights[child] = heights[parents[child]] + rise
-    return heights
+    misfit = heights.repeat(np.diff(rises.indptr)) - heights[rises.indices] - rises.data
+    return heights if abs(misfit).max(initial=0) <= _SCALING_TOLERANCE else None
