@@ -142,26 +142,24 @@ class _Iteration:
         """Given g = q(x), move x one step on, or say why to stop at x."""
         if g.dtype is not self._image_type:
             self._adapt_to(g.dtype)
-        g = g.astype(self.x.dtype, copy=False)
-        r = g - self.x
+        # Two arrays take turns as x and r, since fresh memory is slow to touch when n is large.
+        r = x = np.subtract(g, self.x, self._spare)
         size = norm(r)
         self.norms.append(size)
-        if status := self._reason_to_stop(size):
+        if (status := self._reason_to_stop(size)) is not None:
             return status
         if self._damping != 1:
             g = self.x + self._damping * r
         if self._secants is None:
-            x = g.copy()
+            x[:] = g
         else:
-            if self._method == "restarted" and (len(self.norms) - 1) % (self._m + 1) == 0:
-                self._secants.forget()
             # The second term allows for cancellation inside q, and bounds the weights.
             noise = 2 * self._eps * self._size + self._eps**0.75 * size + self._tiny
-            x = self._secants.extrapolate(g, r, size, noise)
+            self._secants.extrapolate(g, r, size, noise)
         self._size = norm(x)
         if not self._size < math.inf:
             return Status.NOT_FINITE
-        self.x = x
+        self.x, self._spare = x, self.x
         return None
 
     def _reason_to_stop(self, size: float) -> Status | None:
@@ -186,9 +184,10 @@ class _Iteration:
         dtype = np.result_type(self.x.dtype, _working_type(image_type))
         if self._method != "fixed-point" and (self._secants is None or dtype != self.x.dtype):
             depth = max(min(self._m, self.x.size, self._maxiter), 1)
-            never_full = self._method == "restarted" and depth == self._m
-            self._secants = Secants(self.x.size, dtype, depth, (1 if never_full else 2) * (depth + 1))
+            restart = self._m + 1 if self._method == "restarted" else None
+            self._secants = Secants(self.x.size, dtype, depth, restart)
         self.x, self._image_type = self.x.astype(dtype, copy=False), image_type
+        self._spare = np.empty_like(self.x)
         limits = np.finfo(_working_type(image_type))
         self._eps, self._tiny = float(limits.eps), float(limits.tiny)
 

@@ -48,7 +48,7 @@ def test_the_script_check_can_fail():
         )
     with pytest.raises(AssertionError, match="computes nothing"):
         check_script(replace(chart, script="series = {}"))
-    script = "import raa1.minimax\nfrom raa1 import run\nraa1.theory.worst_eps\nraa1.diagnostics\nproblem._spectrum"
+    script = "import raa1.minimax; from raa1 import run; raa1.theory.worst_eps; raa1.batch; problem._spectrum"
     assert len(private_names(script)) == 5
 
 

@@ -15,7 +15,7 @@ M = 5
 
 
 def slow_problem(n):
-    """A cheap q, so that the solvers' own work is what is timed. None of them converges in the steps given."""
+    """A cheap q, so that the solvers' own work is what is timed. None converges in the steps given."""
     factors, b = np.linspace(-0.9, 0.999, n), np.random.default_rng(0).normal(size=n)
     return (lambda x: factors * x + b), np.zeros(n)
 
