@@ -1,4 +1,4 @@
-"""Which of several methods is the fastest, and the closed form that GMRES brings to that contest."""
+"""Which of several methods is the fastest on m+1 eigenvalues: by formula, and from shared starts."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 TIE = 1e-3  # factors this close, relative to the smaller, are level
+TILTS = (0.1, -0.3, 3.0, -10.0)
 
 
 @np.errstate(all="ignore")
@@ -19,15 +20,22 @@ def worst_gmres_closed_form(eigenvalues: Sequence[Any]) -> Any:
     >>> print(f"{worst_gmres_closed_form([0.7, -0.5]):.6f}")
     0.666667
     """
-    z = [np.multiply(item, 1.0) for item in eigenvalues]
-    if len(z) < 2:
-        raise ValueError("The closed form needs m + 1 eigenvalues: give at least two.")
-    total = sum(
-        reduce(np.multiply, (abs(1 - other) / abs(own - other) for other in z[:i] + z[i + 1 :]))
-        for i, own in enumerate(z)
-    )
-    is_singular = reduce(np.logical_or, (item == 1 for item in z))
-    return np.where(is_singular, np.nan, total ** (-1 / (len(z) - 1)))[()]
+    is_singular = reduce(np.logical_or, (np.equal(item, 1) for item in eigenvalues))
+    return np.where(is_singular, np.nan, sum(_lagrange(eigenvalues)) ** (-1 / (len(eigenvalues) - 1)))[()]
+
+
+@np.errstate(all="ignore")
+def hard_starts(eigenvalues: Sequence[Any]) -> NDArray[np.float64]:
+    """Starts for all methods to share, of shape (..., starts, m+1), in an eigenvector basis.
+
+    The first is the worst for GMRES(m), cᵢ² = |ℓᵢ|, and the second for rAA(m), cᵢ² = |ℓᵢmᵢ|.
+    The others are the first with its second component times each of `TILTS`.
+    """
+    z, ell = (np.stack(np.broadcast_arrays(*items), -1) for items in (eigenvalues, _lagrange(eigenvalues)))
+    starts = np.sqrt(np.stack([ell, ell * abs(z), *[ell] * len(TILTS)], axis=-2))
+    starts[..., 2:, 1] *= TILTS
+    # With a repeated or zero eigenvalue no start is worse than another.
+    return np.where(np.isfinite(starts) & (starts != 0), starts, 1.0)
 
 
 def winner(factors: ArrayLike) -> NDArray[np.float64]:
@@ -42,3 +50,14 @@ def winner(factors: ArrayLike) -> NDArray[np.float64]:
     best, second = np.sort(factors, axis=0)[:2]
     cases = [np.isnan(factors).any(axis=0), best > 1 - 1e-9, second <= best * (1 + TIE)]
     return np.select(cases, [np.nan, len(factors) + 1, len(factors)], factors.argmin(axis=0))
+
+
+def _lagrange(eigenvalues: Sequence[Any]) -> list[Any]:
+    """|ℓᵢ| for each i."""
+    z = [np.multiply(item, 1.0) for item in eigenvalues]
+    if len(z) < 2:
+        raise ValueError("The closed form needs m + 1 eigenvalues: give at least two.")
+    return [
+        reduce(np.multiply, (abs(1 - other) / abs(own - other) for other in z[:i] + z[i + 1 :]))
+        for i, own in enumerate(z)
+    ]

@@ -5,35 +5,38 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from raa1 import comparison
 from raa1.simulation import METHODS
-from raa1_app.charts.chart import Chart, Image
+from raa1_app.charts.chart import Array, Chart, Image
 from raa1_app.charts.styles import method_name
 from raa1_app.pages.page import Page
 from raa1_app.plots import budget, experiment, restarts, start_map, winners
-from raa1_app.plots.history import history
+from raa1_app.plots.methods import four_methods
 from raa1_app.plots.obstacle import NotApplicable, setting
 from raa1_app.settings import METHOD, TAB
 from raa1_app.state import State
 from raa1_app.ui.controls import problem_controls
 from raa1_app.ui.fields import field
 from raa1_app.ui.nodes import Group, Node, Progress, Segments, Table, Text
-from raa1_app.ui.panels import Examples, examples, in_its_place, panel
+from raa1_app.ui.panels import Examples, examples, headline, in_its_place, panel
 from raa1_app.ui.prose import MISSING, basis, decimals, listed, markdown, steps_needed
 
 BLINK = 0.06  # seconds: a chart that fills up within this time is shown only when it is full
 _WIDE = (-10, 10, -10, 10)
+_NORMS = {"starts": 0, "steps": 100, "curve": "norm"}
 
 EXAMPLES: dict[str, Examples] = {
     "methods": {
-        "32 eigenvalues": (setting("symmetric-spread", starts=0), "A larger m helps, by less and less."),
-        "Two-grid": (setting("two-grid", starts=0), "rAA(1) beats GMRES(1) on a multigrid cycle."),
-        "Rescue": (setting("advection-spectral", starts=0), "Only the plain iteration diverges."),
-        "Tortoise and hare": (setting("embree-stall", m=2), "GMRES(2) stalls where GMRES(1) is exact."),
+        "32 eigenvalues": (setting("symmetric-spread", m=2, **_NORMS), "A larger m helps, by less and less."),
+        "Two-grid": (setting("two-grid", **_NORMS), "rAA(1) beats GMRES(1) on a multigrid cycle."),
+        "Rescue": (setting("advection-spectral", **_NORMS), "Only the plain iteration diverges."),
+        "Tortoise and hare": (
+            setting("embree-stall", m=2, steps=20),
+            "GMRES(2) stalls where GMRES(1) is exact.",
+        ),
     },
     "winners": {
         "Real eigenvalues": (setting("symmetric"), "The plane of two real eigenvalues."),
@@ -78,8 +81,8 @@ Each point is a matrix $M$: its eigenvalues are $m_1$ and $m_2$, or $z$ and $\ba
 are held. The winner has the smallest factor $\varrho$ for each product with $M$, and within
 {comparison.TIE:.1%} it is a tie. Click or drag to move the marker.
 
-Formulas meet only formulas, and runs only runs. The runs start from $(1, \varepsilon, 1, \dots)$ with
-$|\varepsilon|$ from 0.1 to 10, so their slowest can be faster than the true worst case.
+Formulas meet only formulas, and runs only runs. All four methods run from the worst starts of rAA
+and of GMRES, and from four others. AA's worst start is not known, so it may be slower than it looks here.
 **rAA** is restarted Anderson acceleration, **AA** is the windowed kind,
 and **plain** is $x \leftarrow Mx + b$.
 """
@@ -101,16 +104,16 @@ def controls(state: State) -> Node:
 
 
 def content(state: State) -> Iterator[Node | Progress]:
-    tabs = Group(
-        [Segments("tab", TAB.label, TAB.help, state["tab"], list(TAB.options.items()))], "tabs", "tabs"
-    )
+    choices = [TAB, METHOD] if state["tab"] == "starts" else [TAB]
+    segments = [Segments(c.key, c.label, c.help, state[c.key], list(c.options.items())) for c in choices]
+    tabs = Group(segments, "row tabs", "tabs")
     yield Progress(0.05, "Finding the spectrum")
     experiment.worst(state)
     try:
         for item in {"methods": _methods, "winners": _winners, "starts": _starts}[state["tab"]](state):
             yield item if isinstance(item, Progress) else Group([tabs, *item])
     except NotApplicable as obstacle:
-        yield Group([tabs, Text(str(obstacle), "sentence"), Group([obstacle.way_out], "row", "way out")])
+        yield Group([tabs, headline(str(obstacle)), Group([obstacle.way_out], "row", "way out")])
 
 
 def _methods(state: State) -> Iterator[list[Node] | Progress]:
@@ -118,17 +121,12 @@ def _methods(state: State) -> Iterator[list[Node] | Progress]:
     for count, method in enumerate(METHODS):
         yield Progress(0.1 + 0.1 * count, f"Running {method_name(method, state['m'])}")
         experiment.run(trimmed, method)
-    runs = history(trimmed, METHODS, "methods")
-    linearised = "" if experiment.problem(state).is_linear else " GMRES runs on the linearised problem."
-    runs = replace(runs, note=runs.note + linearised + budget.cuts(state, trimmed))
-    sentence, table = Text(_fastest(trimmed), "sentence"), _table(trimmed)
+    runs = panel("methods", [four_methods(state)], METHODS_TEXT)
+    sentence, table = headline(_fastest(trimmed)), Group([_table(trimmed)], "card", "numbers")
 
     def page(second: Node) -> list[Node]:
-        panels = [
-            panel("methods", lambda: [runs], METHODS_TEXT),
-            panel("restarts", lambda: [second], RESTARTS_TEXT),
-        ]
-        return [sentence, Group(panels, "grid", "plots"), table, Text(experiment.NOT_IN_PAPER, "hint")]
+        plots = Group([runs, panel("restarts", [second], RESTARTS_TEXT)], "grid", "plots")
+        return [sentence, plots, table, Text(experiment.NOT_IN_PAPER, "hint")]
 
     try:
         shown = time.monotonic()
@@ -150,35 +148,33 @@ def _winners(state: State) -> Iterator[list[Node] | Progress]:
         f"By formula ({kind}), {_verdict(formulas, m)} at the marker; "
         f"by measurement, {_verdict(measured, m)}."
     )
-    rows = [
-        [method_name(name, m), decimals(formulas.get(name)), decimals(measured[name])] for name in METHODS
-    ]
-    table = Table("At the marker", ["Method", f"Worst case ({kind})", "Slowest run (measured)"], rows)
     if experiment.problem(state).is_singular:
-        sentence = experiment.SINGULAR
+        sentence, columns = experiment.SINGULAR, [{}] * 3
+    else:
+        trimmed = budget.affordable(state.change({"starts": 0}), METHODS)
+        columns = [formulas, measured, {name: experiment.run(trimmed, name).factor[0] for name in METHODS}]
+    rows = [[method_name(name, m), *(decimals(column.get(name)) for column in columns)] for name in METHODS]
+    headings = ["Method", f"Worst case ({kind})", "Slowest run (measured)", "Your start (measured)"]
+    table = Group([Table("ϱ at the marker", headings, rows)], "card")
+    below = Group([table, markdown(WINNERS_TEXT, "small")], "grid", "numbers")
     for chart in winners.measured_winners(state):
-        below = Group([table, markdown(WINNERS_TEXT, "small")], "grid", "numbers")
-        yield [Text(sentence, "sentence"), Group([by_formula, chart], "grid", "maps"), below]
+        maps = Group([by_formula, chart], "grid tall", "maps")
+        yield [headline(sentence), maps, below, Text(experiment.NOT_IN_PAPER, "hint")]
         yield from _sharpening(chart, winners.sides(state))
 
 
 def _starts(state: State) -> Iterator[list[Node] | Progress]:
     sides = start_map.sides(state)
     yield Progress(0.1, "Running the start")
-    trimmed, run = start_map.run_state(state), start_map.start_run(state)
-    run = replace(run, note=run.note + budget.cuts(state, trimmed))
-    method = Segments("method", METHOD.label, METHOD.help, state["method"], list(METHOD.options.items()))
+    run = panel("run", [start_map.start_run(state)], RUN_TEXT)
     yield Progress(0.2, "Drawing the map")
     for chart in start_map.start_map(state):
-        panels = [
-            panel("map", lambda chart=chart: [chart], MAP_TEXT),  # type: ignore[misc]
-            panel("run", lambda: [method, run], RUN_TEXT),
-        ]
-        yield [Text(_spread(trimmed, _values(chart)), "sentence"), Group(panels, "grid tall", "starts")]
+        sentence = _spread(start_map.run_state(state), _values(chart))
+        yield [headline(sentence), Group([panel("map", [chart], MAP_TEXT), run], "grid tall", "starts")]
         yield from _sharpening(chart, sides)
 
 
-def _values(chart: Chart) -> np.ndarray:
+def _values(chart: Chart) -> Array:
     return next(layer.values for layer in chart.children if isinstance(layer, Image))
 
 
@@ -238,7 +234,7 @@ def _worst_text(state: State, method: str) -> str:
     return f"{decimals(worst.factor)} ({basis(exact)})"
 
 
-def _spread(state: State, factors: np.ndarray) -> str:
+def _spread(state: State, factors: Array) -> str:
     if experiment.problem(state).is_singular:
         return experiment.SINGULAR
     method, factors = state["method"], factors[np.isfinite(factors)]

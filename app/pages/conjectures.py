@@ -20,7 +20,7 @@ from raa1_app.state import State
 from raa1_app.ui.controls import problem_controls
 from raa1_app.ui.fields import field
 from raa1_app.ui.nodes import Button, Group, Node, Progress, Readout, Table, Text
-from raa1_app.ui.panels import examples, panel
+from raa1_app.ui.panels import attempt, examples, headline, panel
 from raa1_app.ui.prose import decimals, markdown, significant
 
 LONGEST_FRACTION = 40  # digits of a numerator or denominator that is written out
@@ -44,7 +44,8 @@ mixture of two eigenvectors. Its evidence is random vectors, as here. The **sear
 largest ratio instead.
 """
 TRANSIENT = r"""
-Four steps can gain less than the conjecture allows, but not again and again. Each cycle has a
+Four steps can have a larger ratio than the conjecture allows, but not again and again.
+Each cycle has a
 **least-squares point** $w$, the shortest combination of $r$ and $Mr$. From one $w$ to the next, the length is
 multiplied by at most $\tau$, so the factor $\varrho$ of a long run stays under the paper's line.
 """
@@ -63,7 +64,8 @@ $$\tau = \min_\alpha \, \max_i \, |m_i \, (1 - \alpha (1 - m_i))|.$$
 4. A minimax problem in one unknown is decided by two eigenvalues. So $\tau^2$ is the conjectured maximum,
    and a start made of that pair has $\varrho = \sqrt\tau$.
 
-The conjecture measures from $r$ to $r$, where the first product with $M$ is not covered by the bound.
+The conjecture measures from $r$ to $r$ instead. The stretches from $r$ to the first $w$, and from the
+last $w$ to $Mw$, are outside the bound, but a run of any length has only one of each.
 """
 STANDING = r"""
 ### Where things stand
@@ -72,7 +74,7 @@ STANDING = r"""
 solves $X(z)z = \lambda z$, with a formula for $\lambda$. That settles $2 \times 2$ matrices, and for
 larger symmetric ones it bounds the worst case from below.
 
-**Refuted before us:** the second conjecture. Entry IE-18 of the OpenProblemsInNLA catalogue
+**Already refuted:** the second conjecture. Entry IE-18 of the OpenProblemsInNLA catalogue
 (github.com/ajt60gaibb/OpenProblemsInNLA) credits one counterexample to Y. He (arXiv:2501.10248)
 and one to M. Colbrook.
 
@@ -82,22 +84,23 @@ It is checked numerically but not peer reviewed, and we claim no priority.
 **Open, as far as we know:** the first conjecture.
 """
 FIRST = r"""
-The **first conjecture** is that, for a symmetric $M$ and any start, the directions of rAA(1) settle on a
-solution $z$ of $X(z)z = \lambda z$, for some number $\lambda$. The distance is the least
-$\|X(z)z - \lambda z\|/\|X(z)z\|$ at $z = r_k$. A falling curve is evidence, and no proof.
-This plot follows the start and the restart size that you choose.
+### The first conjecture
+
+For a symmetric $M$ and any start, the directions of rAA(1) should settle on a solution $z$ of
+$X(z)z = \lambda z$, for some number $\lambda$. The run would then repeat every four steps.
+
+The plot tests this on your matrix, start and restart size. Its distance is the least
+$\|X(z)z - \lambda z\|/\|X(z)z\|$ over $\lambda$, at $z = r_k$, where $X$ spans two cycles.
+A falling curve is evidence, but no proof.
 """
 
 
 def controls(state: State) -> Node:
-    panel = problem_controls(state, field(state, "samples"), field(state, "repeats"))
-    has_seed = any(getattr(node, "name", "") == "seed" for node in panel.walk())
-    return problem_controls(
-        state,
-        field(state, "samples"),
-        field(state, "repeats"),
-        more=[] if has_seed else [field(state, "seed")],
-    )
+    own = field(state, "samples"), field(state, "repeats")
+    side = problem_controls(state, *own)
+    # The random vectors always need the seed, which the shared panel may hide.
+    has_seed = field(state, "seed") in side.walk()
+    return side if has_seed else problem_controls(state, *own, more=[field(state, "seed")])
 
 
 def content(state: State) -> Iterator[Node | Progress]:
@@ -117,11 +120,11 @@ def content(state: State) -> Iterator[Node | Progress]:
     choices = examples(state, EXAMPLES, *_typing(state))
     theory = [
         Group([markdown(PROOF)], "card", "proof"),
-        Group([markdown(STANDING)], "card", "standing"),
-        panel("first", lambda: [recurrence(state)], FIRST),
-        _earlier(),
+        Group([markdown(STANDING), _earlier()], "card", "standing"),
+        Group([markdown(FIRST)], "card", "first"),
+        attempt(recurrence, state),
     ]
-    yield Group([Text(sentence, "sentence"), choices, *findings, Group(theory, "grid", "theory")])
+    yield Group([headline(sentence), choices, *findings, Group(theory, "grid", "theory")])
 
 
 def _sentence(state: State) -> str:
@@ -151,8 +154,8 @@ def _findings(state: State) -> list[Node]:
         Readout("Worst-case ϱ", decimals(found.conjectured**0.25), "√τ, exact"),
     ]
     plots = [
-        panel("sampling", lambda: [excess.sampling(state)], SAMPLING),
-        panel("transient", lambda: [excess.transient(state)], TRANSIENT),
+        panel("sampling", [excess.sampling(state)], SAMPLING),
+        panel("transient", [excess.transient(state)], TRANSIENT),
     ]
     nodes = [Group(readouts, "readouts", "numbers"), Group(plots, "grid", "plots"), _confirmation(state)]
     if problem.structure != "symmetric" or not problem.complete_spectrum:
@@ -172,7 +175,7 @@ def _confirmation(state: State) -> Group:
         ["Eigenvalues in v", _bracketed([repr(float(z)).removesuffix(".0") for z in exact.eigenvalues])],
         ["v, rounded to integers", _bracketed(exact.vector)],
         [
-            "‖X(v)v‖²/‖v‖²",
+            "Its ratio, squared",
             f"{_fraction(exact.ratio_squared)}, the square of about {significant(exact.ratio)}",
         ],
         [
@@ -182,7 +185,7 @@ def _confirmation(state: State) -> Group:
         ["Verdict", verdict if exact.exceeds else "Not above the conjectured maximum."],
     ]
     table = Table("The best vector, checked in rational arithmetic", ["Quantity", "Exact value"], rows, 4)
-    return Group([table], name="confirmation")
+    return Group([table], "card", "confirmation")
 
 
 @cache
@@ -200,7 +203,7 @@ def _earlier() -> Table:
                 significant(float(exact.conjectured)),
             ]
         )
-    caption = "The earlier counterexamples, recomputed in rational arithmetic"
+    caption = "The earlier counterexamples, recomputed exactly"
     return Table(caption, ["Due to", "M", "v", "Ratio", "Conjectured"], rows)
 
 

@@ -17,7 +17,7 @@ from raa1_app.state import State
 from raa1_app.ui.controls import problem_controls
 from raa1_app.ui.fields import field
 from raa1_app.ui.nodes import Button, Group, Node, Progress, Text
-from raa1_app.ui.panels import examples, panel
+from raa1_app.ui.panels import attempt, examples, headline, panel
 from raa1_app.ui.prose import basis, decimals, listed
 
 SETTLED = 0.005  # degrees
@@ -29,7 +29,7 @@ EXAMPLES = {
         "Three components die out, and the other two cycle.",
     ),
     "32 eigenvalues": (setting("symmetric-spread", starts=4), "A large matrix ends up as a 2×2 one."),
-    "Restart size 3": (setting("periodicity", m=3, starts=4), "More survivors, and a period of 8."),
+    "Restart size 3": (setting("periodicity", m=3, starts=4, seed=1), "More survivors, and a period of 8."),
     "Complex pairs": (setting("skew-10", starts=4), "One conjugate pair is left."),
 }
 
@@ -40,7 +40,7 @@ The **survivors** are those still sizeable or steady when the run ends, and they
 """
 GEOMETRY = r"""
 A cycle makes a plain step from $r$ to $Mr$, finds the **least-squares point** $w$ on the line through
-the two, and goes on from $Mw$. For a symmetric $M$, two cycles bring the direction back:
+the two, and goes on from $Mw$. For a symmetric $2 \times 2$ matrix, two cycles bring the direction back:
 $r_{k+4} = \varrho^4 r_k$.
 """
 POLYNOMIAL = r"""
@@ -67,18 +67,13 @@ def content(state: State) -> Iterator[Node | Progress]:
     directions.run(state)
     yield Progress(0.6, "Splitting it by eigenvalue")
     panels = [
-        panel("components", lambda: [components(state)], COMPONENTS),
-        panel("geometry", lambda: [geometry(state), _player(state)], GEOMETRY),
-        panel("polynomial", lambda: [polynomial(state)], POLYNOMIAL),
-        panel("recurrence", lambda: [recurrence(state)], RECURRENCE),
+        panel("components", [attempt(components, state)], COMPONENTS),
+        panel("geometry", [attempt(_geometry_with_player, state)], GEOMETRY),
+        panel("polynomial", [attempt(polynomial, state)], POLYNOMIAL),
+        panel("recurrence", [attempt(recurrence, state)], RECURRENCE),
     ]
-    yield Group(
-        [
-            Text(sentence(state), "sentence"),
-            Group(panels, "grid", "plots"),
-            Text(experiment.NOT_IN_PAPER, "hint"),
-        ]
-    )
+    caveat = Text(experiment.NOT_IN_PAPER, "hint")
+    yield Group([headline(sentence(state)), Group(panels, "grid", "plots"), caveat])
 
 
 def sentence(state: State) -> str:
@@ -95,7 +90,7 @@ def sentence(state: State) -> str:
     if turn < SETTLED:
         clauses.append(f"the residual's direction repeats every {run.period} steps")
     elif not math.isnan(turn):
-        clauses.append(f"the residual turns by {turn:.3g}° in {run.period} steps")
+        clauses.append(f"the residual turns by up to {turn:.3g}° in {run.period} steps")
     clauses.append(f"the measured ϱ is {decimals(run.factor[0])}{against}")
     return f"After {directions.last_step(state):,} steps of {name}, {listed(clauses)}."
 
@@ -113,13 +108,13 @@ def _survivors(state: State) -> list[str]:
     return [f"{share} eigencomponent{'s' * (total > 1)} survive{'s' * (count == 1)}{where}"]
 
 
-def _player(state: State) -> Group:
+def _geometry_with_player(state: State) -> Group:
     move = state["move"]
     buttons = [
         Button("Step", {"move": move + 1}, "Make the next move.", disabled=move >= last_move(state)),
         Button("Reset", {"move": 0}, "Go back to the start.", disabled=move == 0),
     ]
-    return Group([field(state, "move"), *buttons], "row player", "player")
+    return Group([geometry(state), Group([field(state, "move"), *buttons], "row", "player")])
 
 
 PAGE = Page("why", "Why", content, controls, experiment.is_small)

@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from raa1 import diagnostics
-from raa1_app.charts.chart import Array, Axis, Chart, Labels, Line
-from raa1_app.charts.styles import GREY, RESTARTED, Style
+from raa1_app.charts.chart import Array, Axis, Chart, Labels, Line, Series
+from raa1_app.charts.styles import BLUE, GREEN, GREY, INK, PURPLE, RED, Style
 from raa1_app.plots import budget, directions, experiment
 from raa1_app.plots.obstacle import MANY_EIGENVALUES, NotApplicable
 from raa1_app.plots.script import script
 from raa1_app.state import State
 
 MOST_CURVES = 60  # of each kind
-MOST_NAMED = 5
+_COLORS = (BLUE, RED, INK, GREEN, PURPLE)
+MOST_NAMED = len(_COLORS)
 MOST_POINTS = 400
 SHORT_RUN = 40  # steps, each of which is drawn
+_DYING = Style(GREY, width=1.2, alpha=0.7)
 
 
 class Split(NamedTuple):
@@ -36,19 +37,37 @@ def split(state: State) -> Split:
 def components(state: State) -> Chart:
     trimmed = directions.trimmed(state)
     eigenvalues, sizes, survives = split(state)
-    # Sizes swing within a period, so a long run is drawn at whole periods.
     period, last = 2 * (state["m"] + 1), len(sizes) - 1
-    stride = 1 if last <= SHORT_RUN else period * math.ceil(last / period / MOST_POINTS)
-    k = np.arange(0, last + 1, stride)
-    logs = np.log10(np.where(sizes[k] > 0, sizes[k], np.nan)).T
+    # With at most m + 1 parts none dies out, so their swing within a period is all there is to see.
+    is_cycle = len(eigenvalues) <= state["m"] + 1
+    end = min(trimmed["steps"], 4 * period if is_cycle else SHORT_RUN if last <= SHORT_RUN else last)
+    stride = 1 if is_cycle or last <= SHORT_RUN else period * math.ceil(last / period / MOST_POINTS)
+    k = np.arange(0, min(last, end) + 1, stride)
+    curves = sizes[k].T if is_cycle else np.log10(np.where(sizes[k] > 0, sizes[k], np.nan)).T
     kept, lost = (_spread(np.flatnonzero(flags)) for flags in (survives, ~survives))
+    groups = {"dying out": lost}
+    layers: list[Series] = [Line("dying out", k, curves[lost], _DYING, legend=len(lost) > 0)]
+    if len(kept) > MOST_NAMED:
+        groups["survivors"] = kept
+        layers.append(Line("survivors", k, curves[kept], Style(BLUE, width=1.0)))
+        kept = kept[:0]
+    size, largest = "size of the part / ‖rₖ‖", max(sizes.max() - 1e-9, 1)
+    top = 2 ** math.ceil(math.log2(largest)) if is_cycle else math.ceil(math.log10(largest))
+    y = Axis(size, 0, 1.15 * top, symbol="size") if is_cycle else Axis(size, -8, top + 1.3, "decades", "size")
+    for number, (index, color) in enumerate(zip(kept, _COLORS, strict=False), 1):
+        groups[f"survivor {number}"] = np.array([index])
+        place = end * (number - 0.9) / len(kept), top + 0.015 * (y.high - y.low)  # in a row above the curves
+        layers += [
+            Line(f"survivor {number}", k, curves[[index]], Style(color, width=2.2), legend=False),
+            Labels(
+                f"eigenvalue {number}", *place, Style(color), texts=(eigenvalue_text(eigenvalues[index]),)
+            ),
+        ]
 
-    named = kept if len(kept) <= MOST_NAMED else kept[:0]
-    places = (len(k) * np.linspace(0.3, 0.75, len(named))).astype(int)
-    end = trimmed["steps"] if last > SHORT_RUN else min(trimmed["steps"], SHORT_RUN)
-    notes = [f"Drawn every {stride} steps." if stride > 1 else "Drawn at every step."]
-    if len(kept) + len(lost) < len(eigenvalues):
-        notes.append(f"A spread of {len(kept) + len(lost)} of the {len(eigenvalues)} components is shown.")
+    notes = [f"Drawn every {stride} steps." if stride > 1 else f"The first {k[-1]} steps."]
+    notes += ["Thick: the survivors, with their eigenvalues above."] * (len(kept) > 0)
+    if (drawn := sum(map(len, groups.values()))) < len(eigenvalues):
+        notes.append(f"A spread of {drawn} of the {len(eigenvalues)} components is shown.")
     if (finish := directions.run(state).finish_step[0]) >= 0:
         notes.append(f"None is left at step {finish}.")
     elif last < trimmed["steps"]:
@@ -59,39 +78,27 @@ def components(state: State) -> Chart:
         "components",
         "The residual, split by eigenvalue (measured)",
         Axis("step k", 0, end, "whole", "k"),
-        Axis("size of the part / ‖rₖ‖", -8, max(1, math.ceil(math.log10(max(sizes.max(), 1)))), "decades"),
-        (
-            Line("dying out", k, logs[lost], Style(GREY, width=1.2, alpha=0.7), legend=len(lost) > 0),
-            Line("survivors", k, logs[kept], RESTARTED if len(named) else replace(RESTARTED, width=1.0)),
-            Labels(
-                "their eigenvalues",
-                k[places],
-                logs[named, places],
-                RESTARTED,
-                texts=tuple(map(eigenvalue_text, eigenvalues[named])),
-            ),
-        ),
+        y,
+        tuple(layers),
         note=" ".join(notes) + budget.cuts(state, trimmed),
         script=script(
             directions.directions_code(state),
             f"""
             values, V = problem.eigenvalues, problem.eigenvectors
-            coefficients = np.linalg.solve(V, directions[0, : {last + 1}].T)[:, ::{stride}]
+            coefficients = np.linalg.solve(V, directions[0, : {last + 1}].T)[:, : {k[-1] + 1} : {stride}]
 
 
-            def log_sizes(eigenvalues):
+            def curves(eigenvalues):
                 \"""For each eigenvalue, the part along its eigenvectors and its conjugate's.\"""
                 sizes = np.zeros((len(eigenvalues), {len(k)}))
                 for size, z in zip(sizes, eigenvalues):
                     own = abs(values.real + 1j * abs(values.imag) - z) <= 1e-12 * abs(values).max()
                     size[:] = np.linalg.norm(V[:, own] @ coefficients[own], axis=0)
-                return np.log10(np.where(sizes > 0, sizes, np.nan))
+                return {"sizes" if is_cycle else "np.log10(np.where(sizes > 0, sizes, np.nan))"}
 
 
-            series = {{
-                "survivors": log_sizes({eigenvalues[kept].tolist()!r}),
-                "dying out": log_sizes({eigenvalues[lost].tolist()!r}),
-            }}
+            groups = { {name: eigenvalues[indices].tolist() for name, indices in groups.items()}!r}
+            series = {{name: curves(eigenvalues) for name, eigenvalues in groups.items()}}
             """,
         ),
     )

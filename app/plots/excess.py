@@ -18,7 +18,7 @@ from raa1_app.plots.script import problem_code, script
 from raa1_app.state import State
 from raa1_app.ui.nodes import Button
 
-CYCLES = 22  # that the chart of the transient shows
+CYCLES = 14  # that the chart of the transient shows
 LONG_RUN = 2000  # steps, for the asymptotic factor
 RANKS = 501
 COUNTEREXAMPLE = setting("eigenvalues", eigenvalues=(0.1, 0.6, 0.8))
@@ -109,26 +109,22 @@ def transient(state: State) -> Chart:
     points = diagnostics.geometry(np.diag(values), vector, cycles=CYCLES)
     log_r = points.log_norms
     log_w = log_r + np.log(np.linalg.norm(points.w, axis=1))
-    k = 2 * np.arange(len(log_r) - 2)
+    from_r, from_w = (np.exp(logs[2:] - logs[:-2]) for logs in (log_r, log_w))
+    k = 2 * np.arange(len(from_r))
     x = Axis("step k", -1, 2 * CYCLES - 5, "whole", "k")
     residuals, between = "from residual r to r", "from least-squares point w to w"
     return Chart(
         "transient",
         "The run from the best vector (measured)",
         x,
-        _ratio_axis("gain over the next four steps", found),
+        _ratio_axis("ratio over the next four steps", found),
         (
             level("conjectured maximum τ² (exact)", found.conjectured, x, _CONJECTURED),
-            Line("residuals, joined", k, np.exp(log_r[2:] - log_r[:-2]), replace(RESTARTED, width=1), False),
-            Dots(residuals, k, np.exp(log_r[2:] - log_r[:-2]), RESTARTED),
-            Dots(
-                between,
-                k,
-                np.exp(log_w[2:] - log_w[:-2]),
-                Style(GREY, marker="diamond", size=10, hollow=True),
-            ),
+            Dots(between, k, from_w, Style(GREY, marker="diamond", size=15, hollow=True)),
+            Line("residuals, joined", k, from_r, replace(RESTARTED, width=1), legend=False),
+            Dots(residuals, k, from_r, replace(RESTARTED, size=6)),
         ),
-        note=f"The first dot is {_RATIO}. Measured between least-squares points, no gain is above the line.",
+        note=f"The first dot is {_RATIO}. Measured between least-squares points, no ratio is above the line.",
         script=script(
             f"""
             M, v = np.diag({values.tolist()!r}), {vector.tolist()!r}  # the search's find
@@ -166,9 +162,12 @@ def _above(ratios: Array, found: conjecture.Find) -> int:
 
 
 def _ratio_axis(label: str, found: conjecture.Find) -> Axis:
-    """Up to 1, 2 or 5 times a power of ten, so that it seldom moves."""
+    """Up to one of five heights in each decade, so that it seldom moves."""
     needed = 1.1 * found.ratio
     power = 10.0 ** math.floor(math.log10(needed))
     return Axis(
-        label, 0, next(power * digit for digit in (2, 5, 10) if power * digit >= needed), symbol="ratio"
+        label,
+        0,
+        next(power * digit for digit in (1.5, 2.5, 4, 6, 10) if power * digit >= needed),
+        symbol="ratio",
     )

@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from raa1 import diagnostics
-from raa1_app.charts.chart import Array, Axis, Chart, Line
-from raa1_app.charts.styles import INK, RESTARTED, Style
+from raa1_app.charts.chart import Array, Axis, Chart, Labels, Line
+from raa1_app.charts.styles import GREY, GUIDE, INK, RESTARTED, Style
 from raa1_app.plots import budget, directions
 from raa1_app.plots.obstacle import MANY_EIGENVALUES, NotApplicable
 from raa1_app.plots.script import script
@@ -16,7 +16,9 @@ from raa1_app.state import State
 
 ROUNDING = 1e-14  # an angle below this is noise
 MOST_POINTS = 500
+SHORT_RUN = 60  # steps
 PERIODICITY, DISTANCE = "1 − cos θ", "distance from X(z)z = λz"
+_FLOOR = Style(GREY, "dotted", 1.0)
 
 
 def recurrence(state: State) -> Chart:
@@ -28,23 +30,26 @@ def recurrence(state: State) -> Chart:
         )
         raise NotApplicable(reason, MANY_EIGENVALUES)
     u = directions.directions(state)
-    stride = math.ceil(trimmed["steps"] / MOST_POINTS)
-    periodicity = _logs(diagnostics.periodicity(u, m=m)[:, ::stride], ROUNDING**2)
-    distance = _logs(diagnostics.eigenproblem_distance(u[0], m=m)[::stride], ROUNDING)
-    k = stride * np.arange(periodicity.shape[1])
+    # Both swing within a period, so a long run is drawn at whole periods.
+    cycles = 1 if trimmed["steps"] <= SHORT_RUN else 2 * math.ceil(trimmed["steps"] / period / MOST_POINTS)
+    periodicity = _logs(diagnostics.periodicity(u, m=m)[:, :: cycles * (m + 1)], ROUNDING**2)
+    distance = _logs(diagnostics.eigenproblem_distance(u[0], m=m)[::cycles], ROUNDING)
+    k, floors = cycles * (m + 1) * np.arange(len(distance)), np.log10([ROUNDING, ROUNDING**2])
     faint = f" Faint: {trimmed['starts']} more random start{'s' * (trimmed['starts'] > 1)}." * (len(u) > 1)
     return Chart(
         "recurrence",
         f"Does the direction repeat every {period} steps? (measured)",
         Axis("step k", 0, trimmed["steps"], "whole", "k"),
-        Axis("0 would be an exact repeat", -30, 2, "decades", "value"),
+        Axis("size (0 is an exact repeat)", -30, 2, "decades", "value"),
         (
+            Line("rounding level", [0, trimmed["steps"]], np.outer(floors, [1, 1]), _FLOOR, legend=False),
             Line("random starts", k, periodicity[1:], RESTARTED.faint(), legend=False),
             Line(PERIODICITY, k, periodicity[0], RESTARTED),
-            Line(DISTANCE, (m + 1) * k[: len(distance)], distance, Style(INK)),
+            Line(DISTANCE, k, distance, Style(INK)),
+            Labels("floors", [0, 0], floors, GUIDE, texts=("rounding level",) * 2),
         ),
         note=f"θ is the angle between the residuals at steps k and k + {period}. "
-        f"Rounding level is drawn flat, at 10⁻²⁸ and 10⁻¹⁴.{faint}{budget.cuts(state, trimmed)}",
+        f"Each curve is cut off at its rounding level.{faint}{budget.cuts(state, trimmed)}",
         script=script(
             directions.directions_code(state),
             f"""
@@ -53,11 +58,11 @@ def recurrence(state: State) -> Chart:
             one_minus_cos = ((early - late) ** 2).sum(axis=-1) / 2
             z, image = early[0, :: m + 1], late[0, :: m + 1]
             sine = np.linalg.norm(image - (z * image).sum(axis=-1, keepdims=True) * z, axis=-1)
-            curves = np.log10(np.maximum(one_minus_cos[:, ::{stride}], {ROUNDING}**2))
+            curves = np.log10(np.maximum(one_minus_cos[:, ::{cycles * (m + 1)}], {ROUNDING}**2))
             series = {{
                 {PERIODICITY!r}: curves[0],
                 "random starts": curves[1:],
-                {DISTANCE!r}: np.log10(np.maximum(sine[::{stride}], {ROUNDING})),
+                {DISTANCE!r}: np.log10(np.maximum(sine[::{cycles}], {ROUNDING})),
             }}
             """,
         ),
@@ -65,10 +70,10 @@ def recurrence(state: State) -> Chart:
 
 
 def last_turn(state: State) -> float:
-    """The chosen start's last θ in degrees, or NaN if its run is too short to have one."""
+    """The chosen start's largest θ of the last period in degrees, or NaN if its run is too short."""
     rows = directions.directions(state)[0, : directions.last_step(state) + 1]
-    values = diagnostics.periodicity(rows, m=state["m"])
-    return math.degrees(math.acos(max(1 - values[-1], -1))) if values.size else math.nan
+    values = diagnostics.periodicity(rows, m=state["m"])[-directions.run(state).period :]
+    return math.degrees(math.acos(max(1 - values.max(), -1))) if values.size else math.nan
 
 
 def _logs(values: Array, floor: float) -> Array:

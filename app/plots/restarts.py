@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -20,8 +21,14 @@ from raa1_app.state import State
 from raa1_app.ui.prose import basis
 
 SIZES = np.arange(1, M.high + 1)
-WITH_FORMULA, MEASURED = ("restarted", "gmres"), ("restarted", "windowed", "gmres")
+WITH_FORMULA, MEASURED = ("restarted", "gmres"), ("gmres", "windowed", "restarted")
 MOST_STEPS = 300
+# Dots that coincide stay visible, one inside the other.
+_NESTED: dict[str, dict[str, Any]] = {
+    "gmres": {"size": 17, "hollow": True},
+    "windowed": {"size": 9, "hollow": True},
+    "restarted": {"size": 6},
+}
 
 
 def against_restart(state: State) -> Iterator[Chart]:
@@ -85,19 +92,20 @@ def _chart(state: State, rows: Array, steps: int, measured_sizes: int) -> Chart:
     else:
         formulas = {}
     layers += [
-        Dots(name, sizes, rows[:, column], replace(METHOD_STYLES[method], hollow=True))
+        Dots(name, sizes, rows[:, column], replace(METHOD_STYLES[method], **_NESTED[method]))
         for column, (method, name) in enumerate(runs.items(), len(WITH_FORMULA))
     ]
+    y = factor_axis("ϱ", np.nanmax([1, problem.spectral_radius, *rows[0]]))
     note = f"The same matrix and start for every m, and {steps} steps a run."
     if measured_sizes < M.high:
         note += f" To bound the work, runs stop at m = {measured_sizes}."
     if problem.n <= M.high:
-        note += f" M is only {problem.n}×{problem.n}, so a size m ≥ {problem.n} can finish exactly."
+        note += f" M is only {problem.n}×{problem.n}, so runs finish exactly from m = {problem.n} on."
     return Chart(
         "against-restart",
         "ϱ against the restart size",
         x,
-        factor_axis("ϱ", np.nanmax([1, problem.spectral_radius, *rows[0]])),
+        replace(y, low=-0.05 * y.high),  # room for the dots at 0
         tuple(layers),
         note=note,
         script=script(

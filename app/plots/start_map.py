@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from bokeh.palettes import Viridis256
@@ -33,7 +34,9 @@ def start_map(state: State) -> Iterator[Chart]:
 
 def start_run(state: State) -> Chart:
     """The run from the chosen start, beside the plain iteration's."""
-    return history(run_state(state), _methods(state), "start-run")
+    trimmed = run_state(state)
+    chart = history(trimmed, _methods(state), "start-run")
+    return replace(chart, note=chart.note + budget.cuts(state, trimmed))
 
 
 def run_state(state: State) -> State:
@@ -113,10 +116,10 @@ def _chart(state: State, survey: State, factors: Array, scale: ColorScale) -> Ch
     plane = {2: "(x, y)", 3: "(x, y, 1)"}.get(problem.n, "x u + y v + w, for three fixed random vectors")
     return Chart(
         "start-map",
-        f"Measured ϱ of {method_name(state['method'], state['m'])}, from every start",
+        f"Measured ϱ of {method_name(state['method'], state['m'])} over the starts",
         Axis("x", *box[:2]),
         Axis("y", *box[2:]),
-        (Image("ϱ", factors, box, scale), Handle("your start", *_place(state), MARKER)),
+        (Image("ϱ", factors, box, scale), Handle("your start", *_place(state), MARKER, legend=False)),
         note=f"Click to run the start {plane}. "
         f"{sharpening.resolution(side, sides(survey))}, {steps(survey)} steps each.",
         script=script(

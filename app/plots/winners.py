@@ -27,9 +27,8 @@ from raa1_app.ui.prose import basis
 
 WITH_FORMULA = ("fixed-point", "restarted", "gmres")
 SIDE = 400  # even, so that no row of exact finishes is drawn a pixel wide
-EPSILONS = (0.1, -0.25, 0.63, -1.6, 4.0, -10.0)  # the starts are (1, ε, 1, …)
+STARTS = 2 + len(comparison.TILTS)
 MOST_AT_ONCE = 600  # points
-_OTHERS = {"tie": "#f1ecd2", "none converges": "#b4b0b0"}
 
 
 class Contest(NamedTuple):
@@ -51,10 +50,6 @@ class Contest(NamedTuple):
     def held(self) -> list[float]:
         return np.diag(self.rest)[2:].tolist()
 
-    @property
-    def starts(self) -> list[list[float]]:
-        return [[1.0, eps] + [1.0] * (self.m - 1) for eps in EPSILONS]
-
     def eigenvalues(self, x: Any, y: Any) -> list[Any]:
         return [x + 1j * y, x - 1j * y, *self.held] if self.is_pair else [x, y, *self.held]
 
@@ -70,7 +65,6 @@ class Contest(NamedTuple):
 def formula_winners(state: State) -> Chart:
     contest = _contest(state)
     kind = basis(experiment.is_exact(state))
-    eigenvalues = "x + 1j * y, x - 1j * y" if contest.is_pair else "x, y"
     return _chart(
         state,
         "formula-winners",
@@ -78,14 +72,9 @@ def formula_winners(state: State) -> Chart:
         _image(_by_formula(contest), contest, WITH_FORMULA),
         "Each method's worst case over all starts. AA has no formula, so it is not in this contest.",
         f"""
-        z = np.broadcast_arrays({eigenvalues}, *{contest.held!r})
-        with np.errstate(all="ignore"):
-            lagrange = [
-                np.prod([abs(1 - z[j]) / abs(z[i] - z[j]) for j in range(len(z)) if j != i], axis=0)
-                for i in range(len(z))
-            ]
-            gmres = np.sum(lagrange, axis=0) ** (-1 / {contest.m})
-        factors = np.array([np.abs(z).max(axis=0), raa1.theory.worst_closed_form(z), gmres])
+        with np.errstate(divide="ignore"):
+            gmres = ell.sum(axis=0) ** (-1 / {contest.m})
+        factors = np.array([abs(z).max(axis=0), raa1.theory.worst_closed_form(z), gmres])
         """,
     )
 
@@ -93,29 +82,31 @@ def formula_winners(state: State) -> Chart:
 def measured_winners(state: State) -> Iterator[Chart]:
     """Ever sharper pictures. One that has been drawn before comes at once."""
     contest = _contest(state)
-    singular = "(x == 1) & (y == 0)" if contest.is_pair else "(x == 1) | (y == 1)"
     for *_, picture in sharpening.sharpen(_by_measurement, contest, sides(state)):
         yield _chart(
             state,
             "measured-winners",
             "The winner by measurement",
             _image(picture, contest, METHODS),
-            f"Each method's slowest of the same {len(EPSILONS)} starts, over {contest.steps} steps. "
+            f"Each method's slowest of the same {STARTS} starts, over {contest.steps} steps. "
             f"{sharpening.resolution(len(picture), sides(state))}.",
             f"""
-            starts = np.array({contest.starts!r})
+            with np.errstate(invalid="ignore"):  # the worst starts of GMRES and of rAA, then tilted ones
+                starts = np.sqrt([ell, ell * abs(z), *[ell] * {len(comparison.TILTS)}]).transpose(2, 3, 0, 1)
+            starts[..., 2:, 1] *= {comparison.TILTS}
+            starts[~np.isfinite(starts) | (starts == 0)] = 1
             rest, units = np.array({contest.rest!r}), np.array({contest.units.tolist()!r})
-            factors = []
-            for part in np.array_split(np.transpose([x.ravel(), y.ravel()]), {_batches(picture.size)}):
-                M = (rest + np.tensordot(part, units, 1)).repeat(len(starts), axis=0)
-                r0 = np.tile(starts, (len(part), 1))
+            points, factors = np.transpose([x.ravel(), y.ravel()]), []
+            for part in np.array_split(np.arange(x.size), {_batches(picture.size)}):
+                M = (rest + np.tensordot(points[part], units, 1)).repeat({STARTS}, axis=0)
+                r0 = starts.reshape(x.size, -1)[part].reshape(len(M), -1)
                 runs = [
                     raa1.simulate(M, r0, method=method, m={contest.m}, steps={contest.steps})
                     for method in {METHODS!r}
                 ]
                 factors.append([run.factor.reshape(len(part), -1).max(axis=1) for run in runs])
             factors = np.concatenate(factors, axis=1).reshape(4, *x.shape)
-            factors[:, {singular}] = np.nan  # I - M is singular
+            factors[:, (z == 1).any(axis=0)] = np.nan  # I - M is singular
             """,
         )
 
@@ -124,17 +115,16 @@ def at_marker(state: State) -> tuple[dict[str, float], dict[str, float]]:
     """The factors that the two maps compare at the marker, by method."""
     contest = _contest(state)
     assert state.marker is not None
-    formulas, measured = _formulas(contest, *state.marker), _measured(contest, np.array([state.marker]))[:, 0]
-    return dict(zip(WITH_FORMULA, formulas.tolist(), strict=True)), dict(
-        zip(METHODS, measured.tolist(), strict=True)
-    )
+    formulas = zip(WITH_FORMULA, _formulas(contest, *state.marker), strict=True)
+    measured = zip(METHODS, _measured(contest, np.array([state.marker]))[:, 0], strict=True)
+    return dict(formulas), dict(measured)
 
 
 def sides(state: State) -> list[int]:
     contest = _contest(state)
     n = contest.m + 1
     step = sum(1e-9 * n**2 + budget.method_seconds(n, method, contest.m) for method in METHODS)
-    return sharpening.sizes(len(EPSILONS) * contest.steps * step)
+    return sharpening.sizes(STARTS * contest.steps * step)
 
 
 def _contest(state: State) -> Contest:
@@ -168,11 +158,12 @@ def _by_formula(contest: Contest) -> Array:
 
 def _measured(contest: Contest, points: Array) -> Array:
     """Each method's slowest run at each point (x, y), and NaN where an eigenvalue is 1."""
-    M = (contest.rest + np.tensordot(points, contest.units, 1)).repeat(len(EPSILONS), axis=0)
-    starts = np.tile(contest.starts, (len(points), 1))
+    M = (contest.rest + np.tensordot(points, contest.units, 1)).repeat(STARTS, axis=0)
+    z = contest.eigenvalues(*points.T)
+    starts = comparison.hard_starts(z).reshape(len(M), -1)
     runs = [simulate(M, starts, method=method, m=contest.m, steps=contest.steps) for method in METHODS]
     slowest = np.array([run.factor.reshape(len(points), -1).max(axis=1) for run in runs])
-    return np.where(np.equal(contest.eigenvalues(*points.T)[:2], 1).any(axis=0), np.nan, slowest)
+    return np.where(np.equal(z[:2], 1).any(axis=0), np.nan, slowest)
 
 
 def _by_measurement(contest: Contest, side: int) -> Array:
@@ -188,23 +179,36 @@ def _batches(points: int) -> int:
 
 
 def _image(winners: Array, contest: Contest, methods: Sequence[str]) -> Image:
-    colors = {method_name(method, contest.m): METHOD_STYLES[method].color[1] for method in methods} | _OTHERS
+    # Each method's own hue, in the shade that sets it apart from its neighbours by lightness too.
+    shades = {"fixed-point": 1, "restarted": 0, "windowed": 0, "gmres": 1}
+    colors = {method_name(name, contest.m): METHOD_STYLES[name].color[shades[name]] for name in methods}
+    colors |= {"tie": "#f1ecd2", "none converges": "#33373d"}
     scale = ColorScale("winner", -0.5, len(colors) - 0.5, tuple(colors.values()), tuple(enumerate(colors)))
     return Image("winner", winners, contest.box, scale, tuple(colors))
 
 
 def _chart(state: State, name: str, title: str, image: Image, note: str, factors_code: str) -> Chart:
     assert state.marker is not None and state.marker_keys is not None
-    labels = ("m₁", "m₂") if "m1" in state.parameters else ("Re z", "Im z")
+    contest = _contest(state)
+    labels = ("Re z", "Im z") if contest.is_pair else ("m₁", "m₂")
+    eigenvalues = "x + 1j * y, x - 1j * y" if contest.is_pair else "x, y"
     return Chart(
         name,
         title,
         Axis(labels[0], *image.box[:2]),
         Axis(labels[1], *image.box[2:]),
-        (image, Handle("your eigenvalues", *state.marker, MARKER)),
+        (image, Handle("your matrix", *state.marker, MARKER, legend=False)),
         note=note,
         script=script(
             sharpening.grid_code(image.box, len(image.values)),
+            f"""
+            z = np.array(np.broadcast_arrays({eigenvalues}, *{contest.held!r}))
+            with np.errstate(all="ignore"):
+                ell = np.array([
+                    np.prod([abs(1 - z[j]) / abs(z[i] - z[j]) for j in range(len(z)) if j != i], axis=0)
+                    for i in range(len(z))
+                ])
+            """,
             factors_code,
             f"""
             # The values are indices into {image.categories!r}.

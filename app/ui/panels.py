@@ -13,13 +13,22 @@ from raa1_app.ui.prose import markdown
 Examples = Mapping[str, tuple[Mapping[str, Any], str]]  # by label: the changes, and what to look for
 
 
-def panel(name: str, nodes: Callable[[], Sequence[Node]], explanation: str) -> Group:
-    """The nodes, or why there are none, above some Markdown."""
+def headline(sentence: str) -> Text:
+    """It keeps room for two lines, so the plots below hold still as it changes."""
+    return Text(sentence, "sentence steady")
+
+
+def panel(name: str, nodes: Sequence[Node], explanation: str) -> Group:
+    """The nodes above some Markdown, level with the other panels of their row."""
+    return Group([Group(nodes), markdown(explanation, "small")], "panel", name)
+
+
+def attempt(plot: Callable[[State], Node], state: State) -> Node:
+    """The plot, or why there is none."""
     try:
-        shown = nodes()
+        return plot(state)
     except NotApplicable as obstacle:
-        shown = [in_its_place(obstacle)]
-    return Group([*shown, markdown(explanation, "small")], "stack panel", name)
+        return in_its_place(obstacle)
 
 
 def in_its_place(obstacle: NotApplicable) -> Group:
