@@ -57,15 +57,10 @@ def make_page(pool: Pool) -> pmui.Page:
     routes = [[page.route, page.title] for page in PAGES.values()]
     menu = Part(part="menu", pages=routes, sizing_mode="stretch_width", margin=0)
     dashboard = Part(part="dashboard", sizing_mode="stretch_both", margin=0)
-
-    def send(frame: bytes) -> None:
-        # A frame may come from a task, which does not hold the document's lock.
-        document.add_next_tick_callback(partial(internals.send_message, dashboard, frame))
-
-    visit = Visit(send, pool)
     # From Bokeh 3.10 on, callbacks run in threads, but a visit and the pool live on the event loop.
     session: Any = document.session_context
     loop = session.server_context.application_context.io_loop
-    dashboard.on_msg(lambda event: loop.add_callback(visit.receive, event.data))
+    visit = Visit(partial(loop.add_callback, internals.send_message, dashboard), pool)
+    internals.receive_messages(dashboard, partial(loop.add_callback, visit.receive))
     document.on_session_destroyed(lambda context: loop.add_callback(visit.close))
     return frame_page([menu], dashboard)

@@ -28,7 +28,7 @@ mount --bind {root} {root}
 mount -o remount,bind,ro {root}
 mount -t proc proc {root}/proc
 mount -t tmpfs tmpfs {root}/dev
-for device in null urandom zero; do touch {root}/dev/$device; mount --bind /dev/$device {root}/dev/$device; done
+for name in null urandom zero; do touch {root}/dev/$name; mount --bind /dev/$name {root}/dev/$name; done
 mkdir {root}/dev/shm
 mount -t tmpfs -o size=64m,noexec tmpfs {root}/dev/shm
 chmod 755 {root}/dev

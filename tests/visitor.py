@@ -38,6 +38,7 @@ class Visitor:
         self._socket = await websocket_connect(
             request, subprotocols=["bokeh", token], max_message_size=1 << 28
         )
+        self._socket.protocol.set_nodelay(True)  # as browsers do
         await self._read()  # the greeting
         await self._write("PULL-DOC-REQ", {})
         content, _ = await self._read()

@@ -6,11 +6,13 @@ the page costs next to nothing, no query reaches Panel, and page and socket may 
 
 from __future__ import annotations
 
+import contextlib
 import logging
 from typing import Any
 
 from bokeh.server.views.ws import WSHandler
 from bokeh.util.token import generate_jwt_token, generate_session_id
+from tornado.websocket import WebSocketClosedError
 
 from raa1_app.server.door import Door
 from raa1_app.server.files import Content
@@ -62,6 +64,15 @@ class Socket(WSHandler):
                 await super().get()  # returns when the connection ends, however it ends
             finally:
                 self._door.visitors.discard(self)
+
+    def open(self) -> None:
+        # A Bokeh message is several small writes, and Nagle's algorithm would hold the last for 40 ms.
+        self.set_nodelay(True)
+        super().open()
+
+    async def send_message(self, message: Any) -> None:
+        with contextlib.suppress(WebSocketClosedError):  # leaving in mid-frame is not worth a warning
+            await message.send(self)
 
     def check_origin(self, origin: str) -> bool:
         is_ours = self._door.trusts(origin, self.request.host)
