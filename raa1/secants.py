@@ -15,13 +15,14 @@ from scipy.linalg import get_lapack_funcs
 Array = NDArray[Any]
 
 _BLOCK = 4096  # entries of the basis vectors that are recombined at a time, in place and in cache
-_SPARE = 4  # basis vectors beyond the m + 1 needed, which let forgotten ones be removed in batches
+_BATCH = 4  # a window's forgotten vectors leave the basis so many at a time
 
 
 def norm(v: Array) -> float:
     """‖v‖, also where its square would overflow or underflow."""
-    square = float(v.dot(v) if v.dtype.kind == "f" else np.vdot(v, v).real)
-    if 1e-25 < square < 1e35:  # safe in single precision too
+    kind = v.dtype.char
+    square = float(v.dot(v) if kind in "df" else np.vdot(v, v).real)
+    if (1e-290 if kind in "dD" else 1e-25) < square < math.inf:
         return math.sqrt(square)
     sizes = np.abs(v)
     largest = float(sizes.max(initial=0))
@@ -39,7 +40,7 @@ class Secants:
 
     def __init__(self, n: int, dtype: np.dtype, depth: int, restart: int | None) -> None:
         self._depth, self._restart = depth, restart
-        self._room = depth + 1 + (1 if restart else _SPARE)
+        self._room = depth + (1 if restart else _BATCH)
         self._basis = np.empty((self._room, n), dtype)  # Qᵀ
         self._image = np.empty(n, dtype)  # the last g
         self._image_changes = np.empty((depth, n), dtype)  # ΔGᵀ
@@ -101,8 +102,10 @@ class Secants:
 
     def _shrink(self) -> None:
         """Cut the basis down to the span of what is remembered: [C c] = WR, so Q ← QW."""
-        W = self._orgqr(*self._geqrf(self._coordinates.T)[:2])[0]
-        self._dimension = k = self._depth + 1
+        oldest = (self._steps - 1) % self._depth  # is about to be overwritten
+        needed = self._coordinates.take([row for row in range(self._depth + 1) if row != oldest], axis=0)
+        W = self._orgqr(*self._geqrf(needed.T)[:2])[0]
+        self._dimension = k = self._depth
         for first in range(0, self._basis.shape[1], _BLOCK):
             block = self._basis[:, first : first + _BLOCK]
             block[:k] = W.T @ block
