@@ -30,9 +30,7 @@ def read(link: str, own: State | None = None) -> tuple[State, list[str]]:
     if len(link) > LONGEST:
         return State(), [f"The link is longer than {LONGEST} characters, so it was not used."]
     page, _, query = link.partition("#")[0].removeprefix("./").partition("?")
-    # Not parse_qsl: a plus sign is itself in "0.2+0.3i", and a second "?" is a slip for "&".
-    parts = (part.partition("=") for part in query.replace("?", "&").split("&") if part)
-    values: dict[str, object] = {unquote(key): unquote(value) for key, _, value in parts}
+    values = read_query(query)
     name = values.pop(FILE_KEY, None)
     state, faults = State(page).change_leniently(values)
     notices = [f"Part of the link was left out: {fault}" for fault in faults]
@@ -40,10 +38,16 @@ def read(link: str, own: State | None = None) -> tuple[State, list[str]]:
         if own is not None and left_behind(own) == name:
             return replace(state.change({"matrix": own["matrix"]}), source=own.source), notices
         notices.append(
-            f"The link does not carry the matrix “{str(name)[:80]}”, so an example stands in for it. "
+            f"The link does not carry the matrix “{name[:80]}”, so an example stands in for it. "
             "Load it again under Your matrix."
         )
     return state, notices
+
+
+def read_query(query: str) -> dict[str, str]:
+    # Not parse_qsl: a plus sign is itself in "0.2+0.3i", and a second "?" is a slip for "&".
+    parts = (part.partition("=") for part in query.replace("?", "&").split("&") if part)
+    return {unquote(key): unquote(value) for key, _, value in parts}
 
 
 def left_behind(state: State) -> str | None:

@@ -62,7 +62,7 @@ class Visit:
             look = {key: self.state[key] for key in ("theme", "present")}
             state = state.change(look)
         self._notices += notices
-        self._show(state)
+        self._show(pages.PAGES[state.page].arrive(state))
 
     def _on_change(self, request: Request) -> None:
         changes = dict(request["changes"])

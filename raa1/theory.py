@@ -28,6 +28,8 @@ __all__ = [
 Values: TypeAlias = Any  # a float for scalar arguments, otherwise an array of floats
 Items: TypeAlias = Sequence[ArrayLike] | NDArray[Any]
 
+SKEW_THRESHOLD = np.sqrt((1 + np.sqrt(5)) / 2)  # the ρ at which worst_skew is 1, as ρ⁴ = 1 + ρ²
+
 
 def factor_2x2(m1: ArrayLike, m2: ArrayLike, eps: ArrayLike) -> Values:
     """ϱ of rAA(1) from r₀ = v₁ + ε v₂, where v₁, v₂ are orthonormal eigenvectors for m₁, m₂.

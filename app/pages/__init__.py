@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from raa1_app.pages import compare, conjectures, explorer, matrix, paper, why
+from raa1_app.pages import compare, conjectures, explorer, lessons, matrix, paper, why
 from raa1_app.state import State
 from raa1_app.ui.nodes import Node, Progress
 
@@ -15,6 +15,7 @@ _PAGES = (
     conjectures.PAGE,
     paper.PAGE,
     matrix.PAGE,
+    lessons.PAGE,
 )
 PAGES = {page.route: page for page in _PAGES}
 ROUTES = tuple(PAGES)

@@ -67,14 +67,14 @@ EXAMPLES: dict[str, Examples] = {
 
 METHODS_TEXT = r"""
 Every method makes one product with $M$ in a step, and $r_k$ is its residual at step $k$.
-**Plain** is $x \leftarrow Mx + b$. **rAA($m$)** is Anderson acceleration, restarted every $m+1$ steps.
-**AA($m$)** keeps a sliding window of $m$ differences instead. **GMRES($m$)** solves $(I-M)x = b$,
+**Plain** is $x \leftarrow Mx + b$. **rAA(m)** is Anderson acceleration, restarted every $m+1$ steps.
+**AA(m)** keeps a sliding window of $m$ differences instead. **GMRES(m)** solves $(I-M)x = b$,
 restarted every $m$ steps. A run **finishes** when a step leaves nothing but rounding error.
 """
 RESTARTS_TEXT = r"""
 The factor $\varrho$ is what a step gains in the long run: smaller is faster, and below 1 it converges.
 For the plain iteration it is at worst $\rho(M)$, the largest size of an eigenvalue.
-Dashed lines are worst cases over all starts. AA($m$) has no known formula, so it is only measured.
+Dashed lines are worst cases over all starts. AA(m) has no known formula, so it is only measured.
 """
 WINNERS_TEXT = rf"""
 Each point is a matrix $M$: its eigenvalues are $m_1$ and $m_2$, or $z$ and $\bar z$, and any further ones

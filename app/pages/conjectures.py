@@ -132,7 +132,8 @@ def _sentence(state: State) -> str:
     ratio, conjectured = significant(found.ratio), significant(found.conjectured)
     if not found.exceeds:
         return (
-            f"The search finds no excess here: its largest ‖X(v)v‖/‖v‖ is {ratio}, the conjectured maximum."
+            "The search finds no excess over the paper's second conjecture here: "
+            f"its largest ‖X(v)v‖/‖v‖ is {ratio}, which is the conjectured maximum."
         )
     return (
         f"The second conjecture fails here: the search finds ‖X(v)v‖/‖v‖ = {ratio}, "
@@ -194,17 +195,11 @@ def _earlier() -> Table:
     for name, (values, vector) in EARLIER.items():
         exact = conjecture.confirm(values, vector)
         matrix = "diag" + _bracketed(list(map(eigenvalue_text, values)))
-        rows.append(
-            [
-                name,
-                matrix,
-                _bracketed(vector),
-                significant(exact.ratio),
-                significant(float(exact.conjectured)),
-            ]
-        )
+        sign = " > " if exact.exceeds else " ≤ "
+        ratios = significant(exact.ratio) + sign + significant(float(exact.conjectured))
+        rows.append([name, f"M = {matrix}, v = {_bracketed(vector)}", ratios])
     caption = "The earlier counterexamples, recomputed exactly"
-    return Table(caption, ["Due to", "M", "v", "Ratio", "Conjectured"], rows)
+    return Table(caption, ["Due to", "Example", "Ratio and conjecture"], rows)
 
 
 def _typing(state: State) -> list[Node]:

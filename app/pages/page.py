@@ -19,3 +19,5 @@ class Page:
     controls: Callable[[State], Node] | None = None
     # Whether the content takes only a few milliseconds. If not, it runs in the pool.
     is_quick: Callable[[State], bool] = lambda state: False
+    # Completes the state of a link that opens the page. It too runs on the event loop.
+    arrive: Callable[[State], State] = lambda state: state

@@ -34,7 +34,7 @@ def content(state: State) -> Iterator[Node | Progress]:
 
 
 def _tree() -> Node:
-    return Group([markdown(INTRODUCTION), *_finished.values()])
+    return Group([markdown(INTRODUCTION), *_finished.values()], "article")
 
 
 def _section(number: str, figure: Figure) -> Node:

@@ -165,13 +165,13 @@ def _sampling_chart(title: str, iterations: int, spectra: list[Array], ratios: l
         f"samples-{iterations}",
         title,
         Axis("size n", 0, 85, "whole", "n"),
-        Axis("(‖X(v)v‖/‖v‖)^(1/4)", 0, 1, symbol="ϱ"),
+        Axis("fourth root of ‖X(v)v‖/‖v‖", 0, 1, symbol="root"),
         (
+            Dots("ρ(M) (exact)", SIZES, radii, replace(PLAIN, hollow=True)),
+            Dots("conjectured maximum", SIZES, worst, Style(INK, size=10, hollow=True)),
             Dots(
                 "samples", np.repeat(SIZES, QUANTILES), roots.ravel(), replace(RESTARTED, size=3.5, alpha=0.6)
             ),
-            Dots("ρ(M) (exact)", SIZES, radii, replace(PLAIN, hollow=True)),
-            Dots("conjectured maximum", SIZES, worst, Style(INK, size=9, hollow=True)),
         ),
         note=f"{QUANTILES} quantiles of {VECTORS:,} samples, extremes included.",
         script=script(

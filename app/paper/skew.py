@@ -108,7 +108,8 @@ def _steps_chart(threshold: float) -> Chart:
     # Each curve stops just short of its pole.
     plain, accelerated = np.linspace(0.005, 0.999, 200), np.linspace(0.005, round(threshold, 3) - 0.001, 200)
     digits = np.array(DIGITS)[:, None]
-    outer, labelled_at = (DIGITS[0], DIGITS[-1]), 0.3
+    # The lowest curve is labelled below, and the highest above.
+    outer, labelled_at, offsets = (DIGITS[0], DIGITS[-1]), (0.65, 0.2), (0.35, 1.9)
     return Chart(
         "skew-steps",
         "Steps to gain ν digits",
@@ -124,8 +125,8 @@ def _steps_chart(threshold: float) -> Chart:
             ),
             Labels(
                 "digits",
-                [labelled_at] * 2,
-                theory.steps_for_digits(labelled_at, outer) * 1.4,
+                labelled_at,
+                theory.steps_for_digits(labelled_at, outer) * offsets,
                 Style(),
                 texts=tuple(f"ν = {nu}" for nu in outer),
             ),

@@ -70,6 +70,7 @@ with the same $\rho(M)$, because their normal random numbers cannot be drawn aga
 
 def newton() -> Figure:
     as_norms = setting(family="newton", curve="norm")
+    norms = history(as_norms, name="norms-newton")
     return Figure(
         "A nonlinear problem",
         r"""
@@ -81,7 +82,7 @@ these runs. Even so, the slopes agree, and rAA(1) needs fewer steps.
         (
             (
                 runs.root_factors("newton", "Inexact Newton: factors"),
-                replace(history(as_norms, name="norms-newton"), title="Inexact Newton: residuals"),
+                replace(norms, title="Inexact Newton: residuals", y=replace(norms.y, low=-16, high=1)),
             ),
         ),
         {"Factors": setting(family="newton"), "Residuals": as_norms},

@@ -89,9 +89,9 @@ def _measure(survey: State, side: int) -> Array:
 
 
 def _scale(coarsest: Array) -> ColorScale:
-    """Stretched over the factors that occur, in twentieths, unless some runs diverge."""
+    """Stretched over the factors that occur, in twentieths, unless some runs diverge or all are alike."""
     factors = coarsest[np.isfinite(coarsest)].round(4)
-    if not factors.size or factors.max() > 1:
+    if not factors.size or factors.max() > 1 or np.ptp(np.quantile(factors, [0.05, 0.95])) < 1e-3:
         return FACTOR_SCALE
     high = max(math.ceil(20 * factors.max()), 1)
     low = min(math.floor(20 * np.quantile(factors, 0.05)), high - 1)

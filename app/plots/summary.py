@@ -78,7 +78,14 @@ def sentence(state: State) -> str:
     if math.isnan(measured):
         return f"From this start {name} breaks down at once, so it has no factor."
     if numbers.finish_step >= 0:
-        return f"{name} finishes exactly at step {numbers.finish_step}, while {_plain(radius)}."
+        # Later than this, it is faster and faster convergence that has outrun floating point.
+        how = "exactly" if numbers.finish_step <= 2 * (state["m"] + 1) else "to within rounding"
+        return f"{name} finishes {how} at step {numbers.finish_step}, while {_plain(radius)}."
+    if _stagnates(state):
+        return (
+            f"From this start a cycle of {name} stagnates, so the formulas do not apply. "
+            f"The measured factor is {decimals(measured)}, and {_plain(radius)}."
+        )
     if not _converges(measured):
         verb = "diverges" if measured > 1 + 1e-9 else "stalls"
         return f"From this start {name} {verb}, with a factor of {decimals(measured)} a step, and {_plain(radius)}."
@@ -92,6 +99,10 @@ def sentence(state: State) -> str:
     if decimals(numbers.ratio) == decimals(1):
         return f"No gain in the worst case: {gain}, and {_plain(radius)}."
     return f"{gain}, while {_plain(radius)}."
+
+
+def _stagnates(state: State) -> bool:
+    return stagnates(experiment.run(state, "restarted").log_norms[0], m=state["m"])
 
 
 def _converges(factor: float) -> bool:
@@ -116,7 +127,7 @@ def _latest_finish(state: State) -> int:
 
 def _predicted(state: State, worst: float) -> float:
     problem = experiment.problem(state)
-    if stagnates(experiment.run(state, "restarted").log_norms[0], m=state["m"]):
+    if _stagnates(state):
         return math.nan
     if state.marker is None:
         is_independent = problem.structure == "skew" and state["m"] == 1

@@ -37,17 +37,22 @@ def problem_controls(state: State, *own: Node, more: Sequence[Node] = ()) -> Gro
     )
 
 
+def control(state: State, key: str) -> Node:
+    """The control for any one key, as the side panel would show it."""
+    if key == "start":
+        return start_buttons(state)
+    return eps_field(state) if key == "eps" else field(state, key)
+
+
 def family_fields(state: State) -> list[Node]:
     nodes: list[Node] = [] if state.marker else [Text(state.family.description, "hint")]
     for key in state.family_values:
         if key == "matrix":
             nodes += _own_matrix(state)
-        elif key == "eps":
-            nodes.append(eps_field(state))
         elif key == "omega":
             nodes += omega_fields(state)
         elif key != "extra":
-            nodes.append(field(state, key))
+            nodes.append(control(state, key))
     return nodes
 
 

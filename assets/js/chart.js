@@ -139,7 +139,7 @@ class ChartView {
     figure.setLabels(x.label, y.label)
     figure.setBox(this.#box)
     const painted = this.paths.map((path, i) => [path, this.layers[i]]).filter(([, node]) => node.type !== "Handle")
-    figure.setLayers(painted, y, this.look)
+    figure.setLayers(painted, {x, y}, this.look)
   }
 }
 

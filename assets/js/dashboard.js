@@ -20,7 +20,7 @@ export function dashboard() {
   visit.on("frame", (frame) => {
     tree.take(frame.nodes)
     draw(frame)
-    if (frame.place !== place) content.scrollTop = 0
+    if (frame.place !== place) for (const each of [content, ...content.querySelectorAll(".story")]) each.scrollTop = 0
     place = frame.place
     if (frame.download) save(frame.download)
   })

@@ -96,12 +96,12 @@ export class Figure {
   })
 
   /** `layers` are [path, node] pairs, back to front. */
-  setLayers(layers, yAxis, look) {
+  setLayers(layers, axes, look) {
     const known = this.#layers
     this.#layers = new Map(layers.map(([path, node]) => [path, known.get(path) ?? makeLayer(node.type)]))
     for (const [path, node] of layers) {
       const layer = this.#layers.get(path)
-      if (layer.node !== node) layer.renderer.data_source.data = columns(node, yAxis)
+      if (layer.node !== node) layer.renderer.data_source.data = columns(node, axes)
       layer.node = node
       layer.restyle(node.style ?? node.scale, node.categories, look)
     }
@@ -123,7 +123,7 @@ function makeLayer(type) {
   const glyph = {
     Line: () => new Bokeh.Line({...fields("x", "y"), line_join: "round"}),
     Dots: () => new Bokeh.Scatter(fields("x", "y")),
-    Labels: () => new Bokeh.Text({...fields("x", "y", "text"), x_offset: 6, y_offset: -5, text_font: FONT}),
+    Labels: () => new Bokeh.Text({...fields("x", "y", "text", "text_align", "x_offset"), y_offset: -5, text_font: FONT}),
     Image: () => new Bokeh.Image(fields("image", "x", "y", "dw", "dh")),
   }[type]()
   const source = new Bokeh.ColumnDataSource()
@@ -163,7 +163,7 @@ const PROPERTIES = {
   },
 }
 
-function columns(node, yAxis) {
+function columns(node, {x: xAxis, y: yAxis}) {
   if (node.type === "Image") {
     // The values belong to points that include the box's edges, so pixels overhang it by a half.
     const [left, right, bottom, top] = node.box
@@ -172,7 +172,13 @@ function columns(node, yAxis) {
     const image = shapedArray(node.values.slice(), [rows, across])
     return {image: [image], x: [left - dx / 2], y: [bottom - dy / 2], dw: [dx * across], dh: [dy * rows]}
   }
-  if (node.type === "Labels") return {x: node.x, y: node.y, text: node.texts}
+  if (node.type === "Labels") {
+    // A label that the frame would cut off goes to the left of its point.
+    const room = (x) => (xAxis.scale === "log" ? 1 : (xAxis.high - x) / (xAxis.high - xAxis.low))
+    const fits = node.texts.map((text, i) => room(node.x[i]) > 0.03 * text.length)
+    const [text_align, x_offset] = [fits.map((f) => (f ? "left" : "right")), fits.map((f) => (f ? 6 : 2))]
+    return {x: node.x, y: node.y, text: node.texts, text_align, x_offset}
+  }
   // One line with gaps draws many curves far faster than many lines do.
   const count = node.x.length
   const curves = count ? node.y.length / count : 0

@@ -9,7 +9,7 @@ import {decode} from "./wire.js"
 
 // Panel puts each part in a shadow root, which the document's own style sheets do not reach.
 const sheets = Promise.all(
-  ["layout", "controls", "chart"].map(async (name) => {
+  ["layout", "controls", "chart", "lesson"].map(async (name) => {
     const response = await fetch(new URL(`../css/${name}.css`, import.meta.url))
     return new CSSStyleSheet().replace(await response.text())
   }),

@@ -12,8 +12,10 @@ export function followInPlace(event) {
   visit.open(link.startsWith("?") ? `./${link}` : link)
 }
 
-function Group() {
+function Group(node) {
   const el = h("div")
+  // A lesson's new paragraph may arrive below the fold.
+  if (node.look.includes("fresh")) requestAnimationFrame(() => el.scrollIntoView({block: "nearest"}))
   return {el, slot: el, update: (node) => (el.className = node.look)}
 }
 

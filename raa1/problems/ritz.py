@@ -49,7 +49,7 @@ def _lanczos(apply: Callable[[Array], Array], v: Array, products: int) -> tuple[
     alphas, betas, previous = [], [0.0], v
     for k in range(1, most + 1):
         w = apply(v) - betas[-1] * previous
-        alphas.append(np.vdot(v, w).real)
+        alphas.append(float(np.vdot(v, w).real))
         w -= alphas[-1] * v
         betas.append(float(np.linalg.norm(w)))
         is_last = k == most or betas[-1] <= _SETTLED * (abs(alphas[-1]) + betas[-2])

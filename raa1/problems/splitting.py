@@ -49,9 +49,9 @@ def iteration_matrix(A: Matrix, splitting: str, omega: float) -> Any:
 
 
 def sor_eigenvalues(mu: Array, omega: float) -> Array:
-    """Young's (λ + ω − 1)² = λω²μ², for a consistently ordered A with real or imaginary Jacobi eigenvalues μ.
+    """Young's (λ + ω − 1)² = λω²μ², for a consistently ordered A.
 
-    These come in pairs ±μ, which between them give both roots λ.
+    Jacobi's eigenvalues μ must be real or imaginary. They come in pairs ±μ, which give both roots λ.
     """
     return ((omega * mu + np.emath.sqrt(omega**2 * (mu**2).real - 4 * (omega - 1))) / 2) ** 2
 

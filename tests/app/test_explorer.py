@@ -89,5 +89,11 @@ def test_an_eigenvalue_one_is_explained_and_has_no_factor():
     assert decimals(summarise(state_of("m2=1")).measured) == "—"
 
 
+def test_a_start_that_stagnates_has_no_prediction():
+    state = state_of("m1=2&m2=0.8&m=2")  # r·Ar = −1 + 0.2 + 0.8 = 0
+    assert "stagnates" in sentence(state)
+    assert np.isnan(summarise(state).predicted)
+
+
 def test_steps_for_eight_digits():
     assert [steps_needed(factor) for factor in (0.1, 0.5, 1.0, 2.0)] == ["8", "27", "never", "never"]

@@ -1,0 +1,1 @@
+"""Lessons are Markdown files: docs/lecturers.md gives the format."""
