@@ -1,20 +1,59 @@
-# `make run` and `make test` need only Python 3.11 or later: they set up .venv themselves.
+# Every target needs only Python 3.11 or later, and sets up .venv when it has to.
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests and benchmarks run several processes at once, and BLAS threads would fight over the cores.
+ONE_THREAD := OPENBLAS_NUM_THREADS=1
 
-.PHONY: types
+.PHONY: run test lint browser bench load image screenshots pins
+
+# `make run FLAGS="--port 8000"` passes flags on.
+run: .venv/has-container
+	$(BIN)/raa1 serve $(FLAGS)
+
+test: lint browser
+	$(ONE_THREAD) $(BIN)/pytest $(FLAGS)
 
 # mypy must see app/ under the name that it is installed by.
-types:
+lint: .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
 	@mkdir -p build/types && ln -sfn ../../app build/types/raa1_app
 	MYPYPATH=build/types $(BIN)/mypy -p raa1 -p raa1_app
 
-.PHONY: image load
+browser: .venv/has-test
+	$(BIN)/python -m tests.browser.install
+
+# These two take about five minutes each, and want an otherwise idle machine.
+# `make bench ONLY="solver explorer"` runs some of the modules in tests/benchmarks.
+bench: browser
+	$(BIN)/pip install --quiet --constraint requirements/test.txt --editable '.[bench]'
+	$(ONE_THREAD) $(BIN)/python -m tests.benchmarks $(ONLY)
+
+load: .venv/has-test
+	$(ONE_THREAD) $(BIN)/python -m tests.benchmarks load
 
 # Builds the Dockerfile and runs the image, with no container engine. Needs root, buildah and debootstrap.
-image:
+image: .venv/has-test
 	$(BIN)/python -m tests.image
 
-# A class on the lab server. It takes about five minutes, and wants an otherwise idle machine.
-load:
-	$(BIN)/python -m tests.benchmarks.load
+screenshots: browser
+	$(BIN)/python -m tests.screenshots
+
+# After a change to the dependencies in pyproject.toml. Needs uv.
+PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	$(PIN) --extra test --output-file requirements/test.txt
+	$(PIN) --constraint requirements/test.txt --output-file requirements/container.txt
+
+.venv/has-%: requirements/%.txt pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --requirement $< --editable .
+	@touch $@
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("raa1 needs Python 3.11 or later: name one with PYTHON=")'
+	$(PYTHON) -m venv .venv
+
+# TEMP
+types:
+	@mkdir -p build/types && ln -sfn ../../app build/types/raa1_app
+	MYPYPATH=build/types $(BIN)/mypy -p raa1 -p raa1_app

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from importlib.resources import files
 from typing import Any
 
 import bokeh
@@ -15,14 +14,14 @@ from panel.custom import JSComponent
 from panel.util import edit_readonly
 
 from raa1_app import internals
+from raa1_app.folders import ASSETS
 from raa1_app.jobs import Pool
 from raa1_app.pages import PAGES
 from raa1_app.visit import Visit
 
-_ASSETS = files("raa1_app.assets")
-TEMPLATE = jinja2.Template((_ASSETS / "page.html").read_text(encoding="utf-8"))
+TEMPLATE = jinja2.Template((ASSETS / "page.html").read_text(encoding="utf-8"))
 TEMPLATE.globals.update(
-    modules=sorted(file.name for file in (_ASSETS / "js").iterdir()), bokeh_release=bokeh.__version__
+    modules=sorted(file.name for file in (ASSETS / "js").iterdir()), bokeh_release=bokeh.__version__
 )
 # The colours are those of assets/css/theme.css, which follows the link's theme.
 _LOOK = {

@@ -123,6 +123,11 @@ def solve(
 class _Iteration:
     """The iterate x as a flat array, its history, and the rules for stopping."""
 
+    # `_adapt_to` sets these from the first result of q.
+    _spare: Array
+    _eps: float
+    _tiny: float
+
     def __init__(
         self, start: Array, method: str, m: int, damping: float, rtol: float, atol: float, maxiter: int
     ) -> None:

@@ -113,4 +113,5 @@ def contour(name: str, image: Image, value: float, style: Style, *, legend: bool
     x, y = grid(image.box, len(image.values))
     lines: Any = contour_generator(x.ravel(), y.ravel(), image.values, line_type="ChunkCombinedNan")
     points = lines.lines(value)[0][0]
-    return Line(name, *(np.empty((2, 0)) if points is None else points.T), style, legend)
+    across, up = np.empty((2, 0)) if points is None else points.T
+    return Line(name, across, up, style, legend)

@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from raa1_app import assets
+from raa1_app.folders import ASSETS
 from raa1_app.lessons.lesson import Lesson, parse
 
 
@@ -19,7 +19,7 @@ class Shelf(NamedTuple):
 
 def shelf() -> Shelf:
     """Looks at the folders each time, so a lecturer sees an edit without restarting the server."""
-    folders = [Path(assets.__file__).parent / "lessons", os.environ.get("RAA1_LESSONS")]
+    folders = [ASSETS / "lessons", os.environ.get("RAA1_LESSONS")]
     found = Shelf({}, [])
     for path in (path for folder in folders if folder for path in sorted(Path(folder).glob("[!.]*.md"))):
         try:

@@ -70,12 +70,12 @@ def _finish(state: State) -> str:
 
 def _worst(state: State) -> float | None:
     worst = experiment.worst(state)
-    return worst and worst.factor
+    return worst.factor if worst else None
 
 
 def _bound(state: State) -> float | None:
     worst = experiment.worst(state)
-    return worst and worst.bound
+    return worst.bound if worst else None
 
 
 NUMBERS = {
@@ -92,7 +92,7 @@ NUMBERS = {
     "worst-steps": Quantity("Worst steps, 8 digits", lambda s: steps_needed(_worst(s)), True),
     "worst-eps": Quantity("Worst ε", lambda s: significant(current_eps(s.change({"start": "worst"}))), True),
     "ratio": Quantity("Worst case / ρ(M)", lambda s: decimals(summarise(s).ratio), True),
-    "tau": Quantity("τ", lambda s: significant(_bound(s) or 0), True),
+    "tau": Quantity("τ", lambda s: MISSING if (tau := _bound(s)) is None else significant(tau), True),
     "threshold": Quantity("Skew threshold", lambda s: decimals(theory.SKEW_THRESHOLD), True),
     "conjectured": Quantity("Conjectured maximum", lambda s: significant(excess.find(s).conjectured), True),
     "found": Quantity("Best of the search", lambda s: significant(excess.find(s).ratio)),

@@ -51,6 +51,7 @@ def eigencomponents() -> Figure:
     state = setting("why", family="symmetric-outlier")
     problem = experiment.problem(state)
     run = problem.run(experiment.starts(state), steps=SNAPSHOTS[-1], keep_directions=True)
+    assert run.directions is not None
     sizes = diagnostics.eigencomponents(run.directions, problem.eigenvalues, problem.eigenvectors).sizes
     panels = [_components_chart(state, k, sizes[:, k]) for k in SNAPSHOTS]
     return Figure(
@@ -112,6 +113,7 @@ give {decimals(ratio)} against {decimals(limit)}. The excess is a transient.
 def _periodicity_chart(state: State) -> Chart:
     m, steps = state["m"], state["steps"]
     run = experiment.problem(state).run(experiment.starts(state), m=m, steps=steps, keep_directions=True)
+    assert run.directions is not None
     gaps = diagnostics.periodicity(run.directions, m=m)
     return Chart(
         f"periodicity-{m}",

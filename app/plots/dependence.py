@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from raa1 import simulate, theory
 from raa1_app.charts.chart import Array, Axis, Chart, Dots, Handle, Line, Picks, level
@@ -91,7 +92,7 @@ def against_radius(state: State) -> Chart:
     ray = z / abs(z) if z else 1j
     reach = 2 if abs(z) <= 2 else 4.5
     fine, coarse = np.linspace(0, reach, 181), np.linspace(0, reach, 17)[1:] - reach / 32
-    eigenvalues = [fine * ray, fine * ray.conjugate(), *held]
+    eigenvalues: list[ArrayLike] = [fine * ray, fine * ray.conjugate(), *held]
 
     matrices = np.tile(problem.M, (len(coarse), 1, 1))
     matrices[:, :2, :2] = coarse[:, None, None] * np.array([[ray.real, -ray.imag], [ray.imag, ray.real]])
@@ -127,9 +128,10 @@ def against_radius(state: State) -> Chart:
             eigenvalues = [fine * ray, fine * ray.conjugate(), *{list(held)!r}]
             """,
             f"""
+            plain = raa1.simulate(matrices, starts, method="fixed-point", steps={state["steps"]})
             series = {{
                 "worst {name} (exact)": raa1.theory.worst_closed_form(eigenvalues),
-                "plain, measured": raa1.simulate(matrices, starts, method="fixed-point", steps={state["steps"]}).factor,
+                "plain, measured": plain.factor,
                 "{name}, measured": raa1.simulate(matrices, starts, m={m}, steps={steps}).factor,
             }}
             """,
@@ -171,7 +173,7 @@ def spectrum(state: State) -> Chart:
         script=script(
             experiment.problem_code(state),
             f'series = {{"eigenvalues": problem.eigenvalues.{part}}}'
-            + f'\nseries["active"] = series["eigenvalues"][raa1.worst_case(problem.eigenvalues, m=m).indices]'
+            + '\nseries["active"] = series["eigenvalues"][raa1.worst_case(problem.eigenvalues, m=m).indices]'
             * (worst is not None),
         ),
         square=np.iscomplexobj(values),

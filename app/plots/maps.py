@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from raa1 import theory
 from raa1_app.charts.chart import Array, Axis, Chart, Dots, Handle, Image, Line, Picks, Series, contour, grid
@@ -90,11 +91,12 @@ def _layers(state: State, plane: Plane) -> tuple[Image, Image, Line]:
 @lru_cache(maxsize=12)
 def _closed_form_layers(plane: Plane) -> tuple[Image, Image, Line]:
     x, y = grid(plane.box, SIZE)
-    eigenvalues = [x, y, *plane.held] if plane.kind == "real" else [x + 1j * y, x - 1j * y, *plane.held]
+    eigenvalues: list[ArrayLike] = [x, y] if plane.kind == "real" else [x + 1j * y, x - 1j * y]
+    eigenvalues += plane.held
     return _as_layers(theory.worst_closed_form(eigenvalues), eigenvalues, plane.box)
 
 
-def _as_layers(factors: Array, eigenvalues: list, box: Box) -> tuple[Image, Image, Line]:
+def _as_layers(factors: Array, eigenvalues: list[ArrayLike], box: Box) -> tuple[Image, Image, Line]:
     image = Image("ϱ", factors, box, FACTOR_SCALE)
     ratios = Image("ratio", theory.ratio_to_plain(factors, eigenvalues), box, RATIO_SCALE)
     return image, ratios, contour("ϱ = 1", image, 1.0, Style(BLACK, width=1.5))
@@ -133,10 +135,10 @@ def _marks(state: State, plane: Plane) -> list[Series]:
             Dots("eigenvalues", values.real, values.imag, _DOTS),
             Dots("active", active.real, active.imag, marked),
         ]
-    x, y = np.meshgrid(*(_spread_out(values, *ends) for ends in (plane.box[:2], plane.box[2:])))
+    m1, m2 = np.meshgrid(*(_spread_out(values, *ends) for ends in (plane.box[:2], plane.box[2:])))
     ends = np.array([active.max(), active.min()]) if active.size > 1 else np.empty(0)
     return [
-        Dots("eigenvalue pairs", x[x > y], y[x > y], replace(_DOTS, size=3.5, alpha=0.8)),
+        Dots("eigenvalue pairs", m1[m1 > m2], m2[m1 > m2], replace(_DOTS, size=3.5, alpha=0.8)),
         Dots("worst pair", ends[:1], ends[1:], marked),
     ]
 

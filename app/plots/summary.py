@@ -87,10 +87,9 @@ def sentence(state: State) -> str:
             f"The measured factor is {decimals(measured)}, and {_plain(radius)}."
         )
     if not _converges(measured):
-        verb = "diverges" if measured > 1 + 1e-9 else "stalls"
-        return f"From this start {name} {verb}, with a factor of {decimals(measured)} a step, and {_plain(radius)}."
+        return f"From this start {name} {_failure(measured)} {_aside('ϱ', measured)}, and {_plain(radius)}."
 
-    gain = f"{name} gains 8 digits in {steps_needed(measured)} steps from this start (ϱ\u00a0=\u00a0{decimals(measured)})"
+    gain = f"{name} gains 8 digits in {steps_needed(measured)} steps from this start {_aside('ϱ', measured)}"
     if not _converges(radius):
         others = "" if not numbers.worst >= 1 else ", though not every start is so lucky"
         return f"A rescue: {_plain(radius)}, yet {gain}{others}."
@@ -102,7 +101,7 @@ def sentence(state: State) -> str:
 
 
 def _stagnates(state: State) -> bool:
-    return stagnates(experiment.run(state, "restarted").log_norms[0], m=state["m"])
+    return bool(stagnates(experiment.run(state, "restarted").log_norms[0], m=state["m"]))
 
 
 def _converges(factor: float) -> bool:
@@ -112,10 +111,16 @@ def _converges(factor: float) -> bool:
 def _plain(radius: float) -> str:
     if _converges(radius):
         steps = steps_needed(radius)
-        return (
-            f"the plain iteration needs {steps} step{'s' * (steps != '1')} (ρ\u00a0=\u00a0{decimals(radius)})"
-        )
-    return f"the plain iteration {'diverges' if radius > 1 + 1e-9 else 'stalls'} (ρ\u00a0=\u00a0{decimals(radius)})"
+        return f"the plain iteration needs {steps} step{'s' * (steps != '1')} {_aside('ρ', radius)}"
+    return f"the plain iteration {_failure(radius)} {_aside('ρ', radius)}"
+
+
+def _failure(factor: float) -> str:
+    return "diverges" if factor > 1 + 1e-9 else "stalls"
+
+
+def _aside(symbol: str, factor: float) -> str:
+    return f"({symbol}\u00a0=\u00a0{decimals(factor)})"
 
 
 def _latest_finish(state: State) -> int:

@@ -73,14 +73,13 @@ class Files(PlainHandler):
         is_final = not self._is_ours and len(self.get_query_argument("v", "")) >= 32
         content.send(self, "max-age=31536000, immutable" if is_final else "no-cache")
 
-    head = get
+    def head(self, *parts: str) -> None:
+        self.get(*parts)
 
 
 class Icon(Files):
     def get(self) -> None:  # type: ignore[override]
         super().get("assets", "icon.svg")
-
-    head = get
 
 
 @lru_cache(maxsize=128)

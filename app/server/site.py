@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from bokeh.application.handlers import FunctionHandler
@@ -19,7 +18,7 @@ from panel.io.server import ComponentResourceHandler, server_html_page_for_sessi
 from panel.io.state import set_curdoc
 from tornado.httputil import HTTPServerRequest, RequestStartLine
 
-from raa1_app import assets
+from raa1_app.folders import ASSETS
 from raa1_app.jobs import Pool
 from raa1_app.pages import ROUTES
 from raa1_app.server.door import Door
@@ -30,7 +29,6 @@ from raa1_app.server.plain import Missing
 from raa1_app.shell import make_page
 
 LARGEST_MESSAGE = 1 << 20  # an upload comes in parts of 512 KiB, which base64 makes a third larger
-_ASSETS = Path(assets.__file__).parent
 # BokehJS gives up when its first websocket fails, as it does if the last place went while the page loaded.
 _TRY_AGAIN = """<script>
 window.WebSocket = class extends WebSocket {
@@ -68,7 +66,7 @@ async def add_routes(site: BokehTornado, door: Door) -> None:
     prefix = re.escape(site.prefix)
     route = "|".join(re.escape(route) for route in ROUTES)
     session = {"application_context": site.applications["/"], "bokeh_websocket_path": f"{site.prefix}/ws"}
-    ours = {"folders": {"assets": _ASSETS}, "is_ours": True}
+    ours = {"folders": {"assets": ASSETS}, "is_ours": True}
     rules: list[Any] = [
         (f"{prefix}/(?:{route})", Dashboard, {"door": door, "page": await _render(site)}),
         (f"{prefix}(?:/(?:{route}))?/ws", Socket, session),

@@ -16,9 +16,10 @@ def field(state: State, key: str) -> Field:
     if key == "family":
         return Menu(*common, value, [(f.name, f.label, f.group) for f in FAMILIES.values()])
     if isinstance(parameter, Number | Integer):
-        whole = isinstance(parameter, Integer)
-        limits = (parameter.low, parameter.high, parameter.step, parameter.log, whole)
-        return Slider(*common, value, *limits, _ticks(key), _sweep(parameter, value))
+        low, high, step, whole = parameter.low, parameter.high, parameter.step, isinstance(parameter, Integer)
+        return Slider(
+            *common, value, low, high, step, parameter.log, whole, _ticks(key), _sweep(parameter, value)
+        )
     if isinstance(parameter, Choice):
         if len(parameter.options) <= 2:
             return Segments(*common, value, list(parameter.options.items()))

@@ -39,7 +39,9 @@ class Browser:
             self.number += 1
             self.visit.receive({"number": self.number, "do": do, **details})
             async with asyncio.timeout(60):
-                while not (self.frames and self.frames[-1]["number"] == self.number and until(self.frames[-1])):
+                while not (
+                    self.frames and self.frames[-1]["number"] == self.number and until(self.frames[-1])
+                ):
                     await asyncio.sleep(0.005)
 
         self.runner.run(exchange())
@@ -63,7 +65,9 @@ def test_a_frame_holds_only_what_changed(browser):
     assert browser.ask("change", changes={"theme": "dark"})["nodes"] == {}
 
 
-@pytest.mark.parametrize("changes", [{"m1": 99}, {"m1": float("nan")}, {"steps": 10**6}, {"m": [1]}, {"q": 1}])
+@pytest.mark.parametrize(
+    "changes", [{"m1": 99}, {"m1": float("nan")}, {"steps": 10**6}, {"m": [1]}, {"q": 1}]
+)
 def test_the_server_enforces_the_bounds(browser, changes):
     browser.ask("open", link="?m2=0.1")
     frame = browser.ask("change", changes=changes)
@@ -93,7 +97,9 @@ def test_slow_work_can_be_stopped(browser):
 
 
 def test_a_fault_of_ours_goes_to_the_log_and_not_to_the_visitor(browser, monkeypatch, caplog):
-    monkeypatch.setitem(pages.PAGES, "faulty", Page("faulty", "Faulty", lambda state: {}["secret"], None, bool))
+    monkeypatch.setitem(
+        pages.PAGES, "faulty", Page("faulty", "Faulty", lambda state: {}["secret"], None, bool)
+    )
     frame = browser.ask("open", link="faulty")
     assert FAULT in str(frame["nodes"]) and "secret" not in str(frame)
     assert "secret" in caplog.text

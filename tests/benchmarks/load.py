@@ -1,4 +1,4 @@
-"""A class on one server: `make load`, or `python -m tests.benchmarks.load SECONDS` for a shorter look.
+"""A class on one server: `make load`.
 
 The students are websocket clients in this process, on the server's own machine. They fetch the page
 and its scripts but paint nothing. A delay runs from when a change was due until its last frame has
@@ -179,13 +179,3 @@ def logged(server):
     lines = server.log().splitlines()[1:]
     sys.stderr.writelines(f"{line}\n" for line in lines[:40])
     return len(lines)
-
-
-if __name__ == "__main__":
-    missed = False
-    for row in measure(*map(int, sys.argv[1:])):
-        against = f", {row.ratio} against {row.baseline}" if row.baseline else ""
-        verdict = "met" if row.met else "MISSED"
-        print(f"{row.work}: {row.measured}{against} (target {row.target}: {verdict})", flush=True)
-        missed |= not row.met
-    sys.exit(missed)

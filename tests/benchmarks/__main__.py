@@ -1,0 +1,22 @@
+"""Run benchmarks by name, and print the rows of docs/performance.md."""
+
+import importlib
+import sys
+
+# `load` is left out: it takes as long as all the others, and has a target of its own.
+USUAL = ("explorer", "start_map", "simulation", "worst_case", "solver")
+
+
+def main(names):
+    missed = 0
+    for name in names:
+        print(f"\n{name}\n\n| Work | Measured | Baseline | Ratio | Target |\n{'| --- ' * 5}|")
+        for row in importlib.import_module(f"tests.benchmarks.{name}").measure():
+            target = row.target if row.met else f"{row.target}: **missed**"
+            print(f"| {row.work} | {row.measured} | {row.baseline} | {row.ratio} | {target} |", flush=True)
+            missed += not row.met
+    print(f"\nTargets missed: {missed}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or USUAL)
