@@ -38,7 +38,8 @@ def test_every_family_has_four_plots_whose_scripts_remake_them(family, m):
 
 
 @pytest.mark.parametrize(
-    "query", ["curve=norm&start=worst", "m1=1", "m=2&keep2x2=1", "start=point&x=2&y=-1", "m1=0&m2=0", "steps=5000"]
+    "query",
+    ["curve=norm&start=worst", "m1=1", "m=2&keep2x2=1", "start=point&x=2&y=-1", "m1=0&m2=0", "steps=5000"],
 )
 def test_scripts_at_the_edges(query):
     for chart in charts(state_of(query)).values():

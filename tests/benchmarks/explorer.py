@@ -26,7 +26,7 @@ CanvasRenderingContext2D.prototype.stroke = function (...path) {
   isDrawing = true
   stroke.apply(this, path)
 }
-for (const name of ["keydown", "pointerup"]) addEventListener(name, (event) => (acted = event.timeStamp), true)
+for (const name of ["keydown", "pointerup"]) addEventListener(name, (e) => (acted = e.timeStamp), true)
 """
 IS_QUIET = "quiet => !isDrawing && drawn.at(-1) > acted && performance.now() - drawn.at(-1) > quiet"
 # While m₁ is the larger eigenvalue, the line at ρ(M) says which m₁ a paint shows.

@@ -1,0 +1,59 @@
+"""The project as pip delivers it: built from a copy of the checkout, and run from another folder."""
+
+import asyncio
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.serving import fetch, serving
+from tests.visitor import Visitor
+
+ROOT = Path(__file__).parents[2]
+FOLDERS = {"raa1": "raa1", "app": "raa1_app", "assets": "raa1_app/assets"}
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    source = tmp_path_factory.mktemp("source")
+    for folder in (*FOLDERS, "tests"):
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__", ".*"))
+    for file in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / file, source)
+    subprocess.run([sys.executable, "-m", "build", "--no-isolation"], cwd=source, check=True)
+    with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as archive:
+        yield source, archive
+
+
+def test_the_wheel_holds_every_file_under_our_two_names(wheel):
+    source, archive = wheel
+    wanted = {
+        f"{package}/{file.relative_to(source / folder).as_posix()}"
+        for folder, package in FOLDERS.items()
+        for file in (source / folder).rglob("*")
+        if file.is_file()
+    }
+    assert {name for name in archive.namelist() if ".dist-info/" not in name} == wanted
+
+
+def test_the_installed_server_has_its_assets(wheel, tmp_path):
+    wheel[1].extractall(tmp_path)
+    marked = tmp_path / "raa1_app/assets/css/theme.css"  # tells this copy from the checkout's
+    marked.write_text("/* installed */")
+
+    async def use(url):
+        with contextlib.closing(Visitor(url)) as visitor:
+            await visitor.open("lessons?lesson=skew-matrices")
+            assert any(node["type"] == "Chart" for node in visitor.nodes.values())
+
+    with serving(env={"PYTHONPATH": os.fspath(tmp_path)}) as server:
+        assert fetch(f"{server.url}assets/css/theme.css").body == marked.read_bytes()
+        paths = re.findall(r'(?:src|href)="((?:static|assets)/[^"]+)"', fetch(server.url).body.decode())
+        assert {fetch(server.url + path).status for path in paths} == {200}
+        asyncio.run(use(server.url))
