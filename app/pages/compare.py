@@ -20,8 +20,8 @@ from raa1_app.settings import METHOD, TAB
 from raa1_app.state import State
 from raa1_app.ui.controls import problem_controls
 from raa1_app.ui.fields import field
-from raa1_app.ui.nodes import Group, Node, Progress, Segments, Table, Text
-from raa1_app.ui.panels import Examples, examples, headline, in_its_place, panel
+from raa1_app.ui.nodes import Fold, Group, Node, Progress, Segments, Table, Text
+from raa1_app.ui.panels import CAVEAT, Examples, examples, headline, in_its_place, panel
 from raa1_app.ui.prose import MISSING, basis, decimals, listed, markdown, steps_needed
 
 BLINK = 0.06  # seconds: a chart that fills up within this time is shown only when it is full
@@ -55,8 +55,8 @@ EXAMPLES: dict[str, Examples] = {
             "Most starts are far slower than the estimate from the eigenvalues.",
         ),
         "Embree's stall": (
-            setting("embree-stall", m=2, method="gmres", plane=_WIDE),
-            "GMRES(2) stalls from (2, −4, 1). Set m to 1, and the same start is solved in three steps.",
+            setting("embree-stall", method="gmres", plane=_WIDE),
+            "GMRES(1) solves (2, −4, 1) in three steps. Set m to 2, and nearly every start stalls.",
         ),
         "Embree's fractal": (
             setting("embree-fractal", method="gmres", plane=_WIDE),
@@ -79,10 +79,11 @@ Dashed lines are worst cases over all starts. AA(m) has no known formula, so it 
 WINNERS_TEXT = rf"""
 Each point is a matrix $M$: its eigenvalues are $m_1$ and $m_2$, or $z$ and $\bar z$, and any further ones
 are held. The winner has the smallest factor $\varrho$ for each product with $M$, and within
-{comparison.TIE:.1%} it is a tie. Click or drag to move the marker.
+{comparison.TIE:.1%} it is a tie. A run that finishes has $\varrho = 0$. Click or drag to move the marker.
 
-Formulas meet only formulas, and runs only runs. All four methods run from the worst starts of rAA
-and of GMRES, and from four others. AA's worst start is not known, so it may be slower than it looks here.
+One map compares formulas, and the other compares runs. All four methods run from the worst starts that the
+formulas give for rAA and GMRES, and from four others.
+AA's worst start is not known, so it may be slower than it looks here.
 **rAA** is restarted Anderson acceleration, **AA** is the windowed kind,
 and **plain** is $x \leftarrow Mx + b$.
 """
@@ -91,6 +92,7 @@ Each point is a start, and its colour is the factor $\varrho$ that a step gains 
 a run from there. Smaller is faster, and at 1 the method stalls. A run this short can sit slightly above
 an exact worst case. The two non-normal $3 \times 3$ examples
 are from M. Embree, *The tortoise and the hare restart GMRES*, SIAM Review 45 (2003).
+In Embree's stall, raise $m$ to 2: the larger restart makes GMRES worse.
 """
 RUN_TEXT = r"""
 $r_k$ is the residual at step $k$, and $\varrho_k$ tends to $\varrho$. The plain iteration,
@@ -99,8 +101,12 @@ $x \leftarrow Mx + b$, is at worst as slow as $\rho(M)$, the largest size of an 
 
 
 def controls(state: State) -> Node:
-    own = [] if state["tab"] == "winners" else [field(state, "curve")]
-    return problem_controls(state, *own, Text("Examples", "label"), examples(state, EXAMPLES[state["tab"]]))
+    presets = Text("Examples", "label"), examples(state, EXAMPLES[state["tab"]])
+    if state["tab"] != "winners":
+        return problem_controls(state, field(state, "curve"), *presets)
+    # These maps draw no curves and no random starts.
+    shared = [node for node in problem_controls(state, *presets).children if not isinstance(node, Fold)]
+    return Group([*shared, Fold("More", [field(state, "steps")])])
 
 
 def content(state: State) -> Iterator[Node | Progress]:
@@ -126,7 +132,7 @@ def _methods(state: State) -> Iterator[list[Node] | Progress]:
 
     def page(second: Node) -> list[Node]:
         plots = Group([runs, panel("restarts", [second], RESTARTS_TEXT)], "grid", "plots")
-        return [sentence, plots, table, Text(experiment.NOT_IN_PAPER, "hint")]
+        return [sentence, plots, table, CAVEAT]
 
     try:
         shown = time.monotonic()
@@ -145,21 +151,27 @@ def _winners(state: State) -> Iterator[list[Node] | Progress]:
     formulas, measured = winners.at_marker(state)
     m, kind = state["m"], basis(experiment.is_exact(state))
     sentence = (
-        f"By formula ({kind}), {_verdict(formulas, m)} at the marker; "
-        f"by measurement, {_verdict(measured, m)}."
+        f"At the marker, {_verdict(formulas, m)} by formula ({kind}), which leaves out AA. "
+        f"By measurement, {_verdict(measured, m)}."
     )
+    columns: list[dict[str, float]]
     if experiment.problem(state).is_singular:
         sentence, columns = experiment.SINGULAR, [{}] * 3
     else:
         trimmed = budget.affordable(state.change({"starts": 0}), METHODS)
         columns = [formulas, measured, {name: experiment.run(trimmed, name).factor[0] for name in METHODS}]
     rows = [[method_name(name, m), *(decimals(column.get(name)) for column in columns)] for name in METHODS]
-    headings = ["Method", f"Worst case ({kind})", "Slowest run (measured)", "Your start (measured)"]
+    headings = [
+        "Method",
+        f"Worst case ({kind})",
+        f"Slowest of {winners.STARTS} starts (measured)",
+        "Your start (measured)",
+    ]
     table = Group([Table("ϱ at the marker", headings, rows)], "card")
     below = Group([table, markdown(WINNERS_TEXT, "small")], "grid", "numbers")
     for chart in winners.measured_winners(state):
         maps = Group([by_formula, chart], "grid tall", "maps")
-        yield [headline(sentence), maps, below, Text(experiment.NOT_IN_PAPER, "hint")]
+        yield [headline(sentence), maps, below, CAVEAT]
         yield from _sharpening(chart, winners.sides(state))
 
 
@@ -170,7 +182,11 @@ def _starts(state: State) -> Iterator[list[Node] | Progress]:
     yield Progress(0.2, "Drawing the map")
     for chart in start_map.start_map(state):
         sentence = _spread(start_map.run_state(state), _values(chart))
-        yield [headline(sentence), Group([panel("map", [chart], MAP_TEXT), run], "grid tall", "starts")]
+        yield [
+            headline(sentence),
+            Group([panel("map", [chart], MAP_TEXT), run], "grid tall", "starts"),
+            CAVEAT,
+        ]
         yield from _sharpening(chart, sides)
 
 
@@ -187,7 +203,9 @@ def _sharpening(chart: Chart, sides: list[int]) -> Iterator[Progress]:
 def _verdict(factors: Mapping[str, float], m: int) -> str:
     values = list(factors.values())
     outcome, best = comparison.winner(values), min(values)
-    if not outcome <= len(values):
+    if math.isnan(outcome):
+        return "there is no winner"
+    if outcome > len(values):
         return "no method converges"
     level = [method_name(name, m) for name, value in factors.items() if value <= best * (1 + comparison.TIE)]
     return f"{listed(level)} {'wins with' if len(level) == 1 else 'tie at'} ϱ = {decimals(best)}"
@@ -220,7 +238,8 @@ def _table(state: State) -> Table:
         factor, finish = math.nan if problem.is_singular else run.factor[0], run.finish_step[0]
         needed = f"finished at step {finish}" if finish >= 0 else steps_needed(factor)
         rows.append([method_name(method, state["m"]), decimals(factor), needed, _worst_text(state, method)])
-    return Table("The four methods", ["Method", "Measured ϱ", "Steps for 8 digits", "Worst case"], rows)
+    headings = ["Method", "Measured ϱ", "Steps for 8 digits at that ϱ", "Worst case"]
+    return Table("The four methods", headings, rows)
 
 
 def _worst_text(state: State, method: str) -> str:

@@ -21,7 +21,7 @@ from raa1_app.ui.controls import problem_controls
 from raa1_app.ui.fields import field
 from raa1_app.ui.nodes import Button, Group, Node, Progress, Readout, Table, Text
 from raa1_app.ui.panels import attempt, examples, headline, panel
-from raa1_app.ui.prose import decimals, markdown, significant
+from raa1_app.ui.prose import decimals, listed, markdown, significant
 
 LONGEST_FRACTION = 40  # digits of a numerator or denominator that is written out
 # The eigenvalues and the vector of each, as the OpenProblemsInNLA catalogue credits them.
@@ -47,7 +47,8 @@ TRANSIENT = r"""
 Four steps can have a larger ratio than the conjecture allows, but not again and again.
 Each cycle has a
 **least-squares point** $w$, the shortest combination of $r$ and $Mr$. From one $w$ to the next, the length is
-multiplied by at most $\tau$, so the factor $\varrho$ of a long run stays under the paper's line.
+multiplied by at most $\tau$, the square root of the conjectured maximum. So the factor $\varrho$ that a step
+gains in the long run is at most $\sqrt\tau$, the paper's worst case.
 """
 PROOF = r"""
 ### Why an excess cannot last
@@ -96,7 +97,8 @@ A falling curve is evidence, but no proof.
 
 
 def controls(state: State) -> Node:
-    own = field(state, "samples"), field(state, "repeats")
+    scope = Text("The start and m affect only the last plot, on the first conjecture.", "hint")
+    own = scope, field(state, "samples"), field(state, "repeats")
     side = problem_controls(state, *own)
     # The random vectors always need the seed, which the shared panel may hide.
     has_seed = field(state, "seed") in side.walk()
@@ -121,10 +123,18 @@ def content(state: State) -> Iterator[Node | Progress]:
     theory = [
         Group([markdown(PROOF)], "card", "proof"),
         Group([markdown(STANDING), _earlier()], "card", "standing"),
-        Group([markdown(FIRST)], "card", "first"),
+        Group([markdown(FIRST), *_beyond_first(state)], "card", "first"),
         attempt(recurrence, state),
     ]
     yield Group([headline(sentence), choices, *findings, Group(theory, "grid", "theory")])
+
+
+def _beyond_first(state: State) -> list[Node]:
+    reasons = ["M is not symmetric"] * (experiment.problem(state).structure != "symmetric")
+    reasons += [f"m is {state['m']}"] * (state["m"] > 1)
+    if not reasons:
+        return []
+    return [Text(f"Here {listed(reasons)}, so the plot goes beyond what is conjectured.", "hint warning")]
 
 
 def _sentence(state: State) -> str:
@@ -158,7 +168,11 @@ def _findings(state: State) -> list[Node]:
         panel("sampling", [excess.sampling(state)], SAMPLING),
         panel("transient", [excess.transient(state)], TRANSIENT),
     ]
-    nodes = [Group(readouts, "readouts", "numbers"), Group(plots, "grid", "plots"), _confirmation(state)]
+    nodes: list[Node] = [
+        Group(readouts, "readouts", "numbers"),
+        Group(plots, "grid", "plots"),
+        _confirmation(state),
+    ]
     if problem.structure != "symmetric" or not problem.complete_spectrum:
         known = "the same" if problem.complete_spectrum else f"the {problem.eigenvalues.size} known"
         stand_in = (
@@ -186,7 +200,7 @@ def _confirmation(state: State) -> Group:
         ["Verdict", verdict if exact.exceeds else "Not above the conjectured maximum."],
     ]
     table = Table("The best vector, checked in rational arithmetic", ["Quantity", "Exact value"], rows, 4)
-    return Group([table], "card", "confirmation")
+    return Group([table], "card digits", "confirmation")
 
 
 @cache
@@ -197,7 +211,8 @@ def _earlier() -> Table:
         matrix = "diag" + _bracketed(list(map(eigenvalue_text, values)))
         sign = " > " if exact.exceeds else " ≤ "
         ratios = significant(exact.ratio) + sign + significant(float(exact.conjectured))
-        rows.append([name, f"M = {matrix}, v = {_bracketed(vector)}", ratios])
+        example = ", ".join(map(_unbroken, [f"M = {matrix}", f"v = {_bracketed(vector)}"]))
+        rows.append([name, example, ratios])
     caption = "The earlier counterexamples, recomputed exactly"
     return Table(caption, ["Due to", "Example", "Ratio and conjecture"], rows)
 
@@ -210,6 +225,10 @@ def _typing(state: State) -> list[Node]:
     fits = 0 < len(values) <= 12 and np.isrealobj(values) and np.abs(values).max() <= EIGENVALUES.largest
     changes = setting("eigenvalues", eigenvalues=values.round(4).tolist() if fits else None)
     return [Button("Type a spectrum…", changes, "Edit the eigenvalues as a list, among the controls.")]
+
+
+def _unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _bracketed(items: Sequence[object]) -> str:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from raa1_app.charts.styles import method_name
 from raa1_app.pages.page import Page
 from raa1_app.plots import directions, experiment
-from raa1_app.plots.components import MOST_NAMED, components, eigenvalue_text, split
+from raa1_app.plots.components import MOST_NAMED, components, eigenvalue_text, eigenvalue_texts, split
 from raa1_app.plots.geometry import geometry, last_move
 from raa1_app.plots.obstacle import NotApplicable, setting
 from raa1_app.plots.polynomial import polynomial
@@ -17,7 +18,7 @@ from raa1_app.state import State
 from raa1_app.ui.controls import problem_controls
 from raa1_app.ui.fields import field
 from raa1_app.ui.nodes import Button, Group, Node, Progress, Text
-from raa1_app.ui.panels import attempt, examples, headline, panel
+from raa1_app.ui.panels import CAVEAT, attempt, examples, headline, in_its_place, panel
 from raa1_app.ui.prose import basis, decimals, listed
 
 SETTLED = 0.005  # degrees
@@ -29,19 +30,22 @@ EXAMPLES = {
         "Three components die out, and the other two cycle.",
     ),
     "32 eigenvalues": (setting("symmetric-spread", starts=4), "A large matrix ends up as a 2×2 one."),
-    "Restart size 3": (setting("periodicity", m=3, starts=4, seed=1), "More survivors, and a period of 8."),
+    "Restart size 3": (
+        setting("periodicity", m=3, starts=4, seed=1, steps=600),
+        "More survivors, and a period of 8.",
+    ),
     "Complex pairs": (setting("skew-10", starts=4), "One conjugate pair is left."),
 }
 
 COMPONENTS = r"""
 The residual $r_k$ at step $k$ is a sum of parts, one for each eigenvalue of $M$
-(a conjugate pair counts once). Most parts die out faster than the whole.
+(a conjugate pair counts once). In a large problem most parts die out faster than the whole.
 The **survivors** are those still sizeable or steady when the run ends, and they set the factor $\varrho$.
 """
 GEOMETRY = r"""
 A cycle makes a plain step from $r$ to $Mr$, finds the **least-squares point** $w$ on the line through
 the two, and goes on from $Mw$. For a symmetric $2 \times 2$ matrix, two cycles bring the direction back:
-$r_{k+4} = \varrho^4 r_k$.
+$r_{k+4} = \varrho^4 r_k$. The button ▷ plays the moves.
 """
 POLYNOMIAL = r"""
 A cycle multiplies the part at the eigenvalue $z$ by $z\,p(1-z)$, for a polynomial $p$ of degree
@@ -49,7 +53,7 @@ at most $m$ with $p(0) = 1$. The $p$ shown makes the largest of these, $\tau$, a
 The **active** eigenvalues reach $\tau$, and the worst start is made of them alone.
 """
 RECURRENCE = r"""
-$X(z)z$ is the residual two cycles, or $2(m+1)$ steps, after a residual $z$.
+Here $z$ is a residual, as in the paper, and $X(z)z$ is the residual two cycles, or $2(m+1)$ steps, later.
 If $X(z)z = \lambda z$ for a number $\lambda$, the run repeats for ever, scaled by $\lambda$ each time.
 The **distance** from that is the least $\|X(z)z - \lambda z\| / \|X(z)z\|$, for $z = r_k$ at each restart.
 With complex eigenvalues the residual usually keeps turning, though its length settles into a pattern.
@@ -68,20 +72,21 @@ def content(state: State) -> Iterator[Node | Progress]:
     yield Progress(0.6, "Splitting it by eigenvalue")
     panels = [
         panel("components", [attempt(components, state)], COMPONENTS),
-        panel("geometry", [attempt(_geometry_with_player, state)], GEOMETRY),
+        panel("geometry", [_plane(state)], GEOMETRY),
         panel("polynomial", [attempt(polynomial, state)], POLYNOMIAL),
         panel("recurrence", [attempt(recurrence, state)], RECURRENCE),
     ]
-    caveat = Text(experiment.NOT_IN_PAPER, "hint")
-    yield Group([headline(sentence(state)), Group(panels, "grid", "plots"), caveat])
+    yield Group([headline(sentence(state)), Group(panels, "grid", "plots"), CAVEAT])
 
 
 def sentence(state: State) -> str:
     if experiment.problem(state).is_singular:
         return experiment.SINGULAR
     name, run = method_name("restarted", state["m"]), directions.run(state)
-    if run.finish_step[0] >= 0:
-        return f"From this start nothing survives: {name} finishes exactly at step {run.finish_step[0]}."
+    if (finish := run.finish_step[0]) >= 0:
+        # A late finish is usually convergence so fast that one step leaves only rounding error.
+        how = "exactly" if finish <= run.period else "to within rounding"
+        return f"From this start nothing survives: {name} finishes {how} at step {finish}."
     if math.isnan(run.factor[0]):
         return f"From this start {name} breaks down at once, so it has no factor."
     worst, turn = experiment.worst(state), last_turn(state)
@@ -100,21 +105,39 @@ def _survivors(state: State) -> list[str]:
         eigenvalues, _, survives = split(state)
     except NotApplicable:
         return []
-    names = [eigenvalue_text(z) for z in eigenvalues[survives]]
-    count, total = len(names), len(eigenvalues)
-    where = f" (at {listed(names)})" if 0 < count == len(set(names)) <= MOST_NAMED else ""
+    count, total = int(survives.sum()), len(eigenvalues)
+    where = f" (at {listed(eigenvalue_texts(eigenvalues[survives]))})" if 0 < count <= MOST_NAMED else ""
     whole = {1: "the only", 2: "both"}.get(total, f"all {total:,}")
     share = whole if count == total else f"{count:,} of {total:,}"
     return [f"{share} eigencomponent{'s' * (total > 1)} survive{'s' * (count == 1)}{where}"]
 
 
-def _geometry_with_player(state: State) -> Group:
-    move = state["move"]
+def _plane(state: State) -> Group:
+    """The moves in the plane. A larger problem is shown by two of its eigenvalues, if it has such a pair."""
+    try:
+        return _with_player(state)
+    except NotApplicable as obstacle:
+        way_out = obstacle.way_out
+        small = state.change({**way_out.changes, "move": state["move"]})
+        if small["start"] == "point" and not (small["x"] or small["y"]):  # in the plane, that is no start
+            return in_its_place(obstacle)
+        if state.marker is not None:
+            return _with_player(small, "Drawn for m = 1 and the 2×2 matrix. ", way_out)
+        if small["start"] != "worst" or experiment.problem(small).n != 2:
+            return in_its_place(obstacle)
+        pair = listed(dict.fromkeys(map(eigenvalue_text, experiment.problem(small).eigenvalues)))
+        stand_in = f"Drawn for a 2×2 stand-in: M's worst pair for m = 1, {pair}, from its worst start. "
+        return _with_player(small, stand_in, replace(way_out, label="Open this 2×2"))
+
+
+def _with_player(state: State, stand_in: str = "", *others: Button) -> Group:
+    move, chart = state["move"], geometry(state)
     buttons = [
         Button("Step", {"move": move + 1}, "Make the next move.", disabled=move >= last_move(state)),
         Button("Reset", {"move": 0}, "Go back to the start.", disabled=move == 0),
     ]
-    return Group([geometry(state), Group([field(state, "move"), *buttons], "row", "player")])
+    player = Group([field(state, "move"), *buttons, *others], "row", "player")
+    return Group([replace(chart, note=stand_in + chart.note), player])
 
 
 PAGE = Page("why", "Why", content, controls, experiment.is_small)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raa1 import diagnostics
-from raa1_app.charts.chart import Array, Axis, Chart, Labels, Line, Series
+from raa1_app.charts.chart import Array, Axis, Chart, Line, Series
 from raa1_app.charts.styles import BLUE, GREEN, GREY, INK, PURPLE, RED, Style
 from raa1_app.plots import budget, directions, experiment
 from raa1_app.plots.obstacle import MANY_EIGENVALUES, NotApplicable
@@ -53,30 +53,25 @@ def components(state: State) -> Chart:
         kept = kept[:0]
     size, largest = "size of the part / ‖rₖ‖", max(sizes.max() - 1e-9, 1)
     top = 2 ** math.ceil(math.log2(largest)) if is_cycle else math.ceil(math.log10(largest))
-    y = Axis(size, 0, 1.15 * top, symbol="size") if is_cycle else Axis(size, -8, top + 1.3, "decades", "size")
-    for number, (index, color) in enumerate(zip(kept, _COLORS, strict=False), 1):
-        groups[f"survivor {number}"] = np.array([index])
-        place = end * (number - 0.9) / len(kept), top + 0.015 * (y.high - y.low)  # in a row above the curves
-        layers += [
-            Line(f"survivor {number}", k, curves[[index]], Style(color, width=2.2), legend=False),
-            Labels(
-                f"eigenvalue {number}", *place, Style(color), texts=(eigenvalue_text(eigenvalues[index]),)
-            ),
-        ]
+    y = Axis(size, 0, 1.05 * top, symbol="size") if is_cycle else Axis(size, -8, top + 0.4, "decades", "size")
+    for index, text, color in zip(kept, eigenvalue_texts(eigenvalues[kept]), _COLORS, strict=False):
+        groups[f"survivor at {text}"] = np.array([index])
+        layers.append(Line(f"survivor at {text}", k, curves[[index]], Style(color, width=2.2)))
 
     notes = [f"Drawn every {stride} steps." if stride > 1 else f"The first {k[-1]} steps."]
-    notes += ["Thick: the survivors, with their eigenvalues above."] * (len(kept) > 0)
     if (drawn := sum(map(len, groups.values()))) < len(eigenvalues):
         notes.append(f"A spread of {drawn} of the {len(eigenvalues)} components is shown.")
     if (finish := directions.run(state).finish_step[0]) >= 0:
         notes.append(f"None is left at step {finish}.")
     elif last < trimmed["steps"]:
         notes.append(f"The run stops at step {last}, so parts that die slowly still count as survivors.")
+    elif len(eigenvalues) > survives.sum() > 2 * (state["m"] + 1):
+        notes.append("More steps may thin out the survivors.")
     if not experiment.problem(state).is_normal:
         notes.append("The eigenvectors are not orthogonal, so a part can be longer than the whole.")
     return Chart(
         "components",
-        "The residual, split by eigenvalue (measured)",
+        "The residual's parts (measured)",
         Axis("step k", 0, end, "whole", "k"),
         y,
         tuple(layers),
@@ -104,10 +99,19 @@ def components(state: State) -> Chart:
     )
 
 
-def eigenvalue_text(z: complex) -> str:
-    """An eigenvalue, or a conjugate pair, to four digits."""
-    real = f"{z.real:z.4g}" if abs(z.real) > 1e-12 * abs(z.imag) or not z.imag else ""
-    return (f"{real}±{abs(z.imag):.4g}i" if z.imag else real).replace("-", "−")
+def eigenvalue_text(z: complex, digits: int = 4) -> str:
+    """An eigenvalue, or a conjugate pair."""
+    real = f"{z.real:z.{digits}g}" if abs(z.real) > 1e-12 * abs(z.imag) or not z.imag else ""
+    return (f"{real}±{abs(z.imag):.{digits}g}i" if z.imag else real).replace("-", "−")
+
+
+def eigenvalue_texts(values: Array) -> list[str]:
+    """With as many digits as it takes to tell them apart."""
+    for digits in range(4, 18):
+        texts = [eigenvalue_text(z, digits) for z in values]
+        if len(set(texts)) == len(texts):
+            break
+    return texts
 
 
 @lru_cache(maxsize=1)

@@ -71,7 +71,7 @@ def sampling(state: State) -> Chart:
     ranks = np.unique(np.linspace(0, count - 1, RANKS).round().astype(int))
     share, x = (
         100 * (ranks + 1) / count,
-        Axis("vectors, in rising order of their ratio (%)", 0, 102, symbol="%"),
+        Axis("vectors, sorted by ratio (%)", 0, 102, symbol="%"),
     )
     repeated = f"after {repeats} repeat{'s' * (repeats > 1)}"
     cut = " (cut to bound the work)" * (count < state["samples"])
@@ -117,7 +117,7 @@ def transient(state: State) -> Chart:
         "transient",
         "The run from the best vector (measured)",
         x,
-        _ratio_axis("ratio over the next four steps", found),
+        _close_up(found, np.concatenate([from_r, from_w])),
         (
             level("conjectured maximum τ² (exact)", found.conjectured, x, _CONJECTURED),
             Dots(between, k, from_w, Style(GREY, marker="diamond", size=15, hollow=True)),
@@ -159,6 +159,16 @@ def _support(state: State) -> tuple[Array, Array]:
 
 def _above(ratios: Array, found: conjecture.Find) -> int:
     return int((ratios > found.conjectured * (1 + conjecture.EXCESS)).sum())
+
+
+def _close_up(found: conjecture.Find, ratios: Array) -> Axis:
+    """Around an excess, which may be too small to see from 0."""
+    axis = _ratio_axis("four-step ratio", found)
+    if not found.exceeds:
+        return axis
+    low, high = min(ratios.min(), found.conjectured), ratios.max()
+    margin = max(0.2 * (high - low), 0.002 * high)
+    return replace(axis, low=max(low - margin, 0), high=high + margin)
 
 
 def _ratio_axis(label: str, found: conjecture.Find) -> Axis:

@@ -48,8 +48,10 @@ def two_eigenvalues(state: State) -> Button:
     if state.marker is not None:
         return Button("Set m to 1", {"m": 1})
     worst = experiment.worst(state.change({"m": 1}))
-    if worst and len(worst.active) == 2 and np.abs(worst.active).max() <= M1.high:
-        low, high = np.sort_complex(worst.active).round(4).tolist()
+    # Rounding merges eigenvalues that are active only because they nearly coincide.
+    active = np.unique(worst.active.round(6) + 0.0) if worst and worst.factor else np.empty(0)
+    if len(active) == 2 and np.abs(active).max() <= M1.high:
+        low, high = active.tolist()
         values = {"re": high.real, "im": high.imag} if high.imag else {"m1": high.real, "m2": low.real}
         changes = setting("rotation" if high.imag else "symmetric", **values, start="worst")
         return Button("Take its worst pair of eigenvalues", changes)

@@ -67,7 +67,8 @@ def _over_line(state: State, worst: WorstCase) -> Chart:
 
 def _over_plane(state: State, worst: WorstCase) -> Chart:
     values = experiment.problem(state).eigenvalues
-    reach = 1.25 * square_around(np.abs([values.real, values.imag]).max() - 1e-12)[1]
+    largest = np.abs([values.real, values.imag]).max() - 1e-12
+    reach = 1.25 * (square_around(largest)[1] if state.marker else max(math.ceil(4 * largest), 1) / 4)
     box = (-reach, reach, -reach, reach)
     x, y = grid(box, SIDE)
     image = Image("gain a step", worst.gain(x + 1j * y), box, FACTOR_SCALE)
@@ -97,7 +98,7 @@ def _note(state: State, worst: WorstCase) -> str:
     if not worst.bound:
         return f"τ = 0 ({kind}): with so few eigenvalues, z p(1 − z) can vanish on them all."
     return (
-        f"It meets its bound τ = {significant(worst.bound)} at {len(worst.active)} eigenvalues, "
+        f"The bound τ = {significant(worst.bound)} is met at {len(worst.active)} eigenvalues, "
         f"so the worst ϱ is τ^(1/{state['m'] + 1}) = {decimals(worst.factor)} ({kind})."
     )
 

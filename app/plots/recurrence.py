@@ -36,6 +36,12 @@ def recurrence(state: State) -> Chart:
     distance = _logs(diagnostics.eigenproblem_distance(u[0], m=m)[::cycles], ROUNDING)
     k, floors = cycles * (m + 1) * np.arange(len(distance)), np.log10([ROUNDING, ROUNDING**2])
     faint = f" Faint: {trimmed['starts']} more random start{'s' * (trimmed['starts'] > 1)}." * (len(u) > 1)
+    is_flat = np.nanmax(periodicity[0]) <= floors[1] + 1
+    floor = (
+        "Both curves lie at rounding level, so the direction repeats from the very start."
+        if is_flat
+        else "Each curve is cut off at its rounding level."
+    )
     return Chart(
         "recurrence",
         f"Does the direction repeat every {period} steps? (measured)",
@@ -49,7 +55,7 @@ def recurrence(state: State) -> Chart:
             Labels("floors", [0, 0], floors, GUIDE, texts=("rounding level",) * 2),
         ),
         note=f"θ is the angle between the residuals at steps k and k + {period}. "
-        f"Each curve is cut off at its rounding level.{faint}{budget.cuts(state, trimmed)}",
+        f"{floor}{faint}{budget.cuts(state, trimmed)}",
         script=script(
             directions.directions_code(state),
             f"""

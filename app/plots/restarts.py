@@ -14,6 +14,7 @@ from raa1_app.charts.chart import Array, Axis, Chart, Dots, Line, Series, level
 from raa1_app.charts.styles import GUIDE, METHOD_STYLES, PLAIN, method_name
 from raa1_app.plots import budget, experiment
 from raa1_app.plots.history import factor_axis
+from raa1_app.plots.methods import snug
 from raa1_app.plots.obstacle import known_worst
 from raa1_app.plots.script import script
 from raa1_app.settings import M
@@ -23,6 +24,7 @@ from raa1_app.ui.prose import basis
 SIZES = np.arange(1, M.high + 1)
 WITH_FORMULA, MEASURED = ("restarted", "gmres"), ("gmres", "windowed", "restarted")
 MOST_STEPS = 300
+_CHOSEN = replace(GUIDE, width=14, alpha=0.15)
 # Dots that coincide stay visible, one inside the other.
 _NESTED: dict[str, dict[str, Any]] = {
     "gmres": {"size": 17, "hollow": True},
@@ -36,10 +38,12 @@ def against_restart(state: State) -> Iterator[Chart]:
     if experiment.problem(state).is_singular:
         known_worst(state)  # says why there is no factor
     key = experiment.essence(state.change({"starts": 0}))
+    if state.marker is None and state["start"] != "worst":  # neither M nor the start depends on m
+        key = key.without(["m"])
     steps, measured_sizes = _plan(key)
     rows = _rows(key)
     if rows:
-        yield _chart(key, np.array(rows), steps, measured_sizes)
+        yield _chart(key, state["m"], np.array(rows), steps, measured_sizes)
     problem, start = experiment.problem(key), experiment.starts(key)
     for m in SIZES[len(rows) :].tolist():
         worst = [
@@ -51,7 +55,7 @@ def against_restart(state: State) -> Iterator[Chart]:
             for method in MEASURED
         ]
         rows.append(worst + measured)
-        yield _chart(key, np.array(rows), steps, measured_sizes)
+        yield _chart(key, state["m"], np.array(rows), steps, measured_sizes)
 
 
 @lru_cache(maxsize=8)
@@ -74,13 +78,19 @@ def _plan(state: State) -> tuple[int, int]:
     return steps, max(int((steps * seconds <= 2 * budget.SECONDS).sum()), 1)
 
 
-def _chart(state: State, rows: Array, steps: int, measured_sizes: int) -> Chart:
+def _chart(state: State, chosen: int, rows: Array, steps: int, measured_sizes: int) -> Chart:
     problem, sizes = experiment.problem(state), SIZES[: len(rows)]
     x = Axis("restart size m", 0.5, M.high + 0.5, "whole", "m")
     kind = basis(experiment.is_exact(state))
     formulas = {method: f"worst {method_name(method, 'm')} ({kind})" for method in WITH_FORMULA}
     runs = {method: f"{method_name(method, 'm')}, measured" for method in MEASURED}
-    layers: list[Series] = [level("no progress", 1, x, GUIDE, legend=False)]
+    y = factor_axis("ϱ", np.nanmax([1, problem.spectral_radius, *rows[0]]))
+    y = snug(state, y, np.append(rows, problem.spectral_radius))
+    y = replace(y, low=-0.05 * y.high)  # room for the dots at 0
+    layers: list[Series] = [
+        Line("your m", [chosen, chosen], [y.low, y.high], _CHOSEN, legend=False),
+        level("no progress", 1, x, GUIDE, legend=False),
+    ]
     if problem.eigenvalues.size:
         layers.append(
             level(f"ρ(M) ({basis(problem.complete_spectrum)})", problem.spectral_radius, x, PLAIN.theory())
@@ -95,17 +105,16 @@ def _chart(state: State, rows: Array, steps: int, measured_sizes: int) -> Chart:
         Dots(name, sizes, rows[:, column], replace(METHOD_STYLES[method], **_NESTED[method]))
         for column, (method, name) in enumerate(runs.items(), len(WITH_FORMULA))
     ]
-    y = factor_axis("ϱ", np.nanmax([1, problem.spectral_radius, *rows[0]]))
-    note = f"The same matrix and start for every m, and {steps} steps a run."
+    note = f"One matrix and one start for every m, and {steps} steps a run. Shaded: your m."
     if measured_sizes < M.high:
         note += f" To bound the work, runs stop at m = {measured_sizes}."
     if problem.n <= M.high:
-        note += f" M is only {problem.n}×{problem.n}, so runs finish exactly from m = {problem.n} on."
+        note += f" M is only {problem.n}×{problem.n}, so ϱ can drop to 0 from m = {problem.n} on."
     return Chart(
         "against-restart",
         "ϱ against the restart size",
         x,
-        replace(y, low=-0.05 * y.high),  # room for the dots at 0
+        y,
         tuple(layers),
         note=note,
         script=script(

@@ -23,13 +23,14 @@ STEPS = 120
 BOX = (-3.0, 3.0, -3.0, 3.0)
 FEWEST_POINTS = 24**2  # steps are given up to keep this many
 MOST_AT_ONCE = 4096  # starts
+FLAT = 0.01  # factors this close look alike
 
 
 def start_map(state: State) -> Iterator[Chart]:
     """Ever sharper pictures. One that has been drawn before comes at once."""
     survey = _survey(state)
     for pictures in sharpening.sharpen(_measure, survey, sides(state)):
-        yield _chart(state, survey, pictures[-1], _scale(pictures[0]))
+        yield _chart(state, survey, pictures[-1], _scale(pictures[0], pictures[-1]))
 
 
 def start_run(state: State) -> Chart:
@@ -88,17 +89,26 @@ def _measure(survey: State, side: int) -> Array:
     return np.concatenate(factors).reshape(side, side)
 
 
-def _scale(coarsest: Array) -> ColorScale:
+def _scale(coarsest: Array, shown: Array) -> ColorScale:
     """Stretched over the factors that occur, in twentieths, unless some runs diverge or all are alike."""
     factors = coarsest[np.isfinite(coarsest)].round(4)
-    if not factors.size or factors.max() > 1 or np.ptp(np.quantile(factors, [0.05, 0.95])) < 1e-3:
+    if not factors.size or factors.max() > 1:
         return FACTOR_SCALE
     high = max(math.ceil(20 * factors.max()), 1)
     low = min(math.floor(20 * np.quantile(factors, 0.05)), high - 1)
+    if _is_flat(factors):  # not FACTOR_SCALE, on which a stall has the grey of divergence
+        low, high = 0, 20
     ticks = [(value, f"{value:g}") for value in (low / 20, (low + high) / 40, high / 20)]
     if low:
         ticks[0] = (low / 20, f"≤ {low / 20:g}")
+    if (shown.round(4) > high / 20).any():  # the coarsest picture missed them
+        ticks[-1] = (high / 20, f"≥ {high / 20:g}")
     return ColorScale("ϱ", low / 20, high / 20, Viridis256, tuple(ticks))
+
+
+def _is_flat(factors: Array) -> bool:
+    finite = factors[np.isfinite(factors)]
+    return bool(finite.size and np.ptp(np.quantile(finite, [0.01, 0.99])) < FLAT)
 
 
 def _place(state: State) -> tuple[float, float]:
@@ -114,14 +124,21 @@ def _place(state: State) -> tuple[float, float]:
 def _chart(state: State, survey: State, factors: Array, scale: ColorScale) -> Chart:
     problem, box, side = experiment.problem(survey), _box(state), len(factors)
     plane = {2: "(x, y)", 3: "(x, y, 1)"}.get(problem.n, "x u + y v + w, for three fixed random vectors")
+    x, y = _place(state)
+    is_shown = box[0] <= x <= box[1] and box[2] <= y <= box[3]
+    notes = [
+        f"Click to run the start {plane}.",
+        "The red dot is your start." if is_shown else "Your start is not on this map.",
+        *["Nearly every start has the same factor, hence the one colour."] * _is_flat(factors),
+        f"{sharpening.resolution(side, sides(survey))}, {steps(survey)} steps each.",
+    ]
     return Chart(
         "start-map",
         f"Measured ϱ of {method_name(state['method'], state['m'])} over the starts",
         Axis("x", *box[:2]),
         Axis("y", *box[2:]),
-        (Image("ϱ", factors, box, scale), Handle("your start", *_place(state), MARKER, legend=False)),
-        note=f"Click to run the start {plane}. "
-        f"{sharpening.resolution(side, sides(survey))}, {steps(survey)} steps each.",
+        (Image("ϱ", factors, box, scale), Handle("your start", x, y, MARKER, legend=False)),
+        note=" ".join(notes),
         script=script(
             problem_code(state),
             sharpening.grid_code(box, side),

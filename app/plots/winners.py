@@ -68,7 +68,7 @@ def formula_winners(state: State) -> Chart:
     return _chart(
         state,
         "formula-winners",
-        f"The winner by formula ({kind})",
+        f"Winner by formula ({kind})",
         _image(_by_formula(contest), contest, WITH_FORMULA),
         "Each method's worst case over all starts. AA has no formula, so it is not in this contest.",
         f"""
@@ -86,7 +86,7 @@ def measured_winners(state: State) -> Iterator[Chart]:
         yield _chart(
             state,
             "measured-winners",
-            "The winner by measurement",
+            "Winner by measurement",
             _image(picture, contest, METHODS),
             f"Each method's slowest of the same {STARTS} starts, over {contest.steps} steps. "
             f"{sharpening.resolution(len(picture), sides(state))}.",

@@ -12,6 +12,12 @@ from raa1_app.ui.prose import markdown
 
 Examples = Mapping[str, tuple[Mapping[str, Any], str]]  # by label: the changes, and what to look for
 
+CAVEAT = Text(
+    "The minimax formula for the worst case of any normal M and any m is derived in this project and "
+    "checked numerically, but not peer reviewed. The paper has rAA(1) on symmetric 2×2 and skew matrices.",
+    "hint",
+)
+
 
 def headline(sentence: str) -> Text:
     """It keeps room for two lines, so the plots below hold still as it changes."""
