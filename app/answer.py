@@ -28,8 +28,8 @@ FORMULAS = {
 def readouts(analysis: Analysis, m: int) -> list[Readout]:
     plain, trial = analysis.of(0), analysis.of(m)
     return [
-        Readout("ρ(M)", decimals(plain.factor), f"plain, {_standing(plain)}", "fixed-point"),
-        Readout("Worst case", decimals(trial.factor), f"{trial.name}, {_standing(trial)}", "restarted"),
+        Readout("ρ(M)", _decimals(plain.factor), f"plain, {_standing(plain)}", "fixed-point"),
+        Readout("Worst case", _decimals(trial.factor), f"{trial.name}, {_standing(trial)}", "restarted"),
         Readout("Measured ϱ", _range(trial), f"{trial.name}, {analysis.starts} random starts", "restarted"),
     ]
 
@@ -38,7 +38,7 @@ def table(analysis: Analysis) -> Table:
     rows = [(t.name, _factor(t), _predicted_steps(t), _range(t), _measured_steps(t)) for t in analysis.trials]
     return Table(
         f"Restart size against steps for {DIGITS} digits",
-        ("Method", "Worst-case ϱ", "Steps at worst", "Measured ϱ", "Steps, slowest run"),
+        ("Method", "Worst-case ϱ", "Steps, by formula", "Measured ϱ", "Steps, slowest run"),
         rows,
         analysis.trials.index(analysis.best) if analysis.best else None,
     )
@@ -55,7 +55,9 @@ def caveats(analysis: Analysis, problem: Problem) -> list[str]:
     """How far the numbers can be trusted."""
     notes = [f"Measured: {analysis.starts} random starts, {analysis.steps} steps each."]
     if any(t.measured_steps < math.inf and not t.is_counted for t in analysis.trials):
-        notes[0] += " A count with ≈ is extrapolated from them, and tends to be too low."
+        # Far from normal, a long plateau can end in a sudden drop.
+        error = "can be far off either way" if problem.structure == "non-normal" else "tends to be too low"
+        notes[0] += f" A count with ≈ is extrapolated from them, and {error}."
     if not problem.eigenvalues.size:
         notes.append("No eigenvalue of this large M converged within the work allowed, so all is measured.")
     elif not problem.complete_spectrum:
@@ -71,9 +73,15 @@ def caveats(analysis: Analysis, problem: Problem) -> list[str]:
     if problem.eigenvalues.size:
         notes.append(
             "The worst case comes from a minimax formula that is derived in this project, checked "
-            "numerically, and not peer reviewed. The paper has m = 1, for symmetric and skew M."
+            "numerically, and not peer reviewed. The paper covers m = 1, for symmetric and skew M."
         )
     return notes
+
+
+def _decimals(factor: float) -> str:
+    """Four decimals, or more where four would round to 1 and hide whether it converges."""
+    gap = abs(1 - factor)
+    return f"{factor:.{1 - math.floor(math.log10(gap))}f}" if 1e-10 < gap <= 5e-5 else decimals(factor)
 
 
 def _standing(trial: Trial) -> str:
@@ -83,11 +91,11 @@ def _standing(trial: Trial) -> str:
 
 
 def _factor(trial: Trial) -> str:
-    return MISSING if math.isnan(trial.factor) else f"{decimals(trial.factor)} ({basis(trial.is_exact)})"
+    return MISSING if math.isnan(trial.factor) else f"{_decimals(trial.factor)} ({basis(trial.is_exact)})"
 
 
 def _range(trial: Trial) -> str:
-    low, high = map(decimals, trial.measured)
+    low, high = map(_decimals, trial.measured)
     return low if low == high else f"{low} – {high}"
 
 

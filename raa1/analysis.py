@@ -124,7 +124,7 @@ class Analysis:
         if doubted:
             advice += f"; the runs contradict the formula for m = {', '.join(doubted)}"
         if best.basis == "extrapolated" and best.is_slowing:
-            advice += "; the runs were still slowing down, so expect more steps than that"
+            advice += "; the runs were still slowing down, so it may take more"
         return f"{advice}."
 
     def _plain_in_words(self, basis: str) -> str:

@@ -27,11 +27,11 @@ SLOW_N = 500  # from this size on, what was read is shown ahead of the answer
 INVITATION = "Will Anderson acceleration help on your problem, and with which restart size?"
 PROMISE = (
     "Give the matrix, and choose a splitting if it needs one. You get its structure, ρ(M), the worst case, "
-    "and the steps that each restart size takes. Every other page then works on it too."
+    "and the steps that each restart size takes. Explorer, Why, Compare and Conjectures then use it too."
 )
 ACCEPTED = (
-    "A matrix as MATLAB, Octave, R or NumPy prints it will do. "
-    f"n may be up to {limits.MAX_DENSE_N:,}, or {limits.MAX_SPARSE_N:,} in a sparse format."
+    "You can paste what MATLAB, Octave, R or NumPy prints. "
+    f"The limit is {limits.MAX_DENSE_N:,} rows, or {limits.MAX_SPARSE_N:,} in a sparse format."
 )
 WHAT_IT_IS = "The matrix is M in x ← Mx + b, or a system matrix A from which a splitting makes M."
 FURTHER_PAGES = {"": "Explore it", "why": "See why", "compare": "Compare methods"}
@@ -57,8 +57,9 @@ def controls(state: State) -> Node:
     ]
     if not _has_matrix(state):
         return Group([Text(WHAT_IT_IS, "hint"), *examples])
-    chosen = [field(state, "splitting"), Text(answer.FORMULAS[state["splitting"]], "hint")]
-    return Group([Text(WHAT_IT_IS, "hint"), *chosen, *omega_fields(state), field(state, "m"), *examples])
+    is_split = state["splitting"] != "none"
+    hint = Text(answer.FORMULAS[state["splitting"]] if is_split else WHAT_IT_IS, "hint")
+    return Group([field(state, "splitting"), hint, *omega_fields(state), field(state, "m"), *examples])
 
 
 def content(state: State) -> Iterator[Node | Progress]:
@@ -78,18 +79,21 @@ def content(state: State) -> Iterator[Node | Progress]:
     for size in sizes[1:]:
         yield Progress((1 + len(trials)) / (1 + len(sizes)), f"Running rAA({size})")
         trials.append(trial(state, size))
-    yield Group(
-        [given, _answer(state, Analysis(custom.run_size(state["matrix"], state["splitting"])[0], trials))]
-    )
+    starts, _ = custom.run_size(state["matrix"], state["splitting"])
+    yield Group([given, _answer(state, Analysis(starts, trials))])
 
 
 def _has_matrix(state: State) -> bool:
     return state.family is custom.FAMILY
 
 
+def _example_state(name: str) -> State:
+    matrix, splitting, _ = EXAMPLES[name]
+    return State(ROUTE).change({"family": custom.FAMILY.name, "matrix": matrix, "splitting": splitting})
+
+
 def _example(state: State, name: str) -> Button:
-    matrix, splitting, why = EXAMPLES[name]
-    shown = State(ROUTE).change({"family": custom.FAMILY.name, "matrix": matrix, "splitting": splitting})
+    shown, why = _example_state(name), EXAMPLES[name][2]
     is_here = _has_matrix(state) and shown.family_values == state.family_values
     return Button(name, help=why, link=link.write(shown), pressed=is_here)
 
@@ -98,8 +102,10 @@ def _what_was_read(state: State) -> Group:
     matrix, source = state["matrix"], state.source
     if source is not None:
         origin = f"{source.file or 'Pasted text'}, read as {source.format}"
+    elif any(_example_state(name)["matrix"] == matrix for name in EXAMPLES):
+        origin = "An example"
     else:
-        origin = "An example" if matrix == custom.MATRIX.default else "The matrix in the link"
+        origin = "The matrix in the link"
     structure = answer.STRUCTURES[experiment.problem(state).structure]
     nodes: list[Node] = [
         Text(origin, "label"),
@@ -112,7 +118,7 @@ def _what_was_read(state: State) -> Group:
         nodes.append(Text(warning, "hint warning"))
     else:
         nodes.append(Text("The link carries this matrix.", "hint"))
-    return Group(nodes, "card", "read")
+    return Group(nodes, "card figures", "read")
 
 
 def _corner(matrix: custom.GivenMatrix) -> Table:
@@ -143,7 +149,8 @@ def _answer(state: State, analysis: Analysis) -> Group:
             Group(buttons, "row", "further"),
             Group(charts, "grid", "plots"),
         ],
-        name="answer",
+        "stack figures",
+        "answer",
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from raa1.analysis import DIGITS, Analysis, Trial, try_restart
 from raa1.problems.custom import run_size
-from raa1_app.charts.chart import Axis, Chart, Dots, Labels, Line, Series, level
+from raa1_app.charts.chart import Array, Axis, Chart, Dots, Labels, Line, Series, level
 from raa1_app.charts.styles import GUIDE, PLAIN, RESTARTED
 from raa1_app.plots import experiment
 from raa1_app.plots.script import problem_code, script
@@ -18,6 +18,7 @@ from raa1_app.state import State
 from raa1_app.ui.prose import basis
 
 _LOWEST = -DIGITS - 2  # the floor of the residual chart, in decades
+_LONGEST_COUNT = 9000  # a linear axis has room for four digits
 _OTHER_SIZE = replace(RESTARTED, width=1.3, alpha=0.6)
 
 
@@ -44,7 +45,7 @@ def steps_chart(state: State, analysis: Analysis) -> Chart:
         f"Steps for {DIGITS} digits against restart size",
         x,
         _steps_axis([*predicted, *measured]),
-        tuple(layers),
+        tuple(replace(layer, legend=not np.isnan(layer.y).all()) for layer in layers),
         note=f"Dashed: theory. Counts above {analysis.steps} are extrapolated. No mark: no convergence.",
         script=script(
             _runs_code(state, analysis),
@@ -90,12 +91,7 @@ def residual_chart(state: State, analysis: Analysis) -> Chart:
     for t, curve in curves.items():
         style = PLAIN if not t.m else RESTARTED if t.m == state["m"] else _OTHER_SIZE
         lines.append(Line(t.name, k, curve, style, legend=style is not _OTHER_SIZE))
-    # Each size is named where its curve is last well inside the frame.
-    inside = {
-        t: (curve > low + 0.25 * (high - low)) & (curve < high - 0.1 * (high - low))
-        for t, curve in curves.items()
-    }
-    ends = {t: np.flatnonzero(inside[t] & (k <= 0.92 * k[-1])).max(initial=0) for t in analysis.trials[1:]}
+    ends = {t: _label_step(curves[t], low, high, rank) for rank, t in enumerate(analysis.trials[1:])}
     heights = [curves[t][end] for t, end in ends.items()]
     names = Labels("restart sizes", [*ends.values()], heights, RESTARTED, texts=tuple(str(t.m) for t in ends))
     return Chart(
@@ -123,11 +119,20 @@ def _trial(state: State, m: int) -> Trial:
     return try_restart(experiment.problem(state), m, starts=starts, steps=steps)
 
 
+def _label_step(curve: Array, low: float, high: float, rank: int) -> int:
+    """The last step well inside the frame. Each rank stops short of the one before, so labels stay apart."""
+    heights = (curve[: int((0.92 - 0.1 * rank) * len(curve))] - low) / (high - low)
+    floor = 0.1 + 0.05 * rank if curve.min() < low else 0
+    return int(np.flatnonzero((heights > floor) & (heights < 0.9)).max(initial=0))
+
+
 def _steps_axis(counts: list[float]) -> Axis:
     drawn = [count for count in counts if not math.isnan(count)] or [100.0]
-    if max(drawn) < 100 * min(drawn):
+    if max(drawn) < min(100 * min(drawn), _LONGEST_COUNT):
         return Axis("steps", 0, 1.1 * max(drawn) + 1, "whole")
-    return Axis("steps", min(drawn) / 2, 2 * max(drawn), "log")
+    low, high = math.floor(math.log10(min(drawn) / 1.2)), math.ceil(math.log10(1.2 * max(drawn)))
+    # Over fewer than three decades, Bokeh spaces the ticks of a log axis linearly.
+    return Axis("steps", 10.0 ** min(low, high - 3), 10.0**high, "log")
 
 
 def _drawable(counts: list[float]) -> list[float]:

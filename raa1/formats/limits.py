@@ -62,6 +62,11 @@ def check_shape(shape: Sequence[int], *, is_sparse: bool = False) -> int:
     rows, columns = shape
     if min(shape) < 1:
         raise MatrixError("The matrix is empty; give a square matrix with at least one row.")
+    if rows != columns and min(shape) == 1:
+        raise MatrixError(
+            f"The matrix is {rows}×{columns}, not square; give as many rows as columns. "
+            "If it lists eigenvalues, put them on a diagonal, as diag(v) does."
+        )
     if rows != columns:
         raise MatrixError(f"The matrix is {rows}×{columns}, not square; give as many rows as columns.")
     if rows > (MAX_SPARSE_N if is_sparse else MAX_DENSE_N):

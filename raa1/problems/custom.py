@@ -108,7 +108,7 @@ def _text(A: Matrix) -> str:
 def step_work(matrix: GivenMatrix, splitting: str, m: int) -> float:
     """The work in one step of rAA(m) from one start."""
     if not sparse.issparse(matrix.entries):
-        product = matrix.n**2 / 10  # dense products run at the processor's full speed
+        product = matrix.n**2 / 4  # a few starts at once share the reading of a dense M
     elif splitting in TRIANGULAR:
         product = 3 * matrix.nonzeros + 20 * matrix.n
     else:

@@ -17,7 +17,8 @@ from raa1.problems.spectra import Array
 
 CONVERGED = 5e-5  # the residual of an outermost value, relative to ρ(M), that four decimals allow
 _SETTLED = 1e-9  # a residual at which there is no need to go on
-_LANCZOS_STEPS = (100, 2000)  # between checks, and in all
+_LANCZOS_STEPS = 2000
+_CHECK_EVERY = 100
 _ARNOLDI_STEPS = 1200
 _BASIS = 30  # vectors that Arnoldi's process keeps
 _MOST_VALUES = 200
@@ -45,7 +46,7 @@ def _lanczos(apply: Callable[[Array], Array], v: Array, products: int) -> tuple[
 
     Only two vectors are kept. The loss of orthogonality repeats values, which does no harm here.
     """
-    between, most = _LANCZOS_STEPS[0], min(_LANCZOS_STEPS[1], products)
+    most = min(_LANCZOS_STEPS, products)
     alphas, betas, previous = [], [0.0], v
     for k in range(1, most + 1):
         w = apply(v) - betas[-1] * previous
@@ -53,7 +54,7 @@ def _lanczos(apply: Callable[[Array], Array], v: Array, products: int) -> tuple[
         w -= alphas[-1] * v
         betas.append(float(np.linalg.norm(w)))
         is_last = k == most or betas[-1] <= _SETTLED * (abs(alphas[-1]) + betas[-2])
-        if is_last or (k % between == 0 and _edge_error(alphas, betas) <= _SETTLED):
+        if is_last or (k % _CHECK_EVERY == 0 and _edge_error(alphas, betas) <= _SETTLED):
             break
         previous, v = v, w / betas[-1]
     if _edge_error(alphas, betas) > CONVERGED:
@@ -93,12 +94,10 @@ def _arnoldi(M: Any, start: Array, products: int) -> Array:
             return np.linalg.eigvals(H[:k, :k])
         V[k] = w / H[k, k - 1]
     inner = np.linalg.eigvals(H[:-1])
-    # With a looser tolerance, ARPACK may settle on the second of two close eigenvalues.
+    restarts = max(2 * min(products, _ARNOLDI_STEPS) // _BASIS, 1)  # each renews half the basis
+    tolerance = CONVERGED / 10  # with a looser one, ARPACK may settle on the second of two close eigenvalues
     try:
-        restarts = max(2 * min(products, _ARNOLDI_STEPS) // _BASIS, 1)  # each renews half the basis
-        z = eigs(M, 1, v0=start, ncv=_BASIS, maxiter=restarts, tol=CONVERGED / 10, return_eigenvectors=False)[
-            0
-        ]
+        (z,) = eigs(M, 1, v0=start, ncv=_BASIS, maxiter=restarts, tol=tolerance, return_eigenvectors=False)
     except ArpackError:
         return np.empty(0)
     return np.concatenate([np.unique([z, z.conjugate()]), inner[abs(inner) < abs(z)]])

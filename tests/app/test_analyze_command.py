@@ -104,3 +104,15 @@ def test_it_needs_no_web_library_and_no_unicode_terminal():
     done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert (done.returncode, done.stderr) == (0, b"")
     assert b"rAA(1)" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("entry", "shown"), [("0.999951", "0.999951"), ("1.000003", "1.0000030"), ("-1", "1.0000")]
+)
+def test_a_factor_near_one_is_not_rounded_to_it(analyze, entry, shown):
+    assert f"{shown} (plain, exact)" in analyze(f"{entry} 0\n0 0.5\n")[1]
+
+
+@pytest.mark.parametrize(("corner", "warning"), [(0, "tends to be too low"), (1, "far off either way")])
+def test_an_extrapolated_count_says_which_way_it_errs(analyze, corner, warning):
+    assert warning in " ".join(analyze(f"0.99 {corner}\n0 0.5\n")[1].split())

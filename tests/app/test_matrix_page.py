@@ -49,6 +49,7 @@ def test_each_example_opens_and_its_scripts_recompute_its_charts(name):
     (button,) = (n for n in matrix.controls(State("matrix")).walk() if getattr(n, "label", "") == name)
     state, notices = link.read(button.link)
     assert not notices
+    assert "An example" in words(state)
     assert [len(check_script(chart)) > 2 for chart in shown(state, Chart)] == [True, True]
 
 
@@ -115,3 +116,14 @@ def test_a_large_matrix_gets_fewer_starts_and_a_work_limit():
     assert 1 <= state["starts"] < State().change({"family": "custom"})["starts"]
     with pytest.raises(ValueError, match="Lower the steps or the starts"):
         shown(state.change({"steps": 20_000}), Chart)
+
+
+def test_slow_runs_get_a_log_axis_separate_labels_and_no_key_for_what_is_not_drawn():
+    steps, runs = shown(own(np.diag(np.linspace(1.001, 1.9, 40))), Chart)
+    counts = np.concatenate([layer.y for layer in steps.children])
+    assert steps.y.scale == "log" and steps.y.low < np.nanmin(counts) <= np.nanmax(counts) < steps.y.high
+    assert [layer.name for layer in steps.children if not layer.legend] == [
+        "plain, by ρ(M)",
+        "plain, slowest run",
+    ]
+    assert np.diff(np.sort(runs.children[-1].x)).min() > 0.05 * runs.x.high

@@ -35,6 +35,12 @@ def test_a_refusal_leaves_the_matrix_in_place_and_offers_a_way_out(visit):
     assert tab.page.locator(".content").evaluate("el => el.scrollWidth <= el.clientWidth")
 
 
+def test_the_table_fits_a_phone(visit):
+    tab = visit("matrix?family=custom&matrix=7,0,0;0,-3,0;0,0,1.5", PHONE)
+    assert "not converging" in tab.text
+    assert tab.page.locator(".table").last.evaluate("el => el.scrollWidth <= el.clientWidth")
+
+
 def test_a_variable_is_chosen_and_the_file_name_stays_text(visit):
     file, name = io.BytesIO(), "<img src=x onerror=alert(1)>&m=9.mat"
     scipy.io.savemat(file, {"A": np.eye(2) / 2, "B": np.array([[4.0, 1], [1, 4]])})

@@ -87,7 +87,7 @@ def test_without_eigenvalues_runs_that_still_slow_down_are_owned_up_to():
     unknown = Problem(M, "symmetric", spectrum=lambda _: (np.empty(0), None), complete_spectrum=False)
     analysis = analyse(unknown, (0, 1), steps=100)
     assert math.isnan(analysis.of(1).factor) and analysis.best.basis == "extrapolated"
-    assert analysis.recommendation.endswith("so expect more steps than that.")
+    assert analysis.recommendation.endswith("so it may take more.")
 
 
 def test_an_eigenvalue_that_rounds_to_1_is_refused():

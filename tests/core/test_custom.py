@@ -83,6 +83,7 @@ def test_only_a_small_matrix_has_a_text():
         ("1,2;3", "all as long"),
         ("", "rows of numbers"),
         ("1,2", "not square"),
+        ("0.5;0.25;0.1", "eigenvalues, put them on a diagonal"),
         ("nan", "NaN"),
         ("1e999", "infinite"),
         ("%%MatrixMarket matrix coordinate real general\n99999 99999 0", "rows of numbers"),
