@@ -8,7 +8,7 @@ let sending = null // {blob, file, choice}
 
 visit.on("frame", (frame) => {
   if (frame.notices.length) visit.channel.drop("upload") // refused part of the way through
-  if (frame.upload?.loaded && sending) keep(sending)
+  if (frame.upload?.loaded && sending) visit.during(keep(sending).catch(() => {}))
 })
 
 async function send(upload) {
@@ -112,9 +112,10 @@ function withStore(use) {
     opening.onupgradeneeded = () => opening.result.createObjectStore("uploads")
     opening.onerror = () => resolve()
     opening.onsuccess = () => {
-      const request = use(opening.result.transaction("uploads", "readwrite").objectStore("uploads"))
-      request.onsuccess = () => resolve(request.result)
-      request.onerror = () => resolve()
+      const transaction = opening.result.transaction("uploads", "readwrite")
+      const request = use(transaction.objectStore("uploads"))
+      transaction.oncomplete = () => resolve(request.result) // until then, a reload would undo a write
+      transaction.onabort = () => resolve()
     }
   })
 }
