@@ -102,7 +102,10 @@ export async function restoreUpload(link) {
   const name = new URL(link, location).searchParams.get("file")
   const kept = name && (await withStore((store) => store.get("last")))
   if (!kept || kept.token !== sessionStorage.getItem("raa1-upload")) return
-  if ((kept.file ?? "pasted matrix") === name) await send(kept).catch(() => {})
+  if ((kept.file ?? "pasted matrix") !== name) return
+  // The first frame says that the link lacks the matrix, which would pass for a refusal of the upload.
+  if (!visit.frame) await new Promise((resolve) => visit.on("frame", resolve, {once: true}))
+  await send(kept).catch(() => {})
 }
 
 /** Resolves to nothing where storage is switched off or full. */
