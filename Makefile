@@ -52,8 +52,3 @@ pins:
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("raa1 needs Python 3.11 or later: name one with PYTHON=")'
 	$(PYTHON) -m venv .venv
-
-# TEMP
-types:
-	@mkdir -p build/types && ln -sfn ../../app build/types/raa1_app
-	MYPYPATH=build/types $(BIN)/mypy -p raa1 -p raa1_app

@@ -7,7 +7,7 @@ import math
 from raa1.analysis import DIGITS, Analysis, Trial, count_text
 from raa1.problems import Problem
 from raa1_app.ui.nodes import Readout, Table
-from raa1_app.ui.prose import MISSING, basis, decimals
+from raa1_app.ui.prose import MISSING, basis, telling_decimals
 
 STRUCTURES = {
     "symmetric": "symmetric",
@@ -28,8 +28,10 @@ FORMULAS = {
 def readouts(analysis: Analysis, m: int) -> list[Readout]:
     plain, trial = analysis.of(0), analysis.of(m)
     return [
-        Readout("ρ(M)", _decimals(plain.factor), f"plain, {_standing(plain)}", "fixed-point"),
-        Readout("Worst case", _decimals(trial.factor), f"{trial.name}, {_standing(trial)}", "restarted"),
+        Readout("ρ(M)", telling_decimals(plain.factor), f"plain, {_standing(plain)}", "fixed-point"),
+        Readout(
+            "Worst case", telling_decimals(trial.factor), f"{trial.name}, {_standing(trial)}", "restarted"
+        ),
         Readout("Measured ϱ", _range(trial), f"{trial.name}, {analysis.starts} random starts", "restarted"),
     ]
 
@@ -78,12 +80,6 @@ def caveats(analysis: Analysis, problem: Problem) -> list[str]:
     return notes
 
 
-def _decimals(factor: float) -> str:
-    """Four decimals, or more where four would round to 1 and hide whether it converges."""
-    gap = abs(1 - factor)
-    return f"{factor:.{1 - math.floor(math.log10(gap))}f}" if 1e-10 < gap <= 5e-5 else decimals(factor)
-
-
 def _standing(trial: Trial) -> str:
     if math.isnan(trial.factor):
         return "not found"
@@ -91,11 +87,13 @@ def _standing(trial: Trial) -> str:
 
 
 def _factor(trial: Trial) -> str:
-    return MISSING if math.isnan(trial.factor) else f"{_decimals(trial.factor)} ({basis(trial.is_exact)})"
+    return (
+        MISSING if math.isnan(trial.factor) else f"{telling_decimals(trial.factor)} ({basis(trial.is_exact)})"
+    )
 
 
 def _range(trial: Trial) -> str:
-    low, high = map(_decimals, trial.measured)
+    low, high = map(telling_decimals, trial.measured)
     return low if low == high else f"{low} – {high}"
 
 

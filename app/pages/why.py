@@ -19,7 +19,7 @@ from raa1_app.ui.controls import problem_controls
 from raa1_app.ui.fields import field
 from raa1_app.ui.nodes import Button, Group, Node, Progress, Text
 from raa1_app.ui.panels import CAVEAT, attempt, examples, headline, in_its_place, panel
-from raa1_app.ui.prose import basis, decimals, listed
+from raa1_app.ui.prose import basis, decimals, finish_text, listed
 
 SETTLED = 0.005  # degrees
 
@@ -83,10 +83,8 @@ def sentence(state: State) -> str:
     if experiment.problem(state).is_singular:
         return experiment.SINGULAR
     name, run = method_name("restarted", state["m"]), directions.run(state)
-    if (finish := run.finish_step[0]) >= 0:
-        # A late finish is usually convergence so fast that one step leaves only rounding error.
-        how = "exactly" if finish <= run.period else "to within rounding"
-        return f"From this start nothing survives: {name} finishes {how} at step {finish}."
+    if run.finish_step[0] >= 0:
+        return f"From this start nothing survives: {name} {finish_text(run)}."
     if math.isnan(run.factor[0]):
         return f"From this start {name} breaks down at once, so it has no factor."
     worst, turn = experiment.worst(state), last_turn(state)

@@ -12,7 +12,7 @@ from raa1_app.charts.styles import GUIDE, METHOD_STYLES, method_name
 from raa1_app.plots import experiment
 from raa1_app.plots.script import script
 from raa1_app.state import State
-from raa1_app.ui.prose import basis
+from raa1_app.ui.prose import basis, finish_text
 
 MOST_POINTS = 1000  # of a curve; a longer run is sampled
 
@@ -93,8 +93,9 @@ def _note(state: State, methods: Sequence[str]) -> str:
     if state["starts"]:
         notes.append(f"Faint: {state['starts']} more random start{'s' * (state['starts'] > 1)}.")
     for method in methods:
-        if (step := experiment.run(state, method).finish_step[0]) >= 0:
-            notes.append(f"{method_name(method, state['m'])} is exact at step {step}.")
+        if (run := experiment.run(state, method)).finish_step[0] >= 0:
+            name = "The plain iteration" if method == "fixed-point" else method_name(method, state["m"])
+            notes.append(f"{name} {finish_text(run)}.")
     if not experiment.problem(state).is_linear:
         notes.append("A curve ends where it reaches rounding level.")
     return " ".join(notes)

@@ -14,7 +14,7 @@ from raa1_app.plots import experiment
 from raa1_app.plots.maps import held_eigenvalues
 from raa1_app.state import State
 from raa1_app.ui.nodes import Group, Readout
-from raa1_app.ui.prose import basis, decimals, steps_needed
+from raa1_app.ui.prose import basis, decimals, finish_text, steps_needed, telling_decimals
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def readouts(state: State) -> Group:
     numbers, problem = summarise(state), experiment.problem(state)
     kind = basis(experiment.is_exact(state))
     unknown = "undefined" if problem.is_singular else "no formula here"
-    ending = f"exact at step {numbers.finish_step}" if numbers.finish_step >= 0 else "from this start"
+    ending = f"finished at step {numbers.finish_step}" if numbers.finish_step >= 0 else "from this start"
     worst_steps = steps_needed(numbers.worst)
     if numbers.worst == 0:  # a cycle or two, not one step
         worst_steps = f"≤ {_latest_finish(state)}"
@@ -72,32 +72,29 @@ def sentence(state: State) -> str:
     if experiment.problem(state).is_singular:
         return experiment.SINGULAR
     numbers, name = summarise(state), method_name("restarted", state["m"])
-    measured, radius = numbers.measured, numbers.radius
-    if math.isnan(radius):  # no eigenvalue could be found
-        radius = experiment.run(state, "fixed-point").factor[0]
+    measured, (plain_factor, plain) = numbers.measured, _plain(state)
     if math.isnan(measured):
         return f"From this start {name} breaks down at once, so it has no factor."
     if numbers.finish_step >= 0:
-        # Later than this, it is faster and faster convergence that has outrun floating point.
-        how = "exactly" if numbers.finish_step <= 2 * (state["m"] + 1) else "to within rounding"
-        return f"{name} finishes {how} at step {numbers.finish_step}, while {_plain(radius)}."
+        return f"{name} {finish_text(experiment.run(state, 'restarted'))}, while {plain}."
     if _stagnates(state):
         return (
             f"From this start a cycle of {name} stagnates, so the formulas do not apply. "
-            f"The measured factor is {decimals(measured)}, and {_plain(radius)}."
+            f"The measured factor is {decimals(measured)}, and {plain}."
         )
     if not _converges(measured):
-        return f"From this start {name} {_failure(measured)} {_aside('ϱ', measured)}, and {_plain(radius)}."
+        return f"From this start {name} {_failure(measured)} {_aside('ϱ', measured)}, and {plain}."
 
-    gain = f"{name} gains 8 digits in {steps_needed(measured)} steps from this start {_aside('ϱ', measured)}"
-    if not _converges(radius):
+    # A rate, and not a count: the run may be shorter, and its first steps may differ.
+    gain = f"{name} gains 8 digits every {_steps(measured)} from this start {_aside('ϱ', measured)}"
+    if not _converges(plain_factor):
         others = "" if not numbers.worst >= 1 else ", though not every start is so lucky"
-        return f"A rescue: {_plain(radius)}, yet {gain}{others}."
-    if measured > radius + 5e-5:
-        return f"Acceleration hurts: {gain}, while {_plain(radius)}."
-    if decimals(numbers.ratio) == decimals(1):
-        return f"No gain in the worst case: {gain}, and {_plain(radius)}."
-    return f"{gain}, while {_plain(radius)}."
+        return f"A rescue: {plain}, yet {gain}{others}."
+    if measured > plain_factor + 5e-5:
+        return f"Acceleration hurts: {gain}, while {plain}."
+    if decimals(numbers.ratio) == decimals(1) and experiment.is_exact(state):
+        return f"No gain in the worst case: {gain}, and {plain}."
+    return f"{gain}, while {plain}."
 
 
 def _stagnates(state: State) -> bool:
@@ -108,11 +105,21 @@ def _converges(factor: float) -> bool:
     return factor < 1 - 1e-9
 
 
-def _plain(radius: float) -> str:
-    if _converges(radius):
-        steps = steps_needed(radius)
-        return f"the plain iteration needs {steps} step{'s' * (steps != '1')} {_aside('ρ', radius)}"
-    return f"the plain iteration {_failure(radius)} {_aside('ρ', radius)}"
+def _plain(state: State) -> tuple[float, str]:
+    """The plain iteration's factor, and a clause about it. Far from normal, ρ(M) may not show in a run."""
+    problem, run = experiment.problem(state), experiment.run(state, "fixed-point")
+    symbol, factor = "ρ", problem.spectral_radius
+    if problem.structure == "non-normal" or not problem.complete_spectrum:
+        symbol, factor = "ϱ", run.factor[0]
+    if factor == 0 and run.finish_step[0] >= 0:
+        return factor, f"the plain iteration finishes at step {run.finish_step[0]}"
+    outcome = f"needs {_steps(factor)}" if _converges(factor) else _failure(factor)
+    return factor, f"the plain iteration {outcome} {_aside(symbol, factor)}"
+
+
+def _steps(factor: float) -> str:
+    count = steps_needed(factor)
+    return f"{count} step{'s' * (count != '1')}"
 
 
 def _failure(factor: float) -> str:
@@ -120,7 +127,7 @@ def _failure(factor: float) -> str:
 
 
 def _aside(symbol: str, factor: float) -> str:
-    return f"({symbol}\u00a0=\u00a0{decimals(factor)})"
+    return f"({symbol}\u00a0=\u00a0{telling_decimals(factor)})"
 
 
 def _latest_finish(state: State) -> int:

@@ -21,6 +21,8 @@ from raa1_app.server.site import add_routes, make_site
 
 def serve(options: Options, sockets: list[socket.socket]) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    # Bokeh warns of a session that was busy when its turn came to be discarded. It goes at the next turn.
+    logging.getLogger("bokeh.server.contexts").addFilter(lambda entry: "back to life" not in str(entry.msg))
     asyncio.run(_serve(options, sockets))
 
 
@@ -53,13 +55,8 @@ async def _serve(options: Options, sockets: list[socket.socket]) -> None:
 
 def _announce(options: Options, port: int) -> None:
     is_everywhere = options.address in ("0.0.0.0", "::")
-    host = (
-        "localhost"
-        if is_everywhere
-        else f"[{options.address}]"
-        if ":" in options.address
-        else options.address
-    )
+    name = "localhost" if is_everywhere else options.address
+    host = f"[{name}]" if ":" in name else name
     url = f"http://{host}:{port}{options.prefix}/"
     others = ", and by this machine's name or address" if is_everywhere else ""
     print(f"raa1 is at {url}{others} (Ctrl-C stops it)", flush=True)

@@ -9,7 +9,7 @@ from functools import lru_cache
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from raa1 import theory
+from raa1 import Run, theory
 from raa1_app.ui.nodes import Html
 
 MISSING = "—"
@@ -34,6 +34,18 @@ def decimals(value: float | None) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
     return f"{value:z.4f}".replace("-", "−") if abs(value) < 1e5 else f"{value:.4e}"
+
+
+def telling_decimals(factor: float) -> str:
+    """Four decimals, or more where four would round to 1 and hide whether it converges."""
+    gap = abs(1 - factor)
+    return f"{factor:.{1 - math.floor(math.log10(gap))}f}" if 1e-9 < gap <= 5e-5 else decimals(factor)
+
+
+def finish_text(run: Run) -> str:
+    """How the first start finished. A late finish is convergence that has outrun floating point."""
+    step = run.finish_step[0]
+    return f"finishes {'exactly' if step <= run.period else 'to within rounding'} at step {step}"
 
 
 def significant(value: float) -> str:

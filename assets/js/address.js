@@ -1,6 +1,7 @@
 // The address bar holds the state. Links are relative: a page's name, then a query.
 
 const INTERVAL = 350 // ms; browsers refuse more frequent changes of the address
+const DELAY = 100 // ms; a change of address is slow, so the plots are painted first
 
 export const currentLink = () => location.pathname.split("/").at(-1) + location.search
 
@@ -19,7 +20,7 @@ export class Address {
   /** A drag rewrites one entry of the history. */
   replace(link) {
     this.#waiting = new URL(link, location).href === location.href ? null : link
-    if (this.#timer === null) this.#tick()
+    this.#timer ??= setTimeout(() => this.#tick(), DELAY)
   }
 
   /** Keep the present entry for the Back button. The next `replace` fills the new one. */

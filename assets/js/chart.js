@@ -18,6 +18,7 @@ class ChartView {
   figure = null
   #box = null
   #drawn = []
+  #extraBorder = 0
   #queued = false
   #disposed = false
 
@@ -27,7 +28,7 @@ class ChartView {
     this.colourBar = colourBar()
     this.title = h("h2")
     this.note = h("p.hint")
-    this.canvas = h("div.canvas", {"aria-hidden": "true"})
+    this.canvas = h("div.canvas", {"aria-hidden": "true"}) // the overlay speaks for it, and takes the focus
     this.plot = h("div.plot", {}, this.canvas, this.overlay.el)
     this.area = h("div.area", {}, h("div.placed", {}, this.plot, this.colourBar.el))
     this.zoomTools = h(
@@ -114,6 +115,7 @@ class ChartView {
       this.figure = null
       await figure.show(this.canvas, (frame) => {
         this.overlay.place(frame)
+        this.#widenBorder(frame.left - borders(this.look, this.chart.y.scale).left)
         this.el.dispatchEvent(new Event("painted", {bubbles: true, composed: true}))
       })
       this.figure = figure
@@ -125,17 +127,25 @@ class ChartView {
     this.#draw()
   }
 
+  /** Long tick labels take their room from the frame. They keep it, so that a zoom does not jitter. */
+  #widenBorder(extra) {
+    if (extra <= this.#extraBorder + 1) return
+    this.#extraBorder = Math.ceil(extra)
+    requestAnimationFrame(() => this.#draw())
+  }
+
   #fill(figure) {
     const {x, y, square} = this.chart
-    const {left, right, top, bottom} = borders(this.look, y.scale)
-    const bar = this.colourBar.el.hidden ? 0 : (this.barWidth ??= {})[this.look.text] ??= this.colourBar.el.offsetWidth
+    const look = {...this.look, extra: this.#extraBorder}
+    const {left, right, top, bottom} = borders(look, y.scale)
+    const bar = this.colourBar.width(look.text)
     let width = Math.max(Math.floor(this.room.width - bar - left - right), 60)
     let height = Math.max(Math.floor(this.room.height - top - bottom), 60)
     if (square) width = height = Math.min(width, height)
     Object.assign(this.plot.style, {width: `${width + left + right}px`, height: `${height + top + bottom}px`})
     Object.assign(this.colourBar.el.style, {height: `${height}px`, marginTop: `${top}px`})
     figure.setSize(width, height)
-    figure.setLook(this.look, width, height)
+    figure.setLook(look, width, height)
     figure.setLabels(x.label, y.label)
     figure.setBox(this.#box)
     const painted = this.paths.map((path, i) => [path, this.layers[i]]).filter(([, node]) => node.type !== "Handle")

@@ -1,7 +1,7 @@
 // A Bokeh figure for a chart of app/charts/chart.py. It is built once; after that only data changes.
 
 import {whenChanged} from "./dom.js"
-import {afterPaint, shapedArray} from "./internals.js"
+import {afterPaint, leaveTabOrder, shapedArray} from "./internals.js"
 
 const FONT = "system-ui, sans-serif"
 const DASHES = {solid: [], dashed: [4, 3], dotted: [1, 1.6], dashdot: [4, 1.6, 1, 1.6], longdash: [7, 2.5]}
@@ -12,13 +12,17 @@ const INK = [
 const POWER_OF_TEN = `
   const raised = [...String(Math.round(tick))].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻")
   return tick === 0 ? "1" : "10" + raised.join("")`
+const SHORTEST = `
+  const value = Math.abs(tick) < 1e-6 * Math.abs(ticks[1] - ticks[0]) ? 0 : Number(tick.toPrecision(12))
+  const isPlain = value === 0 || (Math.abs(value) >= 1e-4 && Math.abs(value) < 1e5)
+  return (isPlain ? String(value) : value.toExponential()).replace("+", "").replaceAll("-", "−")`
 
 export const dashPattern = (style, width) => DASHES[style.dash].map((length) => Math.round(length * width))
 
 /** The room for ticks and labels around the frame. It is fixed, so that the frame does not jump. */
-export function borders({text}, yScale) {
+export function borders({text, extra = 0}, yScale) {
   const left = yScale === "decades" || yScale === "log" ? 68 : 58
-  return {left: Math.round(left * text), right: Math.round(14 * text), top: 8, bottom: Math.round(47 * text)}
+  return {left: Math.round(left * text) + extra, right: Math.round(14 * text), top: 8, bottom: Math.round(47 * text)}
 }
 
 export class Figure {
@@ -42,13 +46,15 @@ export class Figure {
     this.axes.forEach((axis, i) => {
       const scale = this.scales[i]
       if (scale === "whole" || scale === "decades") axis.ticker.min_interval = 1
-      if (scale === "decades") axis.formatter = new Bokeh.CustomJSTickFormatter({code: POWER_OF_TEN})
+      const code = scale === "decades" ? POWER_OF_TEN : SHORTEST
+      if (scale !== "log") axis.formatter = new Bokeh.CustomJSTickFormatter({code})
       axis.setv({minor_tick_line_color: null, major_tick_in: 0, major_tick_out: 4, axis_label_standoff: 3})
     })
   }
 
   async show(element, onPaint) {
     this.#view = await Bokeh.Plotting.show(this.plot, element)
+    leaveTabOrder(this.#view)
     afterPaint(this.#view, onPaint)
   }
 

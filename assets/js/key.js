@@ -43,8 +43,11 @@ function entry({type, name, style}, dark) {
 
 export function colourBar() {
   const el = h("div.colour-bar", {role: "img"})
+  const widths = new Map() // by size of type: measuring at each frame would force a layout
+  const width = (text) => widths.get(text) ?? widths.set(text, el.offsetWidth).get(text)
   const draw = whenChanged((scale) => {
     el.hidden = !scale
+    widths.clear()
     if (!scale) return
     const {label, low, high, colors, ticks} = scale
     const band = (color, i) => `${color} ${(100 * i) / colors.length}% ${(100 * (i + 1)) / colors.length}%`
@@ -55,5 +58,5 @@ export function colourBar() {
     el.replaceChildren(...ticks.map(tick))
   })
   const update = (layers) => draw(layers.find((layer) => layer.type === "Image" && !layer.categories.length)?.scale)
-  return {el, update}
+  return {el, update, width}
 }

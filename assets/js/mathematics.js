@@ -39,5 +39,6 @@ function draw(element) {
     if (!drawn.has(key)) drawn.set(key, texToSvg(tex, display))
     Object.assign(formula, {role: "img", ariaLabel: tex})
     formula.replaceChildren(drawn.get(key).cloneNode(true))
+    formula.firstChild.ariaHidden = true
   }
 }

@@ -2,6 +2,7 @@
 
 import {Address, currentLink} from "./address.js"
 import {Channel} from "./channel.js"
+import {setAttribute, setText} from "./dom.js"
 
 const root = document.documentElement
 const prefersDark = matchMedia("(prefers-color-scheme: dark)")
@@ -81,9 +82,9 @@ class Visit extends EventTarget {
   receive(frame) {
     this.frame = frame
     this.channel.acknowledge(frame.number)
-    root.dataset.look = frame.theme
+    setAttribute(root, "data-look", frame.theme)
     root.toggleAttribute("data-present", frame.present)
-    document.title = `${frame.title} · raa1`
+    setText(document.querySelector("title"), `${frame.title} · raa1`)
     this.address.replace(frame.link)
     this.#emit("frame")
     frame.notices.forEach((text) => this.notify(text))

@@ -73,7 +73,7 @@ def test_the_measured_points_lie_on_the_formula_unless_the_matrix_is_sheared():
     ("regime", "words"),
     [
         ("No gain", "No gain"),
-        ("Large gain", "gains 8 digits in 32 steps"),  # ϱ² = 0.04275 / 0.1375
+        ("Large gain", "gains 8 digits every 32 steps"),  # ϱ² = 0.04275 / 0.1375
         ("Rescue", "A rescue"),
         ("rAA diverges", "rAA(1) diverges"),
         ("Exact finish", "finishes exactly"),
@@ -83,6 +83,17 @@ def test_a_regime_is_one_click_away_from_any_family(regime, words):
     state = state_of("family=two-grid&m=4")
     buttons = {node.label: node for node in explorer.controls(state).walk() if isinstance(node, Button)}
     assert words in sentence(state.change(buttons[regime].changes))
+
+
+def test_far_from_normal_the_sentence_compares_two_measurements():
+    chain = np.eye(60) / 2 + 0.49 * np.eye(60, k=1)  # ρ = 0.5, but a short run decays like 0.99ᵏ
+    state = State().change({"family": "custom", "matrix": chain, "steps": 40})
+    plain = experiment.run(state, "fixed-point").factor[0]
+    assert plain > 0.9 and f"{plain:.4f}" in sentence(state) and "0.5000" not in sentence(state)
+
+
+def test_a_factor_just_below_one_keeps_its_telling_digits():
+    assert "0.999990)" in sentence(state_of("m1=0.99999"))
 
 
 def test_an_eigenvalue_one_is_explained_and_has_no_factor():

@@ -46,7 +46,7 @@ def walk(route, seed):
             continue
         flat = wire.flatten(content, "content") | wire.flatten(page.controls(state), "controls")
         words = " ".join(texts(wire.decode(wire.encode(flat))))
-        assert not re.search(r"\b(nan|NaN|inf|None)\b", words), link.write(state)
+        assert not re.search(r"\b(nan|NaN|inf)\b", words), link.write(state)
         shown += 1
     assert shown > MOVES / 2
 

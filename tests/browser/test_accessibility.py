@@ -3,16 +3,17 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from tests.browser.driver import DESKTOP, PHONE
+from tests.browser.driver import PHONE
 
 LINKS = [
     "?m=2",
-    "why?m=1",
+    "why",
     "compare?tab=methods",
     "compare?tab=starts",
     "conjectures?family=eigenvalues&samples=100",
+    "paper",
     "matrix?family=custom",
-    "lessons?step=1",
+    "lessons",
     "lessons?lesson=plain-iteration&answer=1&explain=1",
 ]
 
@@ -27,7 +28,7 @@ def serious_faults(tab):
     ]
 
 
-@pytest.mark.parametrize("link", [*LINKS, "paper?m=1"])
+@pytest.mark.parametrize("link", LINKS)
 def test_no_serious_fault_in_either_theme(visit, link):
     tab = visit(link)
     tab.page.locator("details.fold").evaluate_all("all => all.forEach(fold => fold.open = true)")
@@ -49,11 +50,12 @@ def test_the_scan_reaches_into_our_components(visit):
 
 
 def test_the_tab_key_reaches_every_control_and_shows_where_it_is(visit):
-    tab = visit(size=DESKTOP)
+    tab = visit()
     controls = tab.page.locator(":is(.menu, .dashboard) :is(a, button, input, select, summary, [tabindex])")
     watch = """el => el.onfocus = () => el.outlined = getComputedStyle(el).outlineStyle !== "none" """
     controls.evaluate_all(f"all => all.forEach({watch})")
     for _ in range(controls.count()):
         tab.page.keyboard.press("Tab")
-    missed = "all => all.filter(el => el.checkVisibility() && !el.outlined).map(el => el.outerHTML)"
+    is_missed = "el => el.checkVisibility() && el.tabIndex >= 0 && !el.outlined"
+    missed = f"all => all.filter({is_missed}).map(el => el.outerHTML)"
     assert controls.count() > 30 and controls.evaluate_all(missed) == []

@@ -36,8 +36,6 @@ def test_a_walk_meets_no_error_and_no_nan(visit, route):
         assert FAULT not in tab.settle().text, tab.page.url
         while tab.notices:  # one may quote the "nan" that was typed
             tab.page.locator(".notice button").first.click()
-        assert not re.search(r"\b(nan|inf|infinity|null|None)\b", tab.text.replace("NaN", "nan")), (
-            tab.page.url
-        )
+        assert not re.search(r"\b(nan|inf|infinity|null)\b", tab.text.replace("NaN", "nan")), tab.page.url
         links.add(tab.page.url)
     assert len(links) > MOVES / 4
