@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import Any
 
 from raa1.problems import FAMILIES, custom
@@ -39,28 +40,32 @@ class State:
     source: Source | None = None
 
     def __getitem__(self, key: str) -> Any:
-        for chosen_key, value in self.chosen:
-            if chosen_key == key:
-                return value
-        return self._default(key)
+        if key not in self._values:
+            self._values[key] = self._default(key)
+        return self._values[key]
+
+    @cached_property
+    def _values(self) -> dict[str, Any]:
+        """The chosen values, and the defaults asked for so far. One frame asks hundreds of times."""
+        return dict(self.chosen)
 
     @property
     def family(self) -> Family:
         return FAMILIES[self["family"]]
 
     @property
-    def parameters(self) -> dict[str, Parameter]:
+    def parameters(self) -> Mapping[str, Parameter]:
         """Every key that this state has: the family's, then the settings."""
-        return {"family": FAMILY} | {p.key: p for p in self.family.parameters} | SETTINGS
+        return _parameters(self.family)
 
-    @property
-    def family_values(self) -> dict[str, Any]:
+    @cached_property
+    def family_values(self) -> Mapping[str, Any]:
         return {p.key: self[p.key] for p in self.family.parameters}
 
     @property
     def marker_keys(self) -> tuple[str | None, str] | None:
         """The keys that a marker on the maps sets, across and up, if the family has a marker."""
-        keys = {p.key for p in self.family.parameters}
+        keys = self.parameters
         if "m1" in keys:
             return "m1", "m2"
         return ("re" if "re" in keys else None, "im") if "im" in keys else None
@@ -73,7 +78,8 @@ class State:
         return self[across] if across else 0.0, self[up]
 
     def without(self, keys: Collection[str]) -> State:
-        return replace(self, chosen=tuple(item for item in self.chosen if item[0] not in keys))
+        kept = tuple(item for item in self.chosen if item[0] not in keys)
+        return self if len(kept) == len(self.chosen) else replace(self, chosen=kept)
 
     def change(self, changes: Mapping[str, object]) -> State:
         """Apply all the changes, or raise ValueError. A value of None restores the default."""
@@ -137,6 +143,11 @@ class State:
         kept = {p.key for p in family.parameters if p in self.family.parameters}.union(_LASTING)
         chosen = tuple(item for item in self.chosen if item[0] in kept)
         return State(self.page, chosen)._store("family", family.name)
+
+
+@cache
+def _parameters(family: Family) -> Mapping[str, Parameter]:
+    return {"family": FAMILY} | {p.key: p for p in family.parameters} | SETTINGS
 
 
 def square_around(*values: float) -> Box:

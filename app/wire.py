@@ -77,12 +77,14 @@ def _compact(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _same(fields: dict[str, Any], known: dict[str, Any]) -> bool:
-    return fields.keys() == known.keys() and all(
-        value is known[key]
-        or (
-            np.array_equal(value, known[key], equal_nan=True)
-            if isinstance(value, np.ndarray)
-            else value == known[key]
-        )
-        for key, value in fields.items()
-    )
+    if fields.keys() != known.keys():
+        return False
+    for key, value in fields.items():
+        old = known[key]
+        if value is old:
+            continue
+        if isinstance(value, np.ndarray):  # as bytes, which is quick, and makes NaN equal to itself
+            value, old = (value.shape, value.tobytes()), (old.shape, old.tobytes())
+        if value != old:
+            return False
+    return True

@@ -91,6 +91,7 @@ def starts_code(state: State) -> str:
     return "\n".join(lines)
 
 
+@lru_cache(maxsize=2)
 def essence(state: State) -> State:
     """The state without what cannot affect a run: a key for caches."""
     keys = {*_RUN_KEYS, *state.family_values}

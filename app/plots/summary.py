@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,6 +30,7 @@ class Summary:
     finish_step: int  # -1 if there is none
 
 
+@lru_cache(maxsize=1)
 def summarise(state: State) -> Summary:
     problem, worst = experiment.problem(state), experiment.worst(state)
     radius = problem.spectral_radius

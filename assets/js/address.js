@@ -1,13 +1,15 @@
 // The address bar holds the state. Links are relative: a page's name, then a query.
 
-const INTERVAL = 350 // ms; browsers refuse more frequent changes of the address
-const DELAY = 100 // ms; a change of address is slow, so the plots are painted first
+// A change of address is slow, and browsers refuse frequent ones. So it waits for a pause.
+const PAUSE = 200 // ms
+const LONGEST_WAIT = 2000 // ms; a sweep never pauses
 
 export const currentLink = () => location.pathname.split("/").at(-1) + location.search
 
 export class Address {
   #timer = null
   #waiting = null
+  #since = null
 
   constructor(onWritten) {
     this.onWritten = onWritten
@@ -20,7 +22,10 @@ export class Address {
   /** A drag rewrites one entry of the history. */
   replace(link) {
     this.#waiting = new URL(link, location).href === location.href ? null : link
-    this.#timer ??= setTimeout(() => this.#tick(), DELAY)
+    this.#since = this.behind ? (this.#since ?? performance.now()) : null
+    clearTimeout(this.#timer)
+    if (!this.behind) return
+    this.#timer = setTimeout(() => this.#write(), performance.now() - this.#since > LONGEST_WAIT ? 0 : PAUSE)
   }
 
   /** Keep the present entry for the Back button. The next `replace` fills the new one. */
@@ -30,18 +35,13 @@ export class Address {
   }
 
   forget() {
-    this.#waiting = null
-  }
-
-  #tick() {
-    this.#timer = this.behind ? setTimeout(() => this.#tick(), INTERVAL) : null
-    this.#write()
+    this.#waiting = this.#since = null
   }
 
   #write() {
     if (!this.behind) return
     history.replaceState(null, "", this.#waiting)
-    this.#waiting = null
+    this.forget()
     this.onWritten()
   }
 }

@@ -132,8 +132,13 @@ function makeLayer(type) {
     Labels: () => new Bokeh.Text({...fields("x", "y", "text", "text_align", "x_offset"), y_offset: -5, text_font: FONT}),
     Image: () => new Bokeh.Image(fields("image", "x", "y", "dw", "dh")),
   }[type]()
-  const source = new Bokeh.ColumnDataSource()
-  const renderer = new Bokeh.GlyphRenderer({glyph, data_source: source, selection_glyph: null, nonselection_glyph: null})
+  const renderer = new Bokeh.GlyphRenderer({
+    glyph,
+    data_source: new Bokeh.ColumnDataSource(),
+    level: type === "Image" ? "glyph" : "overlay", // a canvas of its own spares the axes and the map a repaint
+    selection_glyph: null,
+    nonselection_glyph: null,
+  })
   return {renderer, restyle: whenChanged((...style) => glyph.setv(PROPERTIES[type](...style)))}
 }
 

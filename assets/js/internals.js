@@ -20,22 +20,43 @@ export function afterPaint(view, listener) {
   report()
 }
 
-/** [prototype, name, replacement] for work that BokehJS does at each paint, and that our figures never use. */
-export function shortcuts() {
-  const sheet = Bokeh.require("core/dom").InlineStyleSheet.prototype
-  const line = Bokeh.Line.prototype.default_view.prototype
+/** Pairs of a prototype and its patch. Together they halve the time of a paint. */
+export function patches() {
+  const viewOf = (model) => model.prototype.default_view.prototype
   const {SpatialIndex} = Bokeh.require("core/util/spatial")
+  const checkLayout = viewOf(Bokeh.Plot)._invalidate_layout_if_needed
   return [
-    // It looks for a CSS variable behind every colour and font, and each look forces a restyle.
-    [Bokeh.require("core/visuals/visual").VisualProperties.prototype, "_get_css_value", () => ""],
-    // It rewrites each renderer's style sheet, changed or not.
-    [sheet, "_update", function (css) { if (this.el.textContent !== css) this.el.textContent = css }],
-    // It indexes a line's points for hit tests and automatic ranges.
-    [line, "index_data", function () { (this._index = new SpatialIndex(0)).finish() }],
+    // BokehJS looks for a CSS variable behind every colour and font, and each look forces a restyle.
+    [Bokeh.require("core/visuals/visual").VisualProperties.prototype, {_get_css_value: () => ""}],
+    // It rewrites each renderer's style sheet at every paint, changed or not.
+    [Bokeh.require("core/dom").InlineStyleSheet.prototype, {
+      _update(css) {
+        if (this.el.textContent !== css) this.el.textContent = css
+      },
+    }],
+    // It indexes a line's points for hit tests and automatic ranges, which we do not use.
+    [viewOf(Bokeh.Line), {
+      index_data() {
+        this._index = new SpatialIndex(0)
+        this._index.finish()
+      },
+    }],
+    // Our curves are on the overlay canvas, where they repaint alone, but are not clipped to the frame.
+    [viewOf(Bokeh.GlyphRenderer), {needs_clip: true}],
+    // It measures the axes again even when only curves have changed.
+    [viewOf(Bokeh.Plot), {
+      _invalidate_layout_if_needed() {
+        const areCurves = [...this._invalidated_painters].every((view) => view.model.level === "overlay")
+        if (this._needs_layout || this._invalidate_all || !areCurves) checkLayout.call(this)
+      },
+    }],
   ]
 }
 
-/** A shortcut that a later BokehJS has no place for is left out. */
-export function takeShortcuts() {
-  for (const [prototype, name, replacement] of shortcuts()) if (name in prototype) prototype[name] = replacement
+/** A patch that a later BokehJS has no place for is left out. */
+export function patchBokeh() {
+  for (const [prototype, patch] of patches()) {
+    const fits = Object.keys(patch).every((name) => name in prototype)
+    if (fits) Object.defineProperties(prototype, Object.getOwnPropertyDescriptors(patch))
+  }
 }

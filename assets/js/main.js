@@ -2,7 +2,7 @@
 
 import {currentLink} from "./address.js"
 import {dashboard} from "./dashboard.js"
-import {takeShortcuts} from "./internals.js"
+import {patchBokeh} from "./internals.js"
 import {menu} from "./menu.js"
 import {restoreUpload} from "./upload.js"
 import {visit} from "./visit.js"
@@ -26,7 +26,7 @@ export async function mount({model, el, view}) {
 }
 
 function connected(element, model, view) {
-  takeShortcuts()
+  patchBokeh()
   model.on("msg:custom", (message) => visit.receive(decode(message)))
   view.model.document.on_event("connection_lost", comeBack)
   const link = currentLink()

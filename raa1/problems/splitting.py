@@ -65,8 +65,8 @@ def refuse_singular(A: Matrix, splitting: str) -> None:
         )
     if splitting != "none" and _is_singular(A):
         raise ValueError(
-            "I − M is singular to working precision, because A is, so there is no unique solution. Remove the "
-            "null space (fix one unknown, say), or if this is M itself, choose no splitting."
+            "I − M is singular to working precision, because A is, so there is no unique solution. Remove "
+            "the null space (fix one unknown, say), or if this is M itself, choose no splitting."
         )
 
 

@@ -1,21 +1,37 @@
 """What assets/js/internals.js assumes about BokehJS. A failure here points at an upgrade."""
 
-# A shortcut that has lost its place is never installed, so what is there would not be ours.
-ARE_TAKEN = """async () => (await import("./assets/js/internals.js")).shortcuts().map(
-  ([prototype, name, replacement]) => String(prototype[name]) === String(replacement)
+import numpy as np
+
+# A patch that has lost its place is never installed, so what is there would not be ours.
+ARE_INSTALLED = """async () => (await import("./assets/js/internals.js")).patches().map(
+  ([prototype, patch]) => Object.keys(patch).every((name) => String(prototype[name]) === String(patch[name]))
 )"""
+READ = "(canvas, [x, y]) => [...canvas.getContext('2d').getImageData(x, y, 1, 1).data]"
 
 
-def test_every_shortcut_has_its_place(visit):
-    assert visit().page.evaluate(ARE_TAKEN) == [True] * 3
+def colour(tab, chart, x, y):
+    """Red, green, blue and alpha on the canvas of the curves."""
+    canvas = tab.chart(chart).locator("canvas").nth(1)
+    (x, y), corner = tab.pixel(chart, x, y), canvas.bounding_box()
+    return canvas.evaluate(READ, [x - corner["x"], y - corner["y"]])
 
 
-def test_a_curve_is_really_painted_where_its_data_says(visit):
+def test_every_patch_has_its_place(visit):
+    assert visit().page.evaluate(ARE_INSTALLED) == [True] * 5
+
+
+def test_a_curve_is_painted_where_its_data_says_and_moves_with_it(visit):
     tab = visit("?theme=light")
-    x, y = tab.pixel("history", 100, tab.plotted("history", "rAA(1)")[99])
-    corner = tab.chart("history").locator("canvas").first.bounding_box()
-    read = "(canvas, [x, y]) => [...canvas.getContext('2d').getImageData(x, y, 1, 1).data]"
-    red, _, blue, alpha = (
-        tab.chart("history").locator("canvas").first.evaluate(read, [x - corner["x"], y - corner["y"]])
-    )
+    before = tab.plotted("history", "rAA(1)")[99]
+    red, _, blue, alpha = colour(tab, "history", 100, before)
     assert alpha > 150 and blue > red + 100
+    after = tab.type("m2", 0.5).plotted("history", "rAA(1)")[99]
+    assert colour(tab, "history", 100, after)[3] > 150
+    assert colour(tab, "history", 100, before)[3] == 0
+
+
+def test_a_curve_ends_at_the_frame(visit):
+    tab = visit("?view=-1,1,-0.5,0.5&m1=0.1&m2=0.2")  # the line m₂ = −m₁ runs on past the bottom
+    near = np.linspace(0.42, 0.48, 12)
+    inside, outside = ([colour(tab, "ratio-map", x, -x)[3] for x in xs] for xs in (near, near + 0.12))
+    assert max(inside) > 0 and max(outside) == 0
