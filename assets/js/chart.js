@@ -167,7 +167,7 @@ function saveMenu(chart) {
     menu.open = false
     summary.focus()
   }
-  menu.onkeydown = (event) => event.key === "Escape" && close()
+  menu.addEventListener("keydown", (event) => event.key === "Escape" && close())
   menu.onpointerdown = (event) => event.preventDefault() // Safari would drop the focus, and so close the menu
   summary.onclick = () => summary.focus()
   menu.addEventListener("focusout", (event) => menu.contains(event.relatedTarget) || (menu.open = false))

@@ -52,9 +52,10 @@ export function colourBar() {
     const {label, low, high, colors, ticks} = scale
     const band = (color, i) => `${color} ${(100 * i) / colors.length}% ${(100 * (i + 1)) / colors.length}%`
     const tick = ([value, text]) => h("span", {style: `bottom: ${(100 * (value - low)) / (high - low)}%`}, text)
+    const longest = Math.max(...ticks.map(([, text]) => text.length))
     el.ariaLabel = `Colours show ${label} from ${low} to ${high}`
     el.style.setProperty("--bands", `linear-gradient(to top, ${colors.map(band)})`)
-    el.style.setProperty("--letters", Math.max(...ticks.map(([, text]) => text.length)))
+    el.style.setProperty("--letters", 2 * Math.ceil(longest / 2)) // even, so that maps side by side match
     el.replaceChildren(...ticks.map(tick))
   })
   const update = (layers) => draw(layers.find((layer) => layer.type === "Image" && !layer.categories.length)?.scale)

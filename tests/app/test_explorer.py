@@ -93,7 +93,7 @@ def test_far_from_normal_the_sentence_compares_two_measurements():
 
 
 def test_a_factor_just_below_one_keeps_its_telling_digits():
-    assert "0.999990)" in sentence(state_of("m1=0.99999"))
+    assert "0.999980)" in sentence(state_of("m1=0.99998"))
 
 
 def test_an_eigenvalue_one_is_explained_and_has_no_factor():

@@ -59,3 +59,12 @@ def test_the_tab_key_reaches_every_control_and_shows_where_it_is(visit):
     is_missed = "el => el.checkVisibility() && el.tabIndex >= 0 && !el.outlined"
     missed = f"all => all.filter({is_missed}).map(el => el.outerHTML)"
     assert controls.count() > 30 and controls.evaluate_all(missed) == []
+
+
+def test_a_plot_is_saved_by_keyboard_alone(visit):
+    tab = visit()
+    tab.chart("history").get_by_label("Save this plot").focus()
+    with tab.page.expect_download() as download:
+        for key in ("Enter", "Tab", "Enter"):
+            tab.page.keyboard.press(key)
+    assert download.value.suggested_filename.endswith(".csv")
