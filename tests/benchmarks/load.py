@@ -33,6 +33,8 @@ class Student(Visitor):
     def __init__(self, url, seed):
         super().__init__(url)
         self.chance, self.values = random.Random(seed), {"m1": 0.7, "m2": -0.5, "eps": 1.0}
+        # The same in every round, since how closely students follow each other decides the queues.
+        self.phase = self.chance.uniform(0, INTERVAL)
 
     async def arrive(self):
         """Open the explorer with an empty cache, and say whether there was room."""
@@ -50,7 +52,7 @@ class Student(Visitor):
         return True
 
     async def work(self, seconds):
-        delays, start = [], time.monotonic() + self.chance.uniform(0, INTERVAL)
+        delays, start = [], time.monotonic() + self.phase
         for due in np.arange(start, start + seconds, INTERVAL):
             if time.monotonic() > start + 2 * seconds:  # hopelessly behind, and the delays show it
                 break
