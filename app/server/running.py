@@ -49,6 +49,10 @@ async def _serve(options: Options, sockets: list[socket.socket]) -> None:
         http.stop()
         await _dismiss(door)
         await http.close_all_connections()
+        if hasattr(
+            site, "stop_async"
+        ):  # from Bokeh 3.10 on, sessions end in threads that the loop must outlive
+            await site.stop_async()
     finally:
         pool.close()
 

@@ -281,4 +281,4 @@ def test_a_signal_stops_it_cleanly_in_the_middle_of_work(guarded, number, tmp_pa
             fetch(server.url, log_in(guarded.url, PASSWORD)).status == 401
         )  # a new password ends old logins
         asyncio.run(scenario(server))
-        assert len(server.log().splitlines()) == 1
+        assert len(server.log().splitlines()) == 1, server.log()

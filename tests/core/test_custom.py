@@ -255,9 +255,14 @@ def test_no_ritz_value_is_left_near_1_in_a_gap():
     ("matrix", "splitting", "structure", "radius"),
     [
         (laplacian(51), "gauss-seidel", "non-normal", np.cos(np.pi / 51) ** 2),
-        (sparse.block_diag([5 * np.eye(3) + 1] * 700), "gauss-seidel", "non-normal", 6**-1.5),
+        (
+            sparse.block_diag([sparse.coo_array(5 * np.eye(3) + 1)] * 700),
+            "gauss-seidel",
+            "non-normal",
+            6**-1.5,
+        ),
         (tridiagonal(2100, 0.4, 0.0, -0.4), "none", "skew", 0.8 * np.cos(np.pi / 2101)),
-        (sparse.block_diag([[[0.5, 2], [0, 0.25]]] * 1100), "none", "non-normal", 0.5),
+        (sparse.block_diag([sparse.coo_array([[0.5, 2], [0, 0.25]])] * 1100), "none", "non-normal", 0.5),
         (sparse.eye_array(2001) * 3, "jacobi", "symmetric", 0),
         (tridiagonal(2001, above=0.0), "gauss-seidel", "non-normal", 0),
     ],

@@ -38,8 +38,9 @@ def scipy_iterates(q, x0, steps, m, alpha=1):
 @pytest.mark.parametrize("m", [1, 2, 5])
 def test_windowed_iterates_are_scipys(m, damping, dtype):
     q, x0 = nonlinear(40, dtype=dtype), np.ones(40, dtype)
-    ours = iterates(q, x0, 40, method="windowed", m=m, damping=damping)
-    np.testing.assert_allclose(ours, scipy_iterates(q, x0, 40, m, damping), atol=1e-8)
+    steps = 30  # by step 40, SciPy's own iterates move by 1e-8 when x0 changes in its last bit
+    ours = iterates(q, x0, steps, method="windowed", m=m, damping=damping)
+    np.testing.assert_allclose(ours, scipy_iterates(q, x0, steps, m, damping), atol=1e-8)
 
 
 @pytest.mark.parametrize("m", [1, 2, 5])
