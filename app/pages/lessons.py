@@ -30,10 +30,12 @@ The arrow keys ← and → move between steps.
 def arrive(state: State) -> State:
     """A link that names only a step opens it at its own setting."""
     lesson = shelf().lessons.get(state["lesson"])
-    is_bare = not state.without(("lesson", "step", *LOOK)).chosen
-    if lesson is None or state["step"] > len(lesson.steps) or not is_bare:
+    if lesson is None or state["step"] > len(lesson.steps) or state.without((*LESSON_KEYS, *LOOK)).chosen:
         return state
-    return replace(lesson.steps[state["step"] - 1].setting.change(dict(state.chosen)), page=ROUTE)
+    step = lesson.steps[state["step"] - 1]
+    if _has_predicted(state) and not step.setting.without(step.controls).chosen:
+        return state  # a student has moved the controls to the defaults, which a link leaves out
+    return replace(step.setting.change(dict(state.chosen)), page=ROUTE)
 
 
 def content(state: State) -> Iterator[Node | Progress]:

@@ -100,6 +100,7 @@ function Slider(node) {
     track = new Track(node)
     lay(node.low, node.high, node.step, node.log, node.ticks)
     play.hidden = !node.sweep
+    el.classList.toggle("short", node.whole && node.high < 1000)
     // Several positions of a logarithmic slider round to one value: let the arrow keys pass through them.
     if (track.value(range.valueAsNumber) !== node.value) range.value = track.position(node.value)
     range.ariaValueText = node.value

@@ -104,6 +104,11 @@ def test_a_link_with_the_students_changes_keeps_them():
     assert "There is no step 9" in words(next(lessons.content(state.change({"step": 9}))).walk())
 
 
+def test_a_typed_link_to_an_explanation_has_the_steps_setting():
+    state = lessons.arrive(link.read("lessons?lesson=skew-matrices&explain=1")[0])
+    assert (state["family"], state["explain"]) == ("skew", True)
+
+
 def test_the_manuals_example_is_a_lesson_and_the_manual_lists_the_vocabulary(tmp_path, monkeypatch):
     monkeypatch.setenv("RAA1_LESSONS", str(tmp_path))
     text = EXAMPLE + "\n<script>alert(1)</script> ![](http://example.invalid/a.png)"
