@@ -32,21 +32,29 @@ class LeastCombination:
         """Begin with w = u, a unit vector. The vectors to come are of about the size `scale`."""
         self.u = self._basis[0] = u
         self._count = 1
-        self._noise = self._t_noise = ROUNDING * scale
+        self._noise = ROUNDING * scale
+        self._drift: np.ndarray | float = 0.0  # the error in u
 
-    def add(self, z: np.ndarray, phi: np.ndarray | float, *, stall: bool = False) -> tuple[np.ndarray, ...]:
+    def add(
+        self, z: np.ndarray, phi: np.ndarray | float, source: np.ndarray | None = None, *, stall: bool = False
+    ) -> tuple[np.ndarray, ...]:
         """Take in z, for which φ(z) ‖w‖ = phi, and return s, c and the new basis vector v.
 
         If z brings no new direction then v = 0, and either w = 0 is within reach (s = 0) or z is
         redundant (s = 1). With `stall`, a z that leaves w as it is counts as redundant too.
+        If z is M times a basis vector, give that as `source`.
         """
         batch, basis = self._batch, self._basis[: self._count]
         t = phi - batch.inner(self.u, z)
+        stagnant = abs(t) <= np.maximum(self._noise, self._drift)
+        if source is not None and np.count_nonzero(stagnant):
+            # t is 0 for the source, so the error in u acts only on the difference: a tiny one if M ≈ I.
+            stagnant &= abs(t) <= np.maximum(self._noise, self._drift * batch.norm(z - source))
         for _ in range(2):  # the second pass of Gram-Schmidt restores what rounding cost the first
             z = z - np.einsum("jis,js->is", basis, batch.inner(basis, z))
         h = batch.norm(z)
         v = np.divide(z, h, self._basis[self._count])
-        spanned, stagnant = (h <= self._noise) | (self._count == batch.dimension), abs(t) <= self._t_noise
+        spanned = (h <= self._noise) | (self._count == batch.dimension)
         if np.count_nonzero(spanned | stagnant):
             redundant = stagnant & (spanned | stall)
             v[:, spanned | redundant] = h[spanned] = t[stagnant] = 0.0
@@ -55,7 +63,7 @@ class LeastCombination:
         length = batch.norm(np.array([h, t]))  # for many starts, far quicker than hypot
         s, c = h / length, t / length
         # Near an eigenvalue 1 the length is small, and dividing by it magnifies the error in u.
-        self._t_noise = np.maximum(self._t_noise, self._noise / length)
+        self._drift = np.maximum(self._drift, self._noise / length)
         self.u = s * self.u + c * v
         return s, c, v
 
@@ -76,10 +84,10 @@ def gmres(batch: Batch, u: np.ndarray, m: int) -> Steps:
     """
     least = LeastCombination(batch, m)
     while True:
-        Mv, c = batch.apply(u), np.ones(batch.starts)
+        v, Mv, c = u, batch.apply(u), np.ones(batch.starts)
         least.restart(u, batch.norm(Mv))
         for j in range(1, m + 1):
-            s, c, v = least.add(Mv, c)
+            s, c, v = least.add(Mv, c, v)
             yield s, least.u
             if j < m:
                 Mv = batch.apply(v)
@@ -94,11 +102,11 @@ def restarted(batch: Batch, u: np.ndarray, m: int) -> Steps:
     least = LeastCombination(batch, m)
     while True:
         Mu = Mv = batch.apply(u)
-        size, c = batch.norm(Mu), np.ones(batch.starts)
+        size, c, v = batch.norm(Mu), np.ones(batch.starts), u
         yield size, Mu
         least.restart(u, size)
         for _ in range(m):
-            s, c, v = least.add(Mv, c, stall=True)
+            s, c, v = least.add(Mv, c, v, stall=True)
             Mv = batch.apply(v)
             Mu = s * Mu + c * Mv
             before, size = size, batch.norm(Mu)

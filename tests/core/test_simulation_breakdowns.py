@@ -100,6 +100,17 @@ def test_an_eigenvalue_one_keeps_its_component(m, method, run_in_basis):
     assert_allclose(simulate(np.eye(4), r0, method=method, m=m).factor, 1)
 
 
+@pytest.mark.parametrize("method", ["restarted", "gmres"])
+@pytest.mark.parametrize("m", [2, 3, 5])
+@pytest.mark.parametrize("scale", [1e-6, 1e-8, 1e-10])
+def test_a_matrix_close_to_the_identity_does_not_stagnate(scale, m, method, run_in_basis):
+    M = np.diag(1 - scale * np.array([1, 2, 5, 9, 17]))
+    expected, _ = exact_run(M, np.ones(5), method, m, 24, digits=300)
+    run = run_in_basis(M, np.ones(5), method=method, m=m, steps=24)
+    assert_allclose(run.log_norms[0, : len(expected)], expected, atol=1e-14 / scale)
+    assert run.finish_step[0] == (len(expected) if m == 5 else -1)
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("m", [1, 2])
 def test_starts_that_stop_leave_the_others_alone(m, method):
