@@ -47,23 +47,23 @@ def worst_2x2(m1: ArrayLike, m2: ArrayLike) -> Values:
 
 def worst_skew(rho: ArrayLike) -> Values:
     """The worst ϱ of rAA(1) for a skew-symmetric M of spectral radius ρ: ρ/(1 + ρ²)^¼."""
-    radius = np.abs(np.asarray(rho, dtype=float))
+    radius = np.abs(_numbers("rho", rho, float))
     with np.errstate(invalid="ignore"):
         return np.where(np.isinf(radius), np.inf, radius / np.sqrt(np.hypot(1, radius)))[()]
 
 
 def factor_pair(z: ArrayLike) -> Values:
     """ϱ of rAA(1), from any start, for the eigenvalues z and z̄: ϱ² = |z| |Im z| / |1 − z|."""
-    z = np.asarray(z, dtype=complex)
+    z = _numbers("z", z, complex)
     with np.errstate(invalid="ignore"):
         return np.sqrt(np.abs(z)) * np.sqrt(np.abs(z.imag) / np.abs(1 - z))
 
 
 def steps_for_digits(factor: ArrayLike, digits: ArrayLike = 8) -> Values:
     """The steps, not rounded, in which a factor gains so many digits; inf if it is 1 or more."""
-    factor = np.asarray(factor, dtype=float)
+    factor, digits = _numbers("factor", factor, float), _numbers("digits", digits, float)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(factor >= 1, np.inf, np.asarray(digits) / -np.log10(factor))[()]
+        return np.where(factor >= 1, np.inf, digits / -np.log10(factor))[()]
 
 
 @np.errstate(all="ignore")
@@ -73,6 +73,7 @@ def factor_closed_form(eigenvalues: Items, start: Items) -> Values:
     The two eigenvalues of a conjugate pair need components of one size, as a real start has.
     For m > 1 the formula misses the rare starts from which GMRES stagnates inside a cycle.
     """
+    eigenvalues, start = _items("The eigenvalues", eigenvalues), _items("The start", start)
     over_start, over_eigenvalue = _start_terms(eigenvalues, start)
     log_factor = -(_log_sum(over_start) + _log_sum(over_eigenvalue)) / (2 * len(eigenvalues))
     # 0/0 and ∞/∞ arise only where the start lacks an eigenvalue, so that the run finishes exactly.
@@ -83,6 +84,7 @@ def factor_closed_form(eigenvalues: Items, start: Items) -> Values:
 @np.errstate(all="ignore")
 def worst_closed_form(eigenvalues: Items) -> Values:
     """The largest ϱ of rAA(m) for m+1 eigenvalues, real or in pairs: ϱ^(−(m+1)) = Σ|ℓᵢ/mᵢ|."""
+    eigenvalues = _items("The eigenvalues", eigenvalues)
     terms = [ell - _log_size(z) for ell, z in zip(_log_lagrange(eigenvalues), eigenvalues, strict=True)]
     return _where_defined(np.exp(-_log_sum(terms) / len(terms)), eigenvalues, indeterminate=0.0)
 
@@ -110,6 +112,24 @@ def ratio_to_plain(factor: ArrayLike, eigenvalues: Items) -> Values:
     """A factor over the spectral radius. For M = 0 both methods take one step: the ratio is 1."""
     radius = plain_factor(eigenvalues)
     return np.where(radius == 0, 1.0, np.asarray(factor) / radius)[()]
+
+
+def _numbers(name: str, values: Any, widest: type[float | complex]) -> NDArray[Any]:
+    """An array of floats, or of complex numbers if they are given and `widest` allows them."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} must have rows of one length.") from None
+    if array.dtype.kind not in ("biuf" if widest is float else "biufc"):
+        kind = "real numbers" if widest is float else "real or complex numbers"
+        raise ValueError(f"{name} must be given as {kind}, not {values!r:.40}.")
+    return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+
+
+def _items(name: str, items: Items) -> list[NDArray[Any]]:
+    if not np.iterable(items):
+        raise ValueError(f"{name} must be a list of m + 1 items, not {items!r:.40}.")
+    return [_numbers(name, item, complex) for item in items]
 
 
 def _log_size(z: ArrayLike) -> Values:

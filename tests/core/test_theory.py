@@ -135,3 +135,29 @@ def test_bad_input_names_its_cause():
         theory.worst_closed_form([0.5])
     with pytest.raises(ValueError, match="one component for each"):
         theory.factor_closed_form([0.5, 0.2], [1])
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "cause"),
+    [
+        (theory.worst_skew, [np.array([0.9j, -0.9j])], "rho must be given as real numbers"),
+        (theory.worst_closed_form, [0.5], "list of m \\+ 1 items"),
+        (theory.factor_closed_form, [[0.5, 0.2], 1], "The start must be a list"),
+        (theory.factor_2x2, [None, 1, 1], "eigenvalues must be given as real or complex"),
+        (theory.factor_pair, ["a"], "z must be given as"),
+        (theory.steps_for_digits, [[[0.5], [0.5, 0.2]]], "rows of one length"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(function, arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        function(*arguments)
+
+
+def test_unpaired_eigenvalues_give_the_factor_of_a_complex_problem():
+    z, r = np.array([0.6 + 0.9j, 0.2]), np.array([1, 3 + 0j])
+    expected, sizes = theory.factor_closed_form(z, r), []
+    for _ in range(6):
+        Ar = (1 - z) * r
+        r = z * (r - np.vdot(Ar, r) / np.vdot(Ar, Ar) * Ar)
+        sizes.append(np.linalg.norm(r))
+    assert (sizes[-1] / sizes[-3]) ** (1 / 4) == pytest.approx(expected)
