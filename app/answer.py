@@ -68,10 +68,10 @@ def caveats(analysis: Analysis, problem: Problem) -> list[str]:
         notes.append("At this size a singular I − M can go unnoticed: it shows as a factor that tends to 1.")
     if problem.eigenvalues.size and not problem.is_normal:
         notes.append("M is not normal, so its eigenvalues give only an estimate of the worst case.")
+    if problem.complete_spectrum and not problem.is_radius_exact:
+        notes.append("So far from normal, rounding blurs the eigenvalues: the true ρ(M) may be smaller.")
     if problem.structure == "non-normal" and analysis.of(0).is_contradicted:
-        notes.append(
-            "So far from normal, even ρ(M) may be blurred by rounding, and holds only in the long run."
-        )
+        notes.append("So far from normal, ρ(M) holds only in the long run.")
     if problem.eigenvalues.size:
         notes.append(
             "The worst case comes from a minimax formula that is derived in this project, checked "
@@ -100,7 +100,7 @@ def _range(trial: Trial) -> str:
 def _predicted_steps(trial: Trial) -> str:
     if math.isnan(trial.factor):
         return MISSING
-    count = "≤ " * (trial.factor == 0) + count_text(trial.predicted_steps)
+    count = "≤ " * (trial.factor == 0 and trial.is_bound) + count_text(trial.predicted_steps)
     return f"{count} (runs disagree)" if trial.is_contradicted else count
 
 

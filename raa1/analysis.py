@@ -15,13 +15,14 @@ import numpy as np
 from raa1 import theory
 from raa1.minimax import worst_case
 from raa1.problems.problem import Problem
+from raa1.spectrum import NOISE
 
 DIGITS = 8
 RESTART_SIZES = (1, 2, 3, 5, 10)
 WORTHWHILE = 1.25  # fewer steps by less than this ratio do not pay for a longer history
-_NEVER = 1e11  # so many steps mean a factor of 1 up to rounding
+_NEVER = 1e11  # so many steps mean a factor of 1, to the accuracy of the worst case
 _HOW = {
-    "exact": "at worst",
+    "exact": "at the worst-case rate",
     "estimate": "by the estimate",
     "measured": "in the slowest run",
     "extrapolated": "if the slowest run keeps its pace",
@@ -133,7 +134,8 @@ class Analysis:
             how = "" if plain.basis == basis else f" {_HOW[plain.basis]}"
             return f"the plain iteration needs {count_text(plain.steps)}{how}"
         if plain.predicted_steps == math.inf:
-            return "the plain iteration does not converge"
+            is_slow = plain.factor < 1 - NOISE
+            return f"the plain iteration {'needs over 10¹¹' if is_slow else 'does not converge'}"
         return f"the plain iteration is not converging after {self.steps} steps"
 
     def _without_convergence(self) -> str:
@@ -165,7 +167,7 @@ def try_restart(problem: Problem, m: int, *, starts: int, steps: int) -> Trial:
     if m and problem.eigenvalues.size:
         factor = worst_case(problem.eigenvalues, m=m).factor
     is_bound = problem.complete_spectrum and problem.is_normal
-    is_exact = is_bound if m else problem.complete_spectrum
+    is_exact = is_bound if m else problem.is_radius_exact
 
     run = problem.run(
         problem.starts(starts), method="restarted" if m else "fixed-point", m=m or 1, steps=steps

@@ -59,7 +59,7 @@ def run(options: argparse.Namespace) -> None:
     facts = [("Read", reading.summary), *(("", note) for note in reading.notes), ("Iteration", iteration)]
     facts += [("", reminder) for reminder in answer.reminders(analysis, splitting)]
     text = _as_text(facts, analysis, problem, m)
-    encoding = sys.stdout.encoding or "utf-8"  # not every terminal has ϱ
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # not every terminal has ϱ
     print(text.encode(encoding, "replace").decode(encoding))
 
 

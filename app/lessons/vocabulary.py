@@ -55,7 +55,7 @@ class Quantity:
     def note(self, state: State) -> str:
         if not self.is_theory:
             return "measured"
-        is_known = experiment.problem(state).complete_spectrum
+        is_known = experiment.problem(state).is_radius_exact
         return basis(is_known if self.is_plain else experiment.is_exact(state))
 
 

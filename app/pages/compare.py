@@ -248,7 +248,7 @@ def _worst_text(state: State, method: str) -> str:
     if (worst := experiment.worst(state, method)) is None:
         return MISSING
     exact = (
-        experiment.problem(state).complete_spectrum if method == "fixed-point" else experiment.is_exact(state)
+        experiment.problem(state).is_radius_exact if method == "fixed-point" else experiment.is_exact(state)
     )
     return f"{decimals(worst.factor)} ({basis(exact)})"
 

@@ -78,7 +78,7 @@ def _bound(state: State, method: str) -> float:
 def _bound_name(state: State, method: str) -> str:
     problem = experiment.problem(state)
     if method == "fixed-point":
-        return f"ρ(M) ({basis(problem.complete_spectrum)})"
+        return f"ρ(M) ({basis(problem.is_radius_exact)})"
     return f"worst {method_name(method, state['m'])} ({basis(experiment.is_exact(state))})"
 
 

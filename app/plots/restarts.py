@@ -93,7 +93,7 @@ def _chart(state: State, chosen: int, rows: Array, steps: int, measured_sizes: i
     ]
     if problem.eigenvalues.size:
         layers.append(
-            level(f"ρ(M) ({basis(problem.complete_spectrum)})", problem.spectral_radius, x, PLAIN.theory())
+            level(f"ρ(M) ({basis(problem.is_radius_exact)})", problem.spectral_radius, x, PLAIN.theory())
         )
         layers += [
             Line(name, sizes, rows[:, column], METHOD_STYLES[method].theory())

@@ -61,10 +61,10 @@ def readouts(state: State) -> Group:
             Readout("Measured ϱ", decimals(numbers.measured), ending, "restarted"),
             Readout("Worst case", decimals(numbers.worst), f"all starts, {kind}", "restarted"),
             Readout(
-                "ρ(M)", decimals(numbers.radius), f"plain, {basis(problem.complete_spectrum)}", "fixed-point"
+                "ρ(M)", decimals(numbers.radius), f"plain, {basis(problem.is_radius_exact)}", "fixed-point"
             ),
             Readout("Ratio", decimals(numbers.ratio), f"worst/ρ, {kind}"),
-            Readout("Steps, 8 digits", worst_steps, f"at worst; plain {steps_needed(numbers.radius)}"),
+            Readout("Steps, 8 digits", worst_steps, f"worst rate; plain {steps_needed(numbers.radius)}"),
         ],
         "readouts",
     )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,20 +11,11 @@ from scipy import sparse
 
 from raa1.formats import limits
 from raa1.formats.reading import Matrix
-from raa1.problems import ritz
 from raa1.problems.family import Family
 from raa1.problems.parameters import Choice, Number, Parameter
 from raa1.problems.problem import Problem
-from raa1.problems.spectra import Array, dense_spectrum
-from raa1.problems.splitting import (
-    NAMES,
-    TRIANGULAR,
-    identity_like,
-    iteration_matrix,
-    refuse_singular,
-    sor_eigenvalues,
-)
-from raa1.problems.structure import Form, examine, find_structure, is_consistently_ordered
+from raa1.problems.split_problem import SplitProblem
+from raa1.problems.splitting import NAMES, TRIANGULAR
 
 LONGEST_TEXT = 1500  # that is written; somewhat longer ones are still read
 _LONGEST_READ = 10_000
@@ -129,41 +119,9 @@ def safe_weight(matrix: GivenMatrix) -> float:
 
 
 def _make(matrix: GivenMatrix, splitting: str, omega: float) -> Problem:
-    A, is_small = matrix.entries, matrix.n <= limits.MAX_DENSE_N
-    M = iteration_matrix(A, splitting, omega)
-    refuse_singular(A, splitting)
-    products = int(_SPECTRUM_WORK / step_work(matrix, splitting, 1))
-    if splitting not in TRIANGULAR:
-        form = examine(M)
-        structure, spectrum = form.structure, partial(_spectrum, form, products)
-    elif is_small and (structure := find_structure(_dense(M))) != "non-normal":
-        spectrum = partial(dense_spectrum, _dense(M), structure)
-    else:
-        weight = omega if splitting == "sor" else 1.0
-        structure, spectrum = "non-normal", partial(_sweep_spectrum, A, weight, products)
-    return Problem(M, structure, spectrum=spectrum, complete_spectrum=is_small)
-
-
-def _spectrum(form: Form, products: int, vectors: bool) -> tuple[Array, Array | None]:
-    if form.B.shape[0] > limits.MAX_DENSE_N:
-        return np.empty(0) if vectors else ritz.outline(form.B, form.kind, products), None
-    values, columns = dense_spectrum(_dense(form.B), form.kind, vectors)
-    scales = np.exp(np.maximum(form.log_scales, -200))  # far past defective, but short of underflow
-    return values, None if columns is None else scales[:, None] * columns
-
-
-def _sweep_spectrum(A: Matrix, omega: float, products: int, vectors: bool) -> tuple[Array, Array | None]:
-    """By way of Jacobi's M, since an eigensolver loses most digits of SOR's on a long, narrow band."""
-    jacobi = examine(iteration_matrix(A, "jacobi", 1.0))
-    if not vectors and jacobi.kind in ("symmetric", "skew") and is_consistently_ordered(A):
-        return sor_eigenvalues(_spectrum(jacobi, products, False)[0], omega), None
-    # Rescaling the unknowns commutes with a splitting.
-    B = iteration_matrix(identity_like(A) - jacobi.B, "sor", omega)
-    return _spectrum(Form(B, "non-normal", jacobi.log_scales), products, vectors)
-
-
-def _dense(M: Any) -> Array:
-    return M if isinstance(M, np.ndarray) else M @ np.eye(M.shape[0])
+    return SplitProblem(
+        matrix.entries, splitting, omega, int(_SPECTRUM_WORK / step_work(matrix, splitting, 1))
+    )
 
 
 _EXAMPLE = [[0.8, 0.1, 0, 0], [0.1, 0.6, 0.2, 0], [0, 0.2, 0.3, 0.1], [0, 0, 0.1, -0.4]]

@@ -88,6 +88,11 @@ class Problem:
         return float(np.abs(self.eigenvalues).max()) if self.eigenvalues.size else np.nan
 
     @property
+    def is_radius_exact(self) -> bool:
+        """Whether ρ(M) comes from the whole spectrum, and rounding has not moved it."""
+        return self.complete_spectrum
+
+    @property
     def is_singular(self) -> bool:
         """Whether M has an eigenvalue 1, so that there is no unique fixed point."""
         values = self.eigenvalues

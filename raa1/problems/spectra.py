@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import schur
+from scipy.linalg import get_lapack_funcs, matrix_balance, schur
 
 Array = NDArray[Any]
 # spectrum(vectors) returns the eigenvalues and, if asked and able, the eigenvectors.
 Spectrum = Callable[[bool], tuple[Array, Array | None]]
+
+_SHARP = 2e-5  # an error in ρ(M), or above 1 a relative one, that four decimals allow
 
 
 def dense_spectrum(M: Array, structure: str, vectors: bool) -> tuple[Array, Array | None]:
@@ -27,6 +29,19 @@ def dense_spectrum(M: Array, structure: str, vectors: bool) -> tuple[Array, Arra
         triangle, columns = schur(M, output="complex")
         return np.diag(triangle), columns
     return np.linalg.eig(M)
+
+
+def is_radius_sharp(M: Array, values: Array) -> bool:
+    """Whether rounding leaves the largest of the computed eigenvalues in place.
+
+    It does if M − zI is not singular to working precision at a point z just beyond that eigenvalue.
+    """
+    largest = values[abs(values).argmax()]
+    z = largest + _SHARP * max(abs(largest), 1) * np.exp(1j * np.angle(largest))
+    with np.errstate(all="ignore"):
+        shifted = matrix_balance(M)[0] - (z if largest.imag else z.real) * np.eye(len(M))
+    getrf, gecon = get_lapack_funcs(("getrf", "gecon"), (shifted,))
+    return bool(gecon(getrf(shifted)[0], np.linalg.norm(shifted, 1))[0] > np.finfo(float).eps)
 
 
 def matching_order(values: Array, wanted: Array) -> Array:

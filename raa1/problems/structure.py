@@ -43,6 +43,21 @@ def examine(M: Matrix) -> Form:
     return Form(M, kind, np.zeros(M.shape[0]))
 
 
+def diagonal_blocks(A: Matrix) -> Matrix:
+    """A without the entries that lie on no cycle of its graph, or A itself if there are none.
+
+    Reordered, A is block triangular and these are its diagonal blocks. Under every splitting they
+    give M the same eigenvalues as A does.
+    """
+    C = sparse.coo_array(A)
+    parts = connected_components(C, connection="strong")[1]
+    is_kept = parts[C.row] == parts[C.col]
+    if is_kept.all():
+        return A
+    blocks = sparse.csr_array((C.data[is_kept], (C.row[is_kept], C.col[is_kept])), C.shape)
+    return blocks if sparse.issparse(A) else blocks.toarray()
+
+
 def is_consistently_ordered(A: Matrix) -> bool:
     """Whether the unknowns have levels such that each is coupled only to later ones a level up.
 

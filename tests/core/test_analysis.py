@@ -74,6 +74,10 @@ def test_a_rescue_and_a_lost_cause():
     assert lost.recommendation.startswith("Neither")
 
 
+def test_a_very_slow_plain_iteration_is_not_called_divergent():
+    assert analyse(np.diag([1 - 1e-10, 0.5, 0.2])).recommendation.endswith("iteration needs over 10¹¹.")
+
+
 def test_lucky_starts_do_not_overrule_an_exact_worst_case():
     diagonal = build("custom", matrix="2,0;0,-2.5")
     diagonal.starts = lambda count: np.tile([1, 1e-6], (count, 1))

@@ -299,3 +299,34 @@ def test_a_larger_matrix_gets_a_smaller_run():
     small, large = (run_size(MATRIX.check(tridiagonal(n)), "jacobi") for n in (100, 100_000))
     assert small == (30, 300)
     assert 2 <= large[0] <= 5
+
+
+# Eigenvalues that rounding would blur
+
+
+@pytest.mark.parametrize("n", [20, 50])
+@pytest.mark.parametrize(("splitting", "power"), [("jacobi", 1), ("gauss-seidel", 2)])
+def test_time_steps_solved_at_once_have_the_radius_of_one(splitting, power, n):
+    A = sparse.kronsum(tridiagonal(n), tridiagonal(n, -1, 1, 0))
+    problem = custom(A, splitting)
+    assert problem.structure == "non-normal"
+    assert problem.spectral_radius == pytest.approx((2 / 3 * np.cos(np.pi / (n + 1))) ** power, abs=1e-9)
+    assert problem.is_radius_exact == (n == 20)
+
+
+@pytest.mark.parametrize("n", [30, 3000])
+def test_a_triangular_matrix_has_its_diagonal_as_spectrum(n):
+    assert custom(tridiagonal(n, -1, 1, 0), "jacobi").spectral_radius == 0
+    assert custom(tridiagonal(n, -1, 1, 0), "sor", omega=0.75).spectral_radius == pytest.approx(0.25)
+    assert custom(tridiagonal(n, 0.4, 0.5, 0)).spectral_radius == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("n", [2, 4, 16])
+def test_a_radius_is_called_exact_only_if_it_is(n):
+    Q = np.linalg.qr(np.random.default_rng(0).normal(size=(n, n))).Q
+    problem = custom(Q @ (np.eye(n) / 2 + np.eye(n, k=1)) @ Q.T)  # one Jordan chain at 0.5
+    assert problem.is_radius_exact == (abs(problem.spectral_radius - 0.5) < 2e-5) == (n == 2)
+
+
+def test_a_random_matrix_has_an_exact_radius():
+    assert custom(np.random.default_rng(0).normal(size=(300, 300)) / 20).is_radius_exact
