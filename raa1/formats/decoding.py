@@ -22,11 +22,14 @@ _MARKS = (  # UTF-32 first: its mark begins like that of UTF-16
 # Unicode's own compatibility forms would not do: they turn 10² into 102.
 _PLAIN = {
     "-": "\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d",
-    " ": "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000",
+    " ": "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000⎢⎣⎤⎥⎜⎝⎞⎟",
     "\n": "\r\f\v\u0085\u2028\u2029",
     '"': "“”„",
     "'": "‘’",
     **{plain: chr(ord(plain) + 0xFEE0) for plain in "0123456789+,.;"},  # full-width forms
+    # SymPy draws one tall pair of brackets. Its first and last corners stand for it.
+    "[": "⎡⎛",
+    "]": "⎦⎠",
     "...": "…⋮⋯⋱",
     "": "\ufeff\u200b\u200e\u200f\u2060",
 }

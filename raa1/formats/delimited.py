@@ -8,10 +8,11 @@ from __future__ import annotations
 import re
 from functools import partial
 
+from raa1.formats.code import check_captions, check_line_above
 from raa1.formats.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, check_shape, too_large_for_dense
-from raa1.formats.numerals import check_captions, is_entry, is_number, number, parse_row, stacked
-from raa1.formats.reading import AmbiguousMatrix, MatrixError, Reading, quoted, skipped
-from raa1.formats.table import Table, sample, split
+from raa1.formats.numerals import is_entry, is_number, number, parse_row, stacked
+from raa1.formats.reading import AmbiguousMatrix, Matrix, MatrixError, Reading, quoted, skipped
+from raa1.formats.table import Table, check_not_triplets, sample, split
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECIMALS = {"decimal-point": ".", "decimal-comma": ","}
@@ -21,6 +22,9 @@ _COMMENT = re.compile(r" *+(?:%|//|#(?!N/A|[A-Z/0]+[!?]|#*+[,;\t]))")
 _TRAILING_COMMENT = re.compile(r" [#%] *+[A-Za-z]{2}(?![A-Z/0]*+[!?]).*")
 _NO_CONTENT = re.compile(r"[\s,;|\"]*+|[\s|:+]*+[-=]{3}[-=\s|:+]*+")
 _PIECE = re.compile(r"[^\s,;|\"']++")
+_DIGIT = re.compile("[0-9]")
+_GLUED_SIGN = re.compile(r"[-+](?<=[0-9.].)(?=[0-9]*+\.)")  # 3.14-114 has no second point
+_FIXED_ROW = re.compile(r"[-+.0-9eEdD ]++")
 
 
 def read_delimited(text: str, wanted: str | None) -> Reading:
@@ -28,17 +32,21 @@ def read_delimited(text: str, wanted: str | None) -> Reading:
     if not set(choices) <= {_SKIP_LABELS, *_DECIMALS}:
         raise MatrixError(f"A table has no variables, so leave out the choice {quoted(wanted or '')}.")
     lines, comments = _lines(text)
+    _check_comments(lines, comments)
+    glue_notes = _part_columns(lines)
     table = Table(lines, _separator(lines))
     table.trim_prose()
     prose = [line.strip(table.separator + " ") for line in table.above + table.below]
     check_captions(prose)
+    if table.above:
+        check_line_above(prose[len(table.above) - 1])
     notes = [*skipped(comments + prose), *table.trim_labels(partial(_confirm, choices))]
     shape = len(table.lines), len(table.cells(table.lines[0]))
     if max(shape) > MAX_DENSE_N:
         check_shape(shape)
     decimal = next((_DECIMALS[c] for c in choices if c in _DECIMALS), None) or _decimal_mark(table, choices)
     matrix = stacked([parse_row(table.cells(line), k, decimal) for k, line in enumerate(table.lines, 1)])
-    notes += _mark_notes(table, decimal)
+    notes += glue_notes + _mark_notes(table, decimal) + _market_notes(matrix)
     return Reading(matrix, f"text separated by {_SEPARATORS[table.separator]}", tuple(notes))
 
 
@@ -60,6 +68,46 @@ def _lines(text: str) -> tuple[list[str], list[str]]:
     if len(lines) > MAX_DENSE_N + _MAX_EXTRA_LINES or any(len(line) > MAX_ROW_CHARACTERS for line in lines):
         raise too_large_for_dense()
     return lines, comments
+
+
+def _check_comments(lines: list[str], comments: list[str]) -> None:
+    for comment in comments[:_MAX_EXTRA_LINES]:  # numpy.savetxt writes its header as a comment
+        check_not_triplets(_PIECE.findall(comment[:100].lstrip("#%/ ")), [])
+    row = next(filter(_DIGIT.search, reversed(comments)), None)
+    if row and not any(map(_DIGIT.search, lines)):
+        raise MatrixError(f"The numbers are all in comments, as in {quoted(row)}; remove the marks.")
+
+
+def _part_columns(lines: list[str]) -> list[str]:
+    """Part the columns of Fortran's 0.500-0.100 in place, and return a note if there were any."""
+    if not any(map(_GLUED_SIGN.search, lines)):
+        return []
+    rows = {
+        k: _GLUED_SIGN.sub(r" \g<0>", line)
+        for k, line in enumerate(lines)
+        if "." in line and _FIXED_ROW.fullmatch(line)
+    }
+    widths = {len(row.split()) for row in rows.values()}
+    example = next((lines[k] for k in rows if lines[k] != rows[k]), None)
+    # Ranges such as 0.0-0.5 that label the rows or columns would give wider or ragged rows.
+    if not example or len(widths) != 1 or widths.pop() > len(rows):
+        return []
+    for k, row in rows.items():
+        lines[k] = row
+    return [f"Took each sign inside {quoted(example)} for the start of a new entry."]
+
+
+def _market_notes(matrix: Matrix) -> list[str]:
+    """The size line “n n 2” and two entries “i j value” are also a valid 3×3 table."""
+    if matrix.shape != (3, 3):
+        return []
+    (n, columns, count), indices = matrix[0], matrix[1:, :2].ravel()
+    if n != columns or count != 2 or not all(k.is_integer() and 1 <= k <= n for k in (n, *indices)):
+        return []
+    return [
+        "Read the rows as a dense 3×3 matrix. If they are a size line and two sparse entries, "
+        "put “%%MatrixMarket matrix coordinate real general” above them."
+    ]
 
 
 def _separator(lines: list[str]) -> str:

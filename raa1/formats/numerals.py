@@ -19,12 +19,6 @@ _BARE_EXPONENT = re.compile(r"([-+]?[0-9]*+\.[0-9]++)([-+][0-9]{3})")
 _COMPLEX = re.compile(rf"\(?(?:[-+]?{_UNSIGNED} ?)?[-+]? ?{_UNSIGNED}\*?(?:[ijI]|im)\)?")
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n/?a|null|none|#(?:n/a|[a-z/0]+[!?])", re.IGNORECASE)
 _PERCENTAGE = re.compile(r"[-+]?[0-9.,]++ ?%")
-# Such as “10^-3 *”, “/ 4”, “(×1e-3)” or “matrix(c(”, but not the “5×10^-3” of a title.
-_OPERATION = re.compile(
-    r"[\d)] *+[*×]$|\($|^[*×/] *+[\d.(]++[-+\d.e^)]*+$|"
-    r"(?<![\d ]) *+(?:[*×]|\bx|\btimes) *+(?:10 ?[\^⁻¹²³⁴-⁹]|1(?:\.0*+)?e[-+]?\d)",
-    re.IGNORECASE,
-)
 _PLAIN = re.compile(r"[-+.0-9eE ]*+")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9][0-9]{0,2}([,' ])[0-9]{3}(?:\1[0-9]{3})*+(?:\.[0-9]*+)?"),
@@ -62,21 +56,6 @@ def is_entry(word: str) -> bool:
     return is_number(word) or any(form.fullmatch(word) for form in (_NOT_FINITE, _COMPLEX, _PERCENTAGE))
 
 
-def check_captions(captions: Sequence[str]) -> None:
-    """Refuse to skip text that scales the entries or hands them to a function."""
-    for caption in captions:
-        if _OPERATION.search(caption[-200:]):
-            raise not_evaluated(caption)
-
-
-def not_evaluated(code: str) -> MatrixError:
-    return MatrixError(f"Code such as {quoted(code)} is never evaluated; give the entries as plain numbers.")
-
-
-def no_numbers() -> MatrixError:
-    return MatrixError("The input holds no numbers; give a square matrix, one row to a line.")
-
-
 def bad_entry(word: str, place: str) -> MatrixError:
     if not word:
         return MatrixError(f"The entry in {place} is empty; write 0 if it is zero.")
@@ -86,6 +65,8 @@ def bad_entry(word: str, place: str) -> MatrixError:
         cause = "is NaN, infinite or missing; give a finite number"
     elif _COMPLEX.fullmatch(word):
         cause = "is complex; give a real matrix"
+    elif word in ("+", "-"):
+        cause = "is only a sign; join it to its number, or write 0 for a zero"
     elif is_number(word):
         cause = "has an unexpected decimal mark; use decimal points throughout"
     else:
@@ -125,7 +106,7 @@ def _with_imaginary_part(words: Sequence[str], k: int) -> str:
 
 def stacked(rows: Sequence[np.ndarray]) -> np.ndarray:
     if not rows:
-        raise no_numbers()
+        raise MatrixError("The matrix is empty; give a square matrix, one row to a line.")
     lengths = [len(row) for row in rows]
     usual = len(rows) if len(rows) in lengths else int(np.bincount(lengths).argmax())
     for k, length in enumerate(lengths, 1):

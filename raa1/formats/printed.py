@@ -9,9 +9,11 @@ from functools import partial
 import numpy as np
 
 from raa1.formats import limits
+from raa1.formats.code import check_captions
 from raa1.formats.entries import from_entries, repeats
-from raa1.formats.numerals import check_captions, elided, is_entry, number, parse_records, parse_rows
+from raa1.formats.numerals import elided, is_entry, number, parse_records, parse_rows
 from raa1.formats.reading import AmbiguousMatrix, Matrix, MatrixError, Reading, damaged, quoted, skipped
+from raa1.formats.table import check_not_triplets
 from raa1.formats.variables import Variable, choose, refuse_choice
 
 _NAME = re.compile(r"([A-Za-z_][\w.]*+) *+=")
@@ -138,6 +140,7 @@ def _sparse(body: list[str], wanted: str | None) -> Reading:
         entries.append(" ".join(entry.groups()))
     if not entries:
         raise damaged("display", "it lists no entries")
+    check_captions(captions)
     caption = " ".join(captions)
     size, count = _SIZE.search(caption), _COUNT.search(caption)
     records = parse_records("\n".join(entries), 3, int(count[1] or count[2]) if count else len(entries))
@@ -174,7 +177,7 @@ def is_r(lines: list[str]) -> bool:
         return True
     labels = [start for start, line in zip(starts, lines, strict=True) if _is_r_row(line)]
     wraps = len(labels) > 2 and labels[0] in labels[2:] and labels[0] != labels[1]
-    return wraps and not is_entry(labels[0]) and not any(mark in labels[0] for mark in ",;")
+    return wraps and not is_entry(labels[0]) and not re.search(r"[,;]|^[-+]$", labels[0])
 
 
 def _is_r_row(line: str) -> bool:
@@ -206,6 +209,9 @@ def read_r(lines: list[str]) -> Reading:
         else:
             captions.append(line)
     rows = [int(found[2]) for label in labels[0] if (found := _R_LABEL.fullmatch(label)) and found[2]]
+    check_captions(line for line in captions if not line.startswith((">", "+")))  # R's two prompts
+    for line in captions:  # summary() lists a sparse matrix's entries
+        check_not_triplets(line.split(), labels[0])
     matrix = _side_by_side(blocks)
     in_order = all(
         seen in ([], list(range(1, size + 1)))

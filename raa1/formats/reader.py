@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from raa1.formats import brackets, decoding, delimited, limits, market, mat, npy, octave, printed
-from raa1.formats.numerals import not_evaluated
+from raa1.formats.code import not_evaluated
 from raa1.formats.reading import Matrix, MatrixError, Reading
 from raa1.formats.variables import refuse_choice
 
@@ -30,7 +31,12 @@ _NOT_READ = {
 }
 
 
-def read_matrix(path: str | os.PathLike[str], *, variable: str | None = None) -> Matrix:
+def read_matrix(
+    path: str | os.PathLike[str],
+    *,
+    variable: str | None = None,
+    on_note: Callable[[str], object] | None = None,
+) -> Matrix:
     """Read a real square matrix from a file, as a float64 array or a sparse CSR array.
 
     The formats are Matrix Market, MATLAB .mat, NumPy .npy and .npz, SciPy sparse .npz, delimited
@@ -38,11 +44,21 @@ def read_matrix(path: str | os.PathLike[str], *, variable: str | None = None) ->
 
     A refusal is a ValueError that names the cause. If the file can be read in several ways, the
     error has `choices`: pass one as `variable`.
+
+    `on_note` is called with each note on what was skipped or assumed: `on_note=print` shows them.
     """
-    return read_file(path, variable=variable).matrix
+    if on_note is not None and not callable(on_note):
+        raise MatrixError(f"on_note must be a function such as print, not {type(on_note).__name__}.")
+    reading = read_file(path, variable=variable)
+    if on_note is not None:
+        for note in reading.notes:
+            on_note(note)
+    return reading.matrix
 
 
 def read_file(path: str | os.PathLike[str], *, variable: str | None = None) -> Reading:
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise MatrixError(f"path must be a file's name or a Path, not {type(path).__name__}.")
     try:
         with open(os.fspath(path), "rb") as file:
             data = file.read(limits.MAX_FILE_BYTES + 1)
@@ -53,6 +69,7 @@ def read_file(path: str | os.PathLike[str], *, variable: str | None = None) -> R
 
 def read(data: bytes, *, variable: str | None = None) -> Reading:
     """Read the contents of a file."""
+    _check_variable(variable)
     limits.check_file_size(len(data))
     if data.startswith(b"\x1f\x8b"):
         data = decoding.gunzip(data, _check_declared_size)
@@ -61,8 +78,14 @@ def read(data: bytes, *, variable: str | None = None) -> Reading:
 
 def read_text(text: str, *, variable: str | None = None) -> Reading:
     """Read pasted text."""
+    _check_variable(variable)
     limits.check_file_size(len(text))
     return _checked(_parse_text(decoding.normalise(text), variable))
+
+
+def _check_variable(variable: object) -> None:
+    if variable is not None and not isinstance(variable, str):
+        raise MatrixError(f"variable must be a string such as 'A', not {type(variable).__name__}.")
 
 
 def _check_declared_size(start: bytes) -> None:
@@ -106,11 +129,13 @@ def _parse_text(text: str, variable: str | None) -> Reading:
         return market.read_market(text, banner)
     if octave.HEADER.search(head):
         return octave.read_octave(text, variable)
-    # Brackets in a comment or after a prompt are not the matrix.
-    lines = [line for line in _lines(head) if not line.startswith(("#", "%"))]
+    # Brackets in a comment, in a title or after a prompt are not the matrix.
+    lines = brackets.without_titles([line for line in _lines(head) if not line.startswith(("#", "%"))])
     output = [line for line in lines if not line.startswith((">", "octave:"))]
     if brackets.OPENING.search("\n".join(line for line in output if ",]" not in line[:9])):
         return brackets.read_brackets(text, variable)
+    if brackets.is_tuples("\n".join(lines)) and not brackets.OPENING.search("\n".join(lines)):
+        return brackets.read_tuples(text, variable)
     if printed.is_display(output):
         reading = printed.read_display(_lines(text), variable)
     elif printed.is_r(output):

@@ -11,11 +11,16 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-from raa1.formats.numerals import elided, is_entry, no_numbers
+from raa1.formats.numerals import elided, is_entry
 from raa1.formats.reading import MatrixError, quoted
 
 _TOTAL = re.compile(r"(?:grand |row |column )?(?:totals?|sums?)", re.IGNORECASE)
-_TRIPLETS = re.compile(r"(?:i j|rows? col(?:umn)?s?) (?:[vxs]|val(?:ue)?s?|data)", re.IGNORECASE)
+_TRIPLETS = re.compile(
+    r"(?:i j|r c|rows?(?:_?in?d\w*+)? col(?:umn)?s?(?:_?in?d\w*+)?|from to|source target) "
+    r"(?:[vxsw]|a_?ij|val(?:ue)?s?|data|entry|weight)",
+    re.IGNORECASE,
+)
+_LOOSE_SIGN = re.compile(r"[-+—](?: ++[.0-9][-+.,0-9eE]*+)?")
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -65,7 +70,19 @@ class Table:
                 self.below.insert(0, self.lines.pop())
             else:
                 return
-        raise no_numbers()
+        raise self._no_rows()
+
+    def _no_rows(self) -> MatrixError:
+        """Name what kept the likeliest line from being a row."""
+        line = max(self.above, key=lambda line: sum(map(str.isdigit, line[:1000])), default="")
+        cells = [cell for cell in self.cells(line) if any(map(str.isdigit, cell))]
+        if not cells:
+            return MatrixError("The input holds no numbers; give a square matrix, one row to a line.")
+        word = next((cell for cell in cells if not is_entry(cell)), line)
+        return MatrixError(
+            f"No line is a row of entries, as {quoted(word)} is not one number; "
+            "write plain numbers with spaces or commas between."
+        )
 
     def _count(self, line: str) -> tuple[int, int]:
         """The numbers of entries and of words. A long line's first cells stand for the rest."""
@@ -151,11 +168,22 @@ def _check_names(columns: list[str], rows: list[str]) -> None:
     for name in columns[-1:] * (len(columns) > 2) + rows[-1:]:
         if _TOTAL.fullmatch(name):
             raise MatrixError(f"The table ends in {quoted(name)}, which seems to be sums; remove them.")
-    if _TRIPLETS.fullmatch(" ".join(columns)):
-        raise MatrixError("The table lists rows, columns and values; save such a list as Matrix Market.")
+    has_index = len(columns) == 4 and (not columns[0] or _counts(rows) or _are_words(rows))
+    check_not_triplets(columns[1:] if has_index else columns, rows)
     columns = columns[-len(rows) :]
+    if columns != rows and all(map(_LOOSE_SIGN.fullmatch, rows)):  # + and - can name two states
+        raise MatrixError(
+            f"Each row starts with a sign that stands apart from its number ({quoted(rows[0])}); "
+            "remove the space after it, or the sign if it is a bullet."
+        )
     if columns != rows and sorted(columns) == sorted(rows):
         raise MatrixError("The rows and columns have the same labels in different orders; sort both alike.")
+
+
+def check_not_triplets(columns: list[str], rows: list[str]) -> None:
+    """Three entries listed under “i, j, value” would pass for a 3×3 matrix."""
+    if columns != rows and _TRIPLETS.fullmatch(" ".join(columns)):
+        raise MatrixError("The table lists rows, columns and values; save such a list as Matrix Market.")
 
 
 def _is_corner(cell: str) -> bool:

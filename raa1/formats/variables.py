@@ -12,6 +12,7 @@ class Variable(NamedTuple):
     name: str
     shape: tuple[int, ...]
     load: Callable[[], Reading]  # only the chosen variable is unpacked and parsed
+    doubt: str = ""  # why it is read only if it is chosen by name
 
 
 def choose(variables: Sequence[Variable], wanted: str | None, *, unread: Sequence[str] = ()) -> Reading:
@@ -25,6 +26,8 @@ def choose(variables: Sequence[Variable], wanted: str | None, *, unread: Sequenc
         raise MatrixError(f"The input holds no numeric matrix{only}; save the matrix as a plain variable.")
     if wanted is None:
         wanted = _only_candidate(by_name)
+        if doubt := by_name[wanted].doubt:
+            raise AmbiguousMatrix(f"{doubt}, or choose {quoted(wanted)} as it is written.", [wanted])
     elif wanted not in by_name:
         raise MatrixError(f"There is no matrix {quoted(wanted)}; choose from {listed(list(by_name))}.")
     reading = by_name[wanted].load()

@@ -42,6 +42,25 @@ def test_a_reading_says_what_was_read_and_skipped():
     )
 
 
+def test_python_users_can_see_the_notes():
+    path, notes = INPUTS / "title-and-labels.csv", []
+    np.testing.assert_array_equal(raa1.read_matrix(path, on_note=notes.append), M)
+    assert tuple(notes) == read_file(path).notes
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("path", None), ("path", 0), ("path", M), ("variable", 3), ("on_note", True)]
+)
+def test_an_argument_of_the_wrong_type_is_named(name, value):
+    with pytest.raises(ValueError, match=f"{name} must be .*, not {type(value).__name__}"):
+        raa1.read_matrix(**{"path": INPUTS / "clean.csv", name: value})
+
+
+def test_tables_that_only_resemble_a_list_of_entries():
+    assert not assert_reads("2 2 2\n1 3 0.5\n2 2 0.25", [[2, 2, 2], [1, 3, 0.5], [2, 2, 0.25]])
+    assert_reads(",i,j,x\ni,1,0,0\nj,0,1,0\nx,0,0,1", np.eye(3))
+
+
 def test_a_path_that_is_no_file_is_refused(tmp_path):
     for path in tmp_path, tmp_path / "absent.csv":
         with pytest.raises(ValueError, match="Cannot open"):
@@ -64,6 +83,11 @@ def test_a_path_that_is_no_file_is_refused(tmp_path):
         "A =\n\n  2×2 int32 matrix\n\n 1 2\n 3 4",
         "> A <- matrix(c(1, 3, 2, 4), 2)\n> A\n     [,1] [,2]\n[1,]    1    2\n[2,]    3    4",
         "  u\na 1\nb 3\n  v\na 2\nb 4",
+        "((1, 2), (3, 4))", "A = ((1, 2),\n     (3, 4))", "(1 2)\n(3 4)", "( 1 2 )\n( 3 4 )", "(1 2; 3 4)",
+        "np.array(((1, 2), (3, 4)))", "np.array([(1, 2), (3, 4)])", "⎡1  2⎤\n⎣3  4⎦",
+        "A =\n⎡1  2⎤\n⎢    ⎥\n⎣3  4⎦", "⎛1  2⎞\n⎝3  4⎠", "(2, 2)\n1 2\n3 4", "x = [0, 1]\n1 2\n3 4",
+        ',"(0, 0)","(0, 1)"\n"(0, 0)",1,2\n"(0, 1)",3,4', ",+,-\n+,1,2\n-,3,4", "0.0-0.5 1 2\n0.5-1.0 3 4",
+        "0.0-0.5 0.5-1.0\n1.0 2.0\n3.0 4.0",
     ],
 )  # fmt: skip
 def test_ways_to_write_one_matrix(text):
@@ -87,6 +111,9 @@ def test_encodings(encoding):
         ("0,1\n0.5,1.5\n2.5,-3.5", HALVES, "Skipped the first row"),
         ("0,1\n0.5,1.5", [[0, 1], [0.5, 1.5]], "as entries and not as numbering"),
         (b"1,2\n3,4", SMALL, "cut short"),
+        (" 0.500-0.100\n-0.200-0.300", [[0.5, -0.1], [-0.2, -0.3]], "start of a new entry"),
+        ("Step 1\n 0.5D+00-0.1D-01\n 0.2D+00 0.3-100", [[0.5, -0.01], [0.2, 3e-101]], "start of a new entry"),
+        ("2 2 2\n1 1 0.5\n2 2 0.25", [[2, 2, 2], [1, 1, 0.5], [2, 2, 0.25]], "%%MatrixMarket"),
         ("A =\n   (1,1)  1\n   (3,2)  2", [[1, 0, 0], [0, 0, 0], [0, 2, 0]], "n = 3 was taken"),
         ("S =\n 1.0e+03 *\n (1,1) 0.5000\n (2,2) 2.0000", [[500, 0], [0, 2000]], "scale factor 1000"),
         (str(sparse.csr_array(np.diag([2.5, 0]))), [[2.5, 0], [0, 0]], "from 0"),
@@ -182,6 +209,21 @@ def test_two_questions_are_asked_in_turn():
         (",b,a\na,1,2\nb,3,4", "different orders"),
         ("a,b,Total\n1,2,3\n3,4,7\n4,6,10", "sums"),
         ("i,j,v\n1,1,0.5\n2,2,0.3\n1,2,0.1", "Matrix Market"),
+        ('"","i","j","x"\n"1",1,1,0.5\n"2",2,2,0.3\n"3",1,2,0.1', "Matrix Market"),
+        ("id,row,col,data\n0,1,1,0.5\n1,2,2,0.3\n2,1,2,0.1", "Matrix Market"),
+        ("# i j value\n1 1 0.5\n2 2 0.3\n1 2 0.1", "Matrix Market"),
+        ('2 x 2 sparse Matrix of class "dgCMatrix"\n  i j x\n1 1 1 5\n2 2 1 3\n3 2 2 1', "Matrix Market"),
+        ("- 0.5   0.1\n- 0.2   0.3", "sign that stands apart"),
+        ("− 1 2 3\n+ 4 5 6\n− 7 8 9", "sign that stands apart"),
+        ("- 0.5,0.1\n- 0.2,0.3", "sign that stands apart"),
+        ("- 0.5 0.1\n0.2 - 0.3", "“-” in row 1, column 1 is only a sign"),
+        ("10.00020.000\n30.00040.000", "“10.00020.000” is not one number"),
+        ("1:2\n3:4", "“1:2” is not one number"),
+        ("# 1 2\n# 3 4", "all in comments"),
+        (" 0.5-0.1\n 1.0 2.0\n 3.0 4.0", "3×2, not square"),
+        ("(1 2)\n(3 4)\n(5 6", "never closed"),
+        ("⎡1  2⎤\n⎢3  4⎥", "never closed"),
+        ("((1, 2), (3, nan))", "row 2, column 2 is NaN"),
         ('"V1","V2"\n"1",1,2\n"2",3,4\n"3",5,6', "3×2, not square"),
         ("My matrix\n1 0 0\n2 1 0\n3 0 1", "if that line is a title, remove it"),
         ("array([1, 2,\n       3, 4])", "1×4, not square"),
@@ -206,6 +248,7 @@ def test_refusals_name_the_cause_and_the_way_out(text, cause):
         "[1 2; 3 4]'", "[1 2; 3 4] / 4", "-[1 2; 3 4]", "0.5 * [1 2; 3 4]", "inv([1 2; 3 4])",
         "A = [1 2; 3 4]; A(1,1) = 0", "A = [1 2; 3 4]\nA *= 2", "np.array([[1, 2], [3, 4]]).T",
         "10^-3 *\n1 2\n3 4", "Entries (×1e-3)\n1,2\n3,4", "A =\n 2^-4 *\n1 2\n3 4",
+        "2 * ((1, 2), (3, 4))", "(1 2; 3 4)'", "-⎡1  2⎤\n ⎣3  4⎦", "(1,2) (3,4)\n(5,6) (7,8)",
         "matrix(c(1, 2, 3, 4), 2)", "matrix(c(\n1, 2,\n3, 4\n), nrow = two)",
     ],
 )  # fmt: skip
