@@ -1,6 +1,7 @@
 // Everything below the app bar: the controls, the page's content, progress and notices.
 
 import {h, iconButton, setAttribute, setText} from "./dom.js"
+import {Scroll} from "./scroll.js"
 import {Tree} from "./tree.js"
 import {visit} from "./visit.js"
 
@@ -9,21 +10,26 @@ export function dashboard() {
   const controls = h("div.controls-body")
   const content = h("div.content", {tabindex: 0, role: "region", "aria-label": "Results"})
   const side = h("section.controls", {"aria-label": "Controls", hidden: true}, sheetToggle(), controls)
-  let place = null
+  const scroll = new Scroll(content)
 
   function draw(frame) {
+    const hadFocus = content.matches(":focus-within")
     tree.draw({controls, content})
+    // A button may remove itself, as a lesson's Explain does.
+    if (hadFocus && !content.matches(":focus-within")) content.focus({preventScroll: true})
     side.hidden = !tree.nodes.get("controls").children.length
     content.classList.toggle("stale", frame.stale)
   }
   visit.on("refresh", draw)
   visit.on("frame", (frame) => {
     tree.take(frame.nodes)
-    draw(frame)
-    if (frame.place !== place) for (const each of [content, ...content.querySelectorAll(".story")]) each.scrollTop = 0
-    place = frame.place
+    scroll.across(frame, () => draw(frame))
     if (frame.download) save(frame.download)
   })
+  addEventListener("keydown", (event) => {
+    const isInside = event.composedPath().some((each) => each.matches?.("dialog, .save[open]"))
+    if (event.key === "Escape" && visit.frame?.plot && !isInside) visit.change({plot: null})
+  }, {capture: true})
   return h("div.dashboard", {}, side, h("div.stage", {}, content, progress(), notices()))
 }
 
@@ -51,12 +57,14 @@ function progress() {
   return element
 }
 
-/** A notice stays until it is closed, or until the visitor has had time to read it and has moved on. */
+/** A notice stays until it is closed, a later request brings another, or it has been read and left behind. */
 function notices() {
   const READING_TIME = 4000
   const list = h("div.notices", {role: "alert"})
   visit.addEventListener("notice", ({detail: text}) => {
-    for (const old of [...list.children]) if (old.textContent === text) old.remove()
+    for (const old of [...list.children]) {
+      if (old.textContent === text || old.number < visit.frame?.number) old.remove()
+    }
     const notice = h("div.notice", {}, h("p", {}, text), iconButton("close", "Close", () => notice.remove()))
     list.append(Object.assign(notice, {time: performance.now(), number: visit.frame?.number}))
   })

@@ -149,8 +149,14 @@ function Toggle(node) {
 function TextBox(node) {
   const id = uniqueId()
   const box = textBox("textarea", node.name, id)
+  let shown = null
+  box.addEventListener("input", () => (box.ariaInvalid = null))
   return field(h("div.field", {}, labelled(node, id), box), ({value}) => {
-    box.show(value)
+    // A refused list stays to be corrected: it may have taken long to type.
+    const hasFault = box.ariaInvalid || visit.frame.notices.length > 0
+    box.ariaInvalid = hasFault && value === shown && box.value !== value ? "true" : null
+    if (box.ariaInvalid) return
+    box.show((shown = value))
     box.rows = Math.min(Math.ceil(value.length / 30) || 1, 5)
   })
 }

@@ -10,13 +10,15 @@ const MARKERS = {
   diamond: "M12.5 1l4 5-4 5-4-5z",
 }
 
+const SWATCH_EDGE = ["#7b8594", "#8b96a6"] // a map's colour may be that of the card
+
 export function legend() {
   const el = h("ul.legend")
   const draw = whenChanged((entries, dark) => el.replaceChildren(...entries.map((each) => entry(each, dark))))
   function update(layers, dark) {
     const entries = layers.flatMap(({type, name, style, legend, x, y, categories, scale}) => {
       if (type === "Image") {
-        const swatch = (i) => ({color: [scale.colors[i], scale.colors[i]], marker: "square"})
+        const swatch = (i) => ({color: [scale.colors[i], scale.colors[i]], edge: SWATCH_EDGE, marker: "square"})
         return categories.map((name, i) => ({type: "Dots", name, style: swatch(i)}))
       }
       return legend && x.length && y.length ? [{type, name, style}] : []
