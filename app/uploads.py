@@ -56,7 +56,10 @@ def load_matrix(
     """Yield the state with the new matrix, or a question whose answer is the next call's `choice`."""
     variable, splitting = _split_choice(choice)
     try:
-        reading = formats.read(data, variable=variable)
+        if file is None:
+            reading = formats.read_text(data.decode(errors="replace"), variable=variable)
+        else:
+            reading = formats.read(data, variable=variable)
     except formats.AmbiguousMatrix as doubt:
         yield {"question": str(doubt), "choices": list(doubt.choices)}
         return

@@ -22,7 +22,7 @@ from raa1_app.ui.controls import problem_controls
 from raa1_app.ui.fields import field
 from raa1_app.ui.nodes import Fold, Group, Node, Progress, Segments, Table, Text
 from raa1_app.ui.panels import CAVEAT, Examples, examples, headline, in_its_place, panel
-from raa1_app.ui.prose import MISSING, basis, decimals, listed, markdown, steps_needed
+from raa1_app.ui.prose import MISSING, basis, decimals, listed, markdown, steps_counted, steps_needed
 
 BLINK = 0.06  # seconds: a chart that fills up within this time is shown only when it is full
 _WIDE = (-10, 10, -10, 10)
@@ -237,6 +237,8 @@ def _table(state: State) -> Table:
         run = experiment.run(state, method)
         factor, finish = math.nan if problem.is_singular else run.factor[0], run.finish_step[0]
         needed = f"finished at step {finish}" if finish >= 0 else steps_needed(factor)
+        if steps_counted(run) < finish:
+            needed = f"{steps_counted(run)} counted; {needed}"
         rows.append([method_name(method, state["m"]), decimals(factor), needed, _worst_text(state, method)])
     headings = ["Method", "Measured ϱ", "Steps for 8 digits at that ϱ", "Worst case"]
     return Table("The four methods", headings, rows)

@@ -34,7 +34,7 @@ ACCEPTED = (
     f"The limit is {limits.MAX_DENSE_N:,} rows, or {limits.MAX_SPARSE_N:,} in a sparse format."
 )
 WHAT_IT_IS = "The matrix is M in x ← Mx + b, or a system matrix A from which a splitting makes M."
-FURTHER_PAGES = {"": "Explore it", "why": "See why", "compare": "Compare methods"}
+FURTHER_PAGES = {"": "Explore rAA({m})", "why": "See why", "compare": "Compare methods"}
 
 
 def _tridiagonal(n: int, below: float, above: float) -> object:
@@ -135,7 +135,8 @@ def _corner(matrix: custom.GivenMatrix) -> Table:
 def _answer(state: State, analysis: Analysis) -> Group:
     charts = [steps_chart(state, analysis), residual_chart(state, analysis)]
     buttons = [
-        Button(label, link=link.write(replace(state, page=page))) for page, label in FURTHER_PAGES.items()
+        Button(label.format(m=state["m"]), link=link.write(replace(state, page=page)))
+        for page, label in FURTHER_PAGES.items()
     ]
     if analysis.best and analysis.best.m not in (0, state["m"]):
         buttons.insert(0, Button(f"Set m = {analysis.best.m}", {"m": analysis.best.m}))

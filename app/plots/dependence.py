@@ -168,7 +168,7 @@ def spectrum(state: State) -> Chart:
             Dots("eigenvalues", x, y, Style(GREY, size=5)),
             Dots("active", x[indices], y[indices], replace(MARKER, size=10)),
         ),
-        note="The active eigenvalues alone decide the worst case."
+        note="The active eigenvalues alone decide the worst case." * bool(len(indices))
         + ("" if problem.complete_spectrum else " M is large: the inner points are only Ritz values."),
         script=script(
             experiment.problem_code(state),

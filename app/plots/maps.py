@@ -126,7 +126,11 @@ def _chart(
 def _marks(state: State, plane: Plane) -> list[Series]:
     if state.marker is not None:
         x, y = state.marker
-        mirror = [Dots("conjugate", x, -y, replace(MARKER, size=8))] if plane.kind == "pair" else []
+        mirror = (
+            [Dots("conjugate", x, -y, replace(MARKER, size=12, marker="diamond"))]
+            if plane.kind == "pair"
+            else []
+        )
         return [*mirror, Handle("your matrix", x, y, MARKER)]
     values, active = experiment.problem(state).eigenvalues, _active(state)
     marked = replace(MARKER, size=10)

@@ -15,7 +15,9 @@ from raa1_app.plots import experiment
 from raa1_app.plots.maps import held_eigenvalues
 from raa1_app.state import State
 from raa1_app.ui.nodes import Group, Readout
-from raa1_app.ui.prose import basis, decimals, finish_text, steps_needed, telling_decimals
+from raa1_app.ui.prose import basis, decimals, finish_text, steps_counted, steps_needed, telling_decimals
+
+_CLEARLY = 0.01  # a measured factor this far above an estimate shows it to be wrong
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,19 @@ def summarise(state: State) -> Summary:
 
 def readouts(state: State) -> Group:
     numbers, problem = summarise(state), experiment.problem(state)
-    kind = basis(experiment.is_exact(state))
+    is_exact = experiment.is_exact(state)
+    kind = basis(is_exact)
     unknown = "undefined" if problem.is_singular else "no formula here"
     ending = f"finished at step {numbers.finish_step}" if numbers.finish_step >= 0 else "from this start"
-    worst_steps = steps_needed(numbers.worst)
+    if numbers.finish_step < 0 and state["start"] == "worst" and problem.structure == "non-normal":
+        ending = "slowest start found"
+    is_exceeded = not is_exact and numbers.measured > numbers.worst + _CLEARLY
+    reach = "estimate, too low" if is_exceeded else f"all starts, {kind}"
+    worst_steps, plain_steps = steps_needed(numbers.worst), steps_needed(numbers.radius)
     if numbers.worst == 0:  # a cycle or two, not one step
         worst_steps = f"≤ {_latest_finish(state)}"
+    if numbers.radius == 0 and not problem.is_normal:  # a step for each vector of a Jordan chain
+        plain_steps = f"≤ {problem.n:,}"
     return Group(
         [
             Readout(
@@ -59,12 +68,12 @@ def readouts(state: State) -> Group:
                 "restarted",
             ),
             Readout("Measured ϱ", decimals(numbers.measured), ending, "restarted"),
-            Readout("Worst case", decimals(numbers.worst), f"all starts, {kind}", "restarted"),
+            Readout("Worst case", decimals(numbers.worst), reach, "restarted"),
             Readout(
                 "ρ(M)", decimals(numbers.radius), f"plain, {basis(problem.is_radius_exact)}", "fixed-point"
             ),
             Readout("Ratio", decimals(numbers.ratio), f"worst/ρ, {kind}"),
-            Readout("Steps, 8 digits", worst_steps, f"worst rate; plain {steps_needed(numbers.radius)}"),
+            Readout("Steps, 8 digits", worst_steps, f"{'worst' if is_exact else kind}; plain {plain_steps}"),
         ],
         "readouts",
     )
@@ -78,7 +87,10 @@ def sentence(state: State) -> str:
     if math.isnan(measured):
         return f"From this start {name} breaks down at once, so it has no factor."
     if numbers.finish_step >= 0:
-        return f"{name} {finish_text(experiment.run(state, 'restarted'))}, while {plain}."
+        run = experiment.run(state, "restarted")
+        if (count := steps_counted(run)) < numbers.finish_step:
+            return f"{name} gains 8 digits in {count} steps and {finish_text(run)}, while {plain}."
+        return f"{name} {finish_text(run)}, while {plain}."
     if _stagnates(state):
         return (
             f"From this start a cycle of {name} stagnates, so the formulas do not apply. "

@@ -10,8 +10,8 @@ import numpy as np
 
 from raa1.analysis import DIGITS, Analysis, Trial, try_restart
 from raa1.problems.custom import run_size
-from raa1_app.charts.chart import Array, Axis, Chart, Dots, Labels, Line, Series, level
-from raa1_app.charts.styles import GUIDE, PLAIN, RESTARTED
+from raa1_app.charts.chart import Axis, Chart, Dots, Line, Series, level
+from raa1_app.charts.styles import GREEN, GREY, GUIDE, INK, PLAIN, PURPLE, RED, RESTARTED, Style
 from raa1_app.plots import experiment
 from raa1_app.plots.script import problem_code, script
 from raa1_app.state import State
@@ -19,7 +19,7 @@ from raa1_app.ui.prose import basis
 
 _LOWEST = -DIGITS - 2  # the floor of the residual chart, in decades
 _LONGEST_COUNT = 9000  # a linear axis has room for four digits
-_OTHER_SIZE = replace(RESTARTED, width=1.3, alpha=0.6)
+_OTHER_COLORS = (GREEN, PURPLE, INK, RED, GREY)  # for the usual restart sizes, beside the chosen one
 
 
 def trial(state: State, m: int) -> Trial:
@@ -87,20 +87,18 @@ def residual_chart(state: State, analysis: Analysis) -> Chart:
     low = max(_LOWEST, math.floor(np.nanmin([*curves.values()]) - 0.1))
     high = min(DIGITS, math.ceil(np.nanmax([*curves.values()]) + 0.1))
     x = Axis("step k", 0, k[-1], "whole", "k")
-    lines = []
-    for t, curve in curves.items():
-        style = PLAIN if not t.m else RESTARTED if t.m == state["m"] else _OTHER_SIZE
-        lines.append(Line(t.name, k, curve, style, legend=style is not _OTHER_SIZE))
-    ends = {t: _label_step(curves[t], low, high, rank) for rank, t in enumerate(analysis.trials[1:])}
-    heights = [curves[t][end] for t, end in ends.items()]
-    names = Labels("restart sizes", [*ends.values()], heights, RESTARTED, texts=tuple(str(t.m) for t in ends))
+    styles, colors = {0: PLAIN, state["m"]: RESTARTED}, iter(_OTHER_COLORS)
+    lines = [
+        Line(t.name, k, curve, styles.get(t.m) or Style(next(colors), width=1.4))
+        for t, curve in curves.items()
+    ]
     return Chart(
         "slowest-runs",
         "The largest ‖rₖ‖/‖r₀‖ of the random starts",
         x,
         Axis("‖rₖ‖/‖r₀‖", low, high, "decades"),
-        (level(f"{DIGITS} digits", -DIGITS, x, GUIDE, legend=False), *lines, names),
-        note="Measured. The number on a curve is its restart size.",
+        (level(f"{DIGITS} digits", -DIGITS, x, GUIDE, legend=False), *lines),
+        note="Measured.",
         script=script(
             _runs_code(state, analysis),
             f"""
@@ -117,13 +115,6 @@ def residual_chart(state: State, analysis: Analysis) -> Chart:
 def _trial(state: State, m: int) -> Trial:
     starts, steps = run_size(state["matrix"], state["splitting"])
     return try_restart(experiment.problem(state), m, starts=starts, steps=steps)
-
-
-def _label_step(curve: Array, low: float, high: float, rank: int) -> int:
-    """The last step well inside the frame. Each rank stops short of the one before, so labels stay apart."""
-    heights = (curve[: int((0.92 - 0.1 * rank) * len(curve))] - low) / (high - low)
-    floor = 0.1 + 0.05 * rank if curve.min() < low else 0
-    return int(np.flatnonzero((heights > floor) & (heights < 0.9)).max(initial=0))
 
 
 def _steps_axis(counts: list[float]) -> Axis:

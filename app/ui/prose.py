@@ -48,6 +48,11 @@ def finish_text(run: Run) -> str:
     return f"finishes {'exactly' if step <= run.period else 'to within rounding'} at step {step}"
 
 
+def steps_counted(run: Run) -> int:
+    """The step at which the first start, which has finished, had gained 8 digits."""
+    return int((run.log_norms[0] <= run.log_norms[0, 0] - 8 * math.log(10)).argmax())
+
+
 def significant(value: float) -> str:
     """Four decimals, or four digits of a number that they would not do justice to."""
     if value == 0 or not abs(value) < 0.01:

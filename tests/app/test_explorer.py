@@ -6,10 +6,11 @@ from raa1_app import link
 from raa1_app.charts.chart import Chart
 from raa1_app.pages import explorer
 from raa1_app.plots import experiment
-from raa1_app.plots.summary import sentence, summarise
+from raa1_app.plots.summary import readouts, sentence, summarise
 from raa1_app.state import State
 from raa1_app.ui.nodes import Button
 from raa1_app.ui.prose import decimals, steps_needed
+from tests.core.exact_methods import exact_run
 from tests.scripts import check_script
 
 
@@ -109,3 +110,23 @@ def test_a_start_that_stagnates_has_no_prediction():
 
 def test_steps_for_eight_digits():
     assert [steps_needed(factor) for factor in (0.1, 0.5, 1.0, 2.0)] == ["8", "27", "never", "never"]
+
+
+def notes(query):
+    return {readout.name: readout.note for readout in readouts(state_of(query)).children}
+
+
+def test_an_estimate_says_so_and_owns_up_when_the_run_is_slower():
+    assert notes("")["Worst case"] == "all starts, exact"
+    sheared = notes("family=sheared&m1=0.5&m2=0.25&start=worst")
+    assert sheared["Worst case"] == "estimate, too low"
+    assert sheared["Measured ϱ"] == "slowest start found"
+    assert sheared["Steps, 8 digits"] == "estimate; plain 27"
+    assert notes("family=embree-stall")["Steps, 8 digits"] == "estimate; plain ≤ 3"
+
+
+def test_a_late_finish_gives_the_steps_for_8_digits_too():
+    state = state_of("family=sheared&m=3")
+    logs, _ = exact_run(experiment.problem(state).M, experiment.starts(state)[0], "restarted", 3, 40)
+    count = np.flatnonzero(logs - logs[0] <= np.log(1e-8))[0]
+    assert sentence(state).startswith(f"rAA(3) gains 8 digits in {count} steps and finishes")

@@ -118,7 +118,7 @@ def test_a_large_matrix_gets_fewer_starts_and_a_work_limit():
         shown(state.change({"steps": 20_000}), Chart)
 
 
-def test_slow_runs_get_a_log_axis_separate_labels_and_no_key_for_what_is_not_drawn():
+def test_slow_runs_get_a_log_axis_a_colour_each_and_no_key_for_what_is_not_drawn():
     steps, runs = shown(own(np.diag(np.linspace(1.001, 1.9, 40))), Chart)
     counts = np.concatenate([layer.y for layer in steps.children])
     assert steps.y.scale == "log" and steps.y.low < np.nanmin(counts) <= np.nanmax(counts) < steps.y.high
@@ -126,4 +126,4 @@ def test_slow_runs_get_a_log_axis_separate_labels_and_no_key_for_what_is_not_dra
         "plain, by ρ(M)",
         "plain, slowest run",
     ]
-    assert np.diff(np.sort(runs.children[-1].x)).min() > 0.05 * runs.x.high
+    assert len({layer.style.color for layer in runs.children if layer.legend}) == 6

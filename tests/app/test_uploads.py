@@ -140,3 +140,8 @@ def test_a_hostile_file_name_stays_text(name, kept):
     statements = ast.parse(problem_code(state)).body
     assert len(statements) == 2
     assert statements[0].value.keywords[0].value.args[0].value == kept
+
+
+def test_only_a_file_is_suspected_of_being_cut_short():
+    assert load(b"0.5 0\n0 0.25").source.notes == ()
+    assert "cut short" in load(b"0.5 0\n0 0.25", "M.txt").source.notes[0]

@@ -22,7 +22,7 @@ def test_a_pasted_matrix_is_answered_and_travels_in_the_link(visit):
     assert tab.readout("Worst case") == "0.6614"
     assert tab.plotted("steps-against-m", "worst case (exact)")[0] == 45
     assert tab.query["matrix"] == "0.7,0;0,-0.5"
-    assert tab.press("Explore it").readout("Worst case") == "0.6614"
+    assert tab.press("Explore rAA(1)").readout("Worst case") == "0.6614"
     assert visit(tab.page.url.removeprefix(tab.url)).readout("ρ(M)") == "0.7000"
 
 
