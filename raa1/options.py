@@ -1,7 +1,9 @@
-"""Checks on the options that `simulate` and `solve` share."""
+"""Checks on the arguments that `simulate`, `solve` and the closed forms share."""
 
 from collections.abc import Sequence
 from numbers import Integral
+
+import numpy as np
 
 
 def check_method(method: object, methods: Sequence[str]) -> None:
@@ -14,3 +16,10 @@ def check_count(name: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
+
+
+def as_array(name: str, values: object) -> np.ndarray:
+    try:
+        return np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} has rows that differ in length: give rows of one length.") from None

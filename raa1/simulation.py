@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from raa1.guarded import run_guarded
 from raa1.methods import BY_NAME
-from raa1.options import check_count, check_method
+from raa1.options import as_array, check_count, check_method
 from raa1.run import Run
 from raa1.unguarded import BLOCKS, run_unguarded
 
@@ -112,10 +112,7 @@ def _log_norm_and_direction(r: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _real_array(name: str, values: Any) -> np.ndarray:
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise ValueError(f"The rows of {name} differ in length: make them all the same.") from None
+    array = as_array(name, values)
     if array.dtype.kind not in "biuf":
         raise ValueError(f"{name} must hold real numbers only.")
     if not np.isfinite(array).all():

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raa1.options import check_count, check_method
+from raa1.options import as_array, check_count, check_method
 from raa1.secants import Array, Secants, norm
 
 METHODS = ("fixed-point", "restarted", "windowed")
@@ -206,10 +206,7 @@ def _image(q: Callable[[Any], ArrayLike], x: Array, shape: tuple[int, ...]) -> A
 
 
 def _numbers(values: object, name: str) -> Array:
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise ValueError(f"{name} has rows that differ in length: make them all the same.") from None
+    array = as_array(name, values)
     if array.dtype.kind not in "fcbiu":
         raise ValueError(f"{name} must be a number or an array of numbers, not {values!r:.40}.")
     return array

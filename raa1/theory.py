@@ -15,6 +15,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from raa1.options import as_array
+
 __all__ = [
     "factor_2x2",
     "factor_closed_form",
@@ -116,10 +118,7 @@ def ratio_to_plain(factor: ArrayLike, eigenvalues: Items) -> Values:
 
 def _numbers(name: str, values: Any, widest: type[float | complex]) -> NDArray[Any]:
     """An array of floats, or of complex numbers if they are given and `widest` allows them."""
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise ValueError(f"{name} must have rows of one length.") from None
+    array = as_array(name, values)
     if array.dtype.kind not in ("biuf" if widest is float else "biufc"):
         kind = "real numbers" if widest is float else "real or complex numbers"
         raise ValueError(f"{name} must be given as {kind}, not {values!r:.40}.")

@@ -237,8 +237,8 @@ def _table(state: State) -> Table:
         run = experiment.run(state, method)
         factor, finish = math.nan if problem.is_singular else run.factor[0], run.finish_step[0]
         needed = f"finished at step {finish}" if finish >= 0 else steps_needed(factor)
-        if steps_counted(run) < finish:
-            needed = f"{steps_counted(run)} counted; {needed}"
+        if (count := steps_counted(run)) < finish:
+            needed = f"{count} counted; {needed}"
         rows.append([method_name(method, state["m"]), decimals(factor), needed, _worst_text(state, method)])
     headings = ["Method", "Measured ϱ", "Steps for 8 digits at that ϱ", "Worst case"]
     return Table("The four methods", headings, rows)

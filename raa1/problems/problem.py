@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from raa1.minimax import worst_case
-from raa1.problems.spectra import Array, Spectrum, dense_spectrum, matching_order
+from raa1.problems.spectra import Array, Spectrum, as_dense, dense_spectrum, matching_order
 from raa1.problems.worst_start import LARGEST_SEARCH, eigen_start, landing_start, slowest_start
 from raa1.run import Run
 from raa1.simulation import simulate
@@ -158,8 +158,7 @@ class Problem:
     def _decompose(self, vectors: bool) -> tuple[Array, Array | None]:
         if self._spectrum is not None:
             return self._spectrum(vectors)
-        M = self.M if isinstance(self.M, np.ndarray) else self.M @ np.eye(self.n)
-        return dense_spectrum(M, self.structure, vectors)
+        return dense_spectrum(as_dense(self.M), self.structure, vectors)
 
 
 def random_rows(count: int, n: int, *, seed: int) -> Array:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from raa1.formats.limits import MAX_DENSE_N
 from raa1.formats.reading import Matrix
 from raa1.problems import ritz
 from raa1.problems.problem import Problem
-from raa1.problems.spectra import Array, dense_spectrum, is_radius_sharp
+from raa1.problems.spectra import Array, as_dense, dense_spectrum, is_radius_sharp
 from raa1.problems.splitting import (
     TRIANGULAR,
     identity_like,
@@ -32,7 +31,7 @@ class SplitProblem(Problem):
             self._form = examine(M)
         else:
             self._form = Form(
-                M, find_structure(_dense(M)) if is_small else "non-normal", np.zeros(A.shape[0])
+                M, find_structure(as_dense(M)) if is_small else "non-normal", np.zeros(A.shape[0])
             )
         super().__init__(M, self._form.structure, complete_spectrum=is_small)
         self._A, self._splitting, self._products = A, splitting, products
@@ -41,6 +40,7 @@ class SplitProblem(Problem):
 
     @property
     def is_radius_exact(self) -> bool:
+        # Asking for the eigenvalues is what finds out whether they are blurred.
         return self.complete_spectrum and self.eigenvalues.size > 0 and not self._is_blurred
 
     def _decompose(self, vectors: bool) -> tuple[Array, Array | None]:
@@ -64,14 +64,10 @@ class SplitProblem(Problem):
     def _solve(self, form: Form, vectors: bool) -> tuple[Array, Array | None]:
         if not self.complete_spectrum:
             return np.empty(0) if vectors else ritz.outline(form.B, form.kind, self._products), None
-        B = _dense(form.B)
+        B = as_dense(form.B)
         values, columns = dense_spectrum(B, form.kind, vectors)
         if columns is None:
             self._is_blurred = form.kind == "non-normal" and not is_radius_sharp(B, values)
             return values, None
         scales = np.exp(np.maximum(form.log_scales, -200))  # far past defective, but short of underflow
         return values, scales[:, None] * columns
-
-
-def _dense(M: Any) -> Array:
-    return M if isinstance(M, np.ndarray) else M @ np.eye(M.shape[0])
