@@ -7,7 +7,7 @@ import io
 import numpy as np
 
 import raa1
-from raa1_app.charts.chart import Image
+from raa1_app.rendering.chart import Image
 
 PUBLIC = {"raa1": raa1.__all__, "raa1.theory": raa1.theory.__all__, "raa1.problems": raa1.problems.__all__}
 

@@ -1,4 +1,4 @@
-"""A visitor without a browser: Bokeh's websocket protocol around that of app/visit.py."""
+"""A visitor without a browser: Bokeh's websocket protocol around that of app/session/visit.py."""
 
 import json
 import re
@@ -7,7 +7,7 @@ from bokeh.core.serialization import Serializer
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
-from raa1_app import wire
+from raa1_app.session import wire
 
 
 class Visitor:

@@ -11,12 +11,13 @@ import textwrap
 from typing import Any
 
 from raa1 import formats
-from raa1.analysis import Analysis, Trial, restart_sizes, try_restart
+from raa1.analysis.recommendation import Analysis, Trial, restart_sizes, try_restart
+from raa1.errors import InputError
 from raa1.problems import Problem, custom
 from raa1.problems.splitting import NAMES, WEIGHTED
-from raa1_app import answer
-from raa1_app.settings import M
-from raa1_app.ui.nodes import Table
+from raa1_app.plots import report
+from raa1_app.rendering.nodes import Table
+from raa1_app.state.settings import M
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,12 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     m, splitting = M.check(options.m), options.splitting
     if options.omega is not None and splitting not in WEIGHTED:
-        raise ValueError(f"--omega needs a splitting with a weight; choose one of {', '.join(WEIGHTED)}.")
+        raise InputError(f"--omega needs a splitting with a weight; choose one of {', '.join(WEIGHTED)}.")
     omega = custom.OMEGA.default if options.omega is None else custom.OMEGA.check(options.omega)
     try:
         reading = formats.read_file(options.file, variable=options.variable)
     except formats.AmbiguousMatrix as doubt:
-        raise ValueError(f"{doubt} Give the choice with --variable.") from None
+        raise InputError(f"{doubt} Give the choice with --variable.") from None
     matrix = custom.MATRIX.check(reading.matrix)
     problem = custom.FAMILY.make(matrix=matrix, splitting=splitting, omega=omega)
     starts, steps = custom.run_size(matrix, splitting)
@@ -55,9 +56,9 @@ def run(options: argparse.Namespace) -> None:
         given |= {"splitting": splitting, "omega": weight, "m": m, "structure": problem.structure}
         print(json.dumps(given | _as_json(analysis, m), indent=2, allow_nan=False))
         return
-    iteration = answer.FORMULAS[splitting] + ("" if weight is None else f", ω = {weight:g}")
+    iteration = report.FORMULAS[splitting] + ("" if weight is None else f", ω = {weight:g}")
     facts = [("Read", reading.summary), *(("", note) for note in reading.notes), ("Iteration", iteration)]
-    facts += [("", reminder) for reminder in answer.reminders(analysis, splitting)]
+    facts += [("", reminder) for reminder in report.reminders(analysis, splitting)]
     text = _as_text(facts, analysis, problem, m)
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # not every terminal has ϱ
     print(text.encode(encoding, "replace").decode(encoding))
@@ -97,15 +98,15 @@ def _finite(number: float) -> float | None:
 def _as_text(facts: list[tuple[str, str]], analysis: Analysis, problem: Problem, m: int) -> str:
     facts = [
         *facts,
-        ("Structure", answer.STRUCTURES[problem.structure]),
-        *((readout.name, f"{readout.value} ({readout.note})") for readout in answer.readouts(analysis, m)),
+        ("Structure", report.STRUCTURES[problem.structure]),
+        *((readout.name, f"{readout.value} ({readout.note})") for readout in report.readouts(analysis, m)),
     ]
     width = min(shutil.get_terminal_size().columns, 100)
     return "\n\n".join(
         [
             "\n".join(f"{label:<12}{text}" for label, text in facts),
-            _aligned(answer.table(analysis)),
-            textwrap.fill(" ".join(answer.caveats(analysis, problem)), width),
+            _aligned(report.table(analysis)),
+            textwrap.fill(" ".join(report.caveats(analysis, problem)), width),
             textwrap.fill(analysis.recommendation, width),
         ]
     )

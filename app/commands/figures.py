@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+from raa1.errors import InputError
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", type=Path, help="where to write them; it is made if need be")
@@ -16,15 +18,15 @@ def run(options: argparse.Namespace) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise ValueError(f"Cannot make the folder {folder} ({error.strerror}): choose another.") from None
+        raise InputError(f"Cannot make the folder {folder} ({error.strerror}): choose another.") from None
 
     # Imported here, so that the other commands start quickly.
     from tqdm import tqdm
 
-    from raa1_app.charts.printed import render
-    from raa1_app.charts.table import to_csv
-    from raa1_app.paper import FIGURES
-    from raa1_app.paper.figure import DOI
+    from raa1_app.plots.paper import FIGURES
+    from raa1_app.plots.paper.figure import DOI
+    from raa1_app.rendering.csv_file import to_csv
+    from raa1_app.rendering.print_figure import render
 
     for number, compute in tqdm(FIGURES.items(), desc="Figures", unit="figure"):
         figure, stem = compute(), f"figure-{number.lower()}"

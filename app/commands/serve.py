@@ -8,7 +8,7 @@ import signal
 import sys
 from pathlib import Path
 
-from raa1_app import worker
+from raa1_app.jobs import worker
 from raa1_app.server import options
 from raa1_app.server.sockets import listen
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from raa1_app import link
+from raa1.errors import InputError
 from raa1_app.lessons.vocabulary import NUMBERS, PLOTS
-from raa1_app.settings import ANSWER, STEP
-from raa1_app.state import State
+from raa1_app.state import State, link
+from raa1_app.state.settings import ANSWER, STEP
 
 _LISTS = ("plots", "reveal", "controls", "readouts")
 _PARTS = ("predict", "try", "explain")
@@ -49,17 +49,17 @@ class Lesson:
 
 
 def parse(text: str) -> Lesson:
-    """Raises a ValueError that names the step and the fault."""
+    """Raises an InputError that names the step and the fault."""
     head, sections = _split(text, "##")
     _, titles = _split(head, "#")
     if len(titles) != 1 or not 1 <= len(sections) <= STEP.high:
-        raise ValueError("A lesson needs one “# Title”, and then a “## Title” for each step.")
+        raise InputError("A lesson needs one “# Title”, and then a “## Title” for each step.")
     steps = []
     for number, (title, body) in enumerate(sections, 1):
         try:
             steps.append(_step(title, body))
-        except ValueError as fault:
-            raise ValueError(f"Step {number}: {fault}") from None
+        except InputError as fault:
+            raise InputError(f"Step {number}: {fault}") from None
     return Lesson(*titles[0], tuple(steps))
 
 
@@ -72,7 +72,7 @@ def _split(text: str, mark: str) -> tuple[str, list[tuple[str, str]]]:
 def _step(title: str, body: str) -> Step:
     opening, sections = _split(body, "###")
     if tuple(heading.lower() for heading, _ in sections) != _PARTS:
-        raise ValueError("it needs “### Predict”, “### Try” and “### Explain”, in that order.")
+        raise InputError("it needs “### Predict”, “### Try” and “### Explain”, in that order.")
     predict, task, explanation = (text for _, text in sections)
 
     given: dict[str, str] = {}
@@ -85,12 +85,12 @@ def _step(title: str, body: str) -> Step:
     _check(controls, setting.parameters, "control")
     _check(readouts, NUMBERS, "number")
     if any(len(set(names)) < len(names) for names in (plots + reveal, controls, readouts)):
-        raise ValueError("it names a plot, a control or a number twice.")
+        raise InputError("it names a plot, a control or a number twice.")
 
     options = _OPTION.findall(predict)
     marked = [number for number, (mark, _) in enumerate(options, 1) if mark != " "]
     if len(marked) != 1 or not 2 <= len(options) <= ANSWER.high:
-        raise ValueError(f"it needs 2 to {ANSWER.high} options “- [ ] …”, and just one of them “- [x] …”.")
+        raise InputError(f"it needs 2 to {ANSWER.high} options “- [ ] …”, and just one of them “- [x] …”.")
     question, labels = _OPTION.sub("", predict).strip(), tuple(label for _, label in options)
     step = Step(
         title,
@@ -115,4 +115,4 @@ def _step(title: str, body: str) -> Step:
 def _check(names: Collection[str], known: Collection[str], kind: str) -> None:
     for name in names:
         if name not in known:
-            raise ValueError(f"there is no {kind} “{name}”; choose from {', '.join(known)}.")
+            raise InputError(f"there is no {kind} “{name}”; choose from {', '.join(known)}.")

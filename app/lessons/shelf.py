@@ -8,6 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from raa1.errors import InputError
 from raa1_app.folders import ASSETS
 from raa1_app.lessons.lesson import Lesson, parse
 
@@ -39,4 +40,4 @@ def _read(path: Path, modified: int) -> Lesson:
     try:
         return parse(path.read_text(encoding="utf-8-sig"))
     except UnicodeDecodeError:
-        raise ValueError("Save it as UTF-8.") from None
+        raise InputError("Save it as UTF-8.") from None

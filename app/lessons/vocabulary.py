@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from raa1 import theory
 from raa1.simulation import METHODS
-from raa1_app.charts.chart import Chart
-from raa1_app.plots import budget, excess, experiment
+from raa1_app.experiments import cost, experiment
+from raa1_app.plots import conjecture_tests
 from raa1_app.plots.components import components
 from raa1_app.plots.dependence import current_eps, dependence, spectrum
 from raa1_app.plots.geometry import geometry
@@ -19,8 +19,9 @@ from raa1_app.plots.polynomial import polynomial
 from raa1_app.plots.recurrence import recurrence
 from raa1_app.plots.restarts import against_restart
 from raa1_app.plots.summary import summarise
+from raa1_app.rendering.chart import Chart
+from raa1_app.rendering.prose import MISSING, basis, decimals, significant, steps_needed
 from raa1_app.state import State
-from raa1_app.ui.prose import MISSING, basis, decimals, significant, steps_needed
 
 
 def _finished(drafts: Iterator[Chart]) -> Chart:
@@ -30,7 +31,7 @@ def _finished(drafts: Iterator[Chart]) -> Chart:
 PLOTS: dict[str, Callable[[State], Chart]] = {
     "plain": lambda state: history(state, ["fixed-point"], "plain"),
     "history": history,
-    "methods": lambda state: history(budget.affordable(state, METHODS), METHODS, "methods"),
+    "methods": lambda state: history(cost.affordable(state, METHODS), METHODS, "methods"),
     "worst-map": worst_map,
     "ratio-map": ratio_map,
     "dependence": dependence,
@@ -40,8 +41,8 @@ PLOTS: dict[str, Callable[[State], Chart]] = {
     "polynomial": polynomial,
     "recurrence": recurrence,
     "restarts": lambda state: _finished(against_restart(state)),
-    "sampling": excess.sampling,
-    "transient": excess.transient,
+    "sampling": conjecture_tests.sampling,
+    "transient": conjecture_tests.transient,
 }
 
 
@@ -94,7 +95,9 @@ NUMBERS = {
     "ratio": Quantity("Worst case / ρ(M)", lambda s: decimals(summarise(s).ratio), True),
     "tau": Quantity("τ", lambda s: MISSING if (tau := _bound(s)) is None else significant(tau), True),
     "threshold": Quantity("Skew threshold", lambda s: decimals(theory.SKEW_THRESHOLD), True),
-    "conjectured": Quantity("Conjectured maximum", lambda s: significant(excess.find(s).conjectured), True),
-    "found": Quantity("Best of the search", lambda s: significant(excess.find(s).ratio)),
-    "found-factor": Quantity("ϱ from that vector", lambda s: decimals(excess.asymptotic_factor(s))),
+    "conjectured": Quantity(
+        "Conjectured maximum", lambda s: significant(conjecture_tests.find(s).conjectured), True
+    ),
+    "found": Quantity("Best of the search", lambda s: significant(conjecture_tests.find(s).ratio)),
+    "found-factor": Quantity("ϱ from that vector", lambda s: decimals(conjecture_tests.asymptotic_factor(s))),
 }

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from raa1_app.pages import compare, conjectures, explorer, lessons, matrix, paper, why
+from raa1_app.rendering.nodes import Node, Progress
 from raa1_app.state import State
-from raa1_app.ui.nodes import Node, Progress
 
 _PAGES = (
     explorer.PAGE,

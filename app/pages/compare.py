@@ -8,21 +8,22 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from raa1 import comparison
+from raa1.analysis import comparison
 from raa1.simulation import METHODS
-from raa1_app.charts.chart import Array, Chart, Image
-from raa1_app.charts.styles import method_name
+from raa1_app.controls.fields import field
+from raa1_app.controls.panels import CAVEAT, Examples, examples, headline, in_its_place, panel
+from raa1_app.controls.side_panel import problem_controls
+from raa1_app.experiments import cost, experiment
+from raa1_app.experiments.not_applicable import NotApplicable, setting
 from raa1_app.pages.page import Page
-from raa1_app.plots import budget, experiment, restarts, start_map, winners
+from raa1_app.plots import restarts, start_map, winners
 from raa1_app.plots.methods import four_methods
-from raa1_app.plots.obstacle import NotApplicable, setting
-from raa1_app.settings import METHOD, TAB
+from raa1_app.rendering.chart import Array, Chart, Image
+from raa1_app.rendering.nodes import Fold, Group, Node, Progress, Segments, Table, Text
+from raa1_app.rendering.prose import MISSING, basis, decimals, listed, markdown, steps_counted, steps_needed
+from raa1_app.rendering.styles import method_name
 from raa1_app.state import State
-from raa1_app.ui.controls import problem_controls
-from raa1_app.ui.fields import field
-from raa1_app.ui.nodes import Fold, Group, Node, Progress, Segments, Table, Text
-from raa1_app.ui.panels import CAVEAT, Examples, examples, headline, in_its_place, panel
-from raa1_app.ui.prose import MISSING, basis, decimals, listed, markdown, steps_counted, steps_needed
+from raa1_app.state.settings import METHOD, TAB
 
 BLINK = 0.06  # seconds: a chart that fills up within this time is shown only when it is full
 _WIDE = (-10, 10, -10, 10)
@@ -123,7 +124,7 @@ def content(state: State) -> Iterator[Node | Progress]:
 
 
 def _methods(state: State) -> Iterator[list[Node] | Progress]:
-    trimmed = budget.affordable(state, METHODS)
+    trimmed = cost.affordable(state, METHODS)
     for count, method in enumerate(METHODS):
         yield Progress(0.1 + 0.1 * count, f"Running {method_name(method, state['m'])}")
         experiment.run(trimmed, method)
@@ -158,7 +159,7 @@ def _winners(state: State) -> Iterator[list[Node] | Progress]:
     if experiment.problem(state).is_singular:
         sentence, columns = experiment.SINGULAR, [{}] * 3
     else:
-        trimmed = budget.affordable(state.change({"starts": 0}), METHODS)
+        trimmed = cost.affordable(state.change({"starts": 0}), METHODS)
         columns = [formulas, measured, {name: experiment.run(trimmed, name).factor[0] for name in METHODS}]
     rows = [[method_name(name, m), *(decimals(column.get(name)) for column in columns)] for name in METHODS]
     headings = [

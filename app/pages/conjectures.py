@@ -9,26 +9,30 @@ from functools import cache
 
 import numpy as np
 
-from raa1 import conjecture
 from raa1.problems.examples import EIGENVALUES
+from raa1.theory import conjecture
+from raa1_app.controls.fields import field
+from raa1_app.controls.panels import attempt, examples, headline, panel
+from raa1_app.controls.side_panel import problem_controls
+from raa1_app.experiments import directions, experiment
+from raa1_app.experiments.not_applicable import NotApplicable, setting
 from raa1_app.pages.page import Page
-from raa1_app.plots import directions, excess, experiment
+from raa1_app.plots import conjecture_tests
 from raa1_app.plots.components import eigenvalue_text
-from raa1_app.plots.obstacle import NotApplicable, setting
 from raa1_app.plots.recurrence import recurrence
+from raa1_app.rendering.nodes import Button, Group, Node, Progress, Readout, Table, Text
+from raa1_app.rendering.prose import decimals, listed, markdown, significant
 from raa1_app.state import State
-from raa1_app.ui.controls import problem_controls
-from raa1_app.ui.fields import field
-from raa1_app.ui.nodes import Button, Group, Node, Progress, Readout, Table, Text
-from raa1_app.ui.panels import attempt, examples, headline, panel
-from raa1_app.ui.prose import decimals, listed, markdown, significant
 
 LONGEST_FRACTION = 40  # digits of a numerator or denominator that is written out
 # The eigenvalues and the vector of each, as the OpenProblemsInNLA catalogue credits them.
 EARLIER = {"Y. He": ((0, -1, -2), (15, 5, 1)), "M. Colbrook": ((0.1, 0.5, 0.6), (1, 1, 1))}
 
 EXAMPLES = {
-    "diag(0.1, 0.6, 0.8)": (excess.COUNTEREXAMPLE, "A counterexample that the search finds by itself."),
+    "diag(0.1, 0.6, 0.8)": (
+        conjecture_tests.COUNTEREXAMPLE,
+        "A counterexample that the search finds by itself.",
+    ),
     **{
         f"{name}'s example": (setting("eigenvalues", eigenvalues=values), f"The eigenvalues {values}.")
         for name, (values, _) in EARLIER.items()
@@ -108,11 +112,11 @@ def controls(state: State) -> Node:
 def content(state: State) -> Iterator[Node | Progress]:
     yield Progress(0.05, "Finding the spectrum")
     try:
-        excess.spectrum(state)
+        conjecture_tests.spectrum(state)
         yield Progress(0.3, "Searching for the largest ratio")
-        excess.find(state)
+        conjecture_tests.find(state)
         yield Progress(0.4, "Trying random vectors")
-        excess.samples(state)
+        conjecture_tests.samples(state)
         yield Progress(0.8, "Checking in rational arithmetic")
         sentence, findings = _sentence(state), _findings(state)
     except NotApplicable as obstacle:
@@ -138,7 +142,7 @@ def _beyond_first(state: State) -> list[Node]:
 
 
 def _sentence(state: State) -> str:
-    found = excess.find(state)
+    found = conjecture_tests.find(state)
     ratio, conjectured = significant(found.ratio), significant(found.conjectured)
     if not found.exceeds:
         return (
@@ -156,17 +160,22 @@ def _percent(found: conjecture.Find) -> str:
 
 
 def _findings(state: State) -> list[Node]:
-    found, problem = excess.find(state), experiment.problem(state)
+    found, problem = conjecture_tests.find(state), experiment.problem(state)
     readouts = [
         Readout("Conjectured maximum", significant(found.conjectured), "τ², exact"),
         Readout("Best of the search", significant(found.ratio), "measured", "restarted"),
-        Readout("Best random vector", significant(excess.samples(state).random.max()), "measured"),
-        Readout("ϱ from the best vector", decimals(excess.asymptotic_factor(state)), "measured", "restarted"),
+        Readout("Best random vector", significant(conjecture_tests.samples(state).random.max()), "measured"),
+        Readout(
+            "ϱ from the best vector",
+            decimals(conjecture_tests.asymptotic_factor(state)),
+            "measured",
+            "restarted",
+        ),
         Readout("Worst-case ϱ", decimals(found.conjectured**0.25), "√τ, exact"),
     ]
     plots = [
-        panel("sampling", [excess.sampling(state)], SAMPLING),
-        panel("transient", [excess.transient(state)], TRANSIENT),
+        panel("sampling", [conjecture_tests.sampling(state)], SAMPLING),
+        panel("transient", [conjecture_tests.transient(state)], TRANSIENT),
     ]
     nodes: list[Node] = [
         Group(readouts, "readouts", "numbers"),
@@ -183,8 +192,8 @@ def _findings(state: State) -> list[Node]:
 
 
 def _confirmation(state: State) -> Group:
-    found = excess.find(state)
-    exact = conjecture.confirm(excess.spectrum(state), found.vector)
+    found = conjecture_tests.find(state)
+    exact = conjecture.confirm(conjecture_tests.spectrum(state), found.vector)
     verdict = "Above the conjectured maximum: a counterexample, with no rounding error in it."
     rows = [
         ["Eigenvalues in v", _bracketed([repr(float(z)).removesuffix(".0") for z in exact.eigenvalues])],

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from raa1_app.controls.fields import field
+from raa1_app.controls.side_panel import problem_controls
+from raa1_app.experiments import experiment
 from raa1_app.pages.page import Page
-from raa1_app.plots import experiment
 from raa1_app.plots.dependence import dependence
 from raa1_app.plots.history import history
 from raa1_app.plots.maps import ratio_map, worst_map
 from raa1_app.plots.summary import readouts, sentence
+from raa1_app.rendering.nodes import Button, Fold, Group, Node, Progress, Text
+from raa1_app.rendering.prose import markdown
 from raa1_app.state import State
-from raa1_app.ui.controls import problem_controls
-from raa1_app.ui.fields import field
-from raa1_app.ui.nodes import Button, Fold, Group, Node, Progress, Text
-from raa1_app.ui.prose import markdown
 
 # Each is (m₁, m₂), and what to look for.
 REGIMES = {

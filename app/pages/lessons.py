@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from raa1_app import link
+from raa1_app.controls.panels import in_its_place
+from raa1_app.controls.side_panel import control
+from raa1_app.experiments.not_applicable import NotApplicable
 from raa1_app.lessons.lesson import Lesson, Step
 from raa1_app.lessons.shelf import Shelf, shelf
 from raa1_app.lessons.vocabulary import NUMBERS, PLOTS
 from raa1_app.pages.page import Page
-from raa1_app.plots.obstacle import NotApplicable
-from raa1_app.state import LESSON_KEYS, LOOK, State
-from raa1_app.ui.controls import control
-from raa1_app.ui.nodes import Button, Group, Node, Progress, Readout, Text
-from raa1_app.ui.panels import in_its_place
-from raa1_app.ui.prose import MISSING, markdown
+from raa1_app.rendering.nodes import Button, Group, Node, Progress, Readout, Text
+from raa1_app.rendering.prose import MISSING, markdown
+from raa1_app.state import LESSON_KEYS, LOOK, State, link
 
 ROUTE = "lessons"
 WELCOME = """

@@ -7,18 +7,18 @@ from dataclasses import replace
 
 from scipy import sparse
 
-from raa1.analysis import Analysis, restart_sizes
+from raa1.analysis.recommendation import Analysis, restart_sizes
 from raa1.formats import limits
 from raa1.formats.reading import counted
 from raa1.problems import custom
-from raa1_app import answer, link
+from raa1_app.controls.fields import field
+from raa1_app.controls.side_panel import omega_fields
+from raa1_app.experiments import experiment
 from raa1_app.pages.page import Page
-from raa1_app.plots import experiment
+from raa1_app.plots import report
 from raa1_app.plots.trials import residual_chart, steps_chart, trial
-from raa1_app.state import State
-from raa1_app.ui.controls import omega_fields
-from raa1_app.ui.fields import field
-from raa1_app.ui.nodes import Button, Group, MatrixInput, Node, Progress, Table, Text
+from raa1_app.rendering.nodes import Button, Group, MatrixInput, Node, Progress, Table, Text
+from raa1_app.state import State, link
 
 ROUTE = "matrix"
 CORNER = 4  # rows and columns in the preview
@@ -58,7 +58,7 @@ def controls(state: State) -> Node:
     if not _has_matrix(state):
         return Group([Text(WHAT_IT_IS, "hint"), *examples])
     is_split = state["splitting"] != "none"
-    hint = Text(answer.FORMULAS[state["splitting"]] if is_split else WHAT_IT_IS, "hint")
+    hint = Text(report.FORMULAS[state["splitting"]] if is_split else WHAT_IT_IS, "hint")
     return Group([field(state, "splitting"), hint, *omega_fields(state), field(state, "m"), *examples])
 
 
@@ -106,7 +106,7 @@ def _what_was_read(state: State) -> Group:
         origin = "An example"
     else:
         origin = "The matrix in the link"
-    structure = answer.STRUCTURES[experiment.problem(state).structure]
+    structure = report.STRUCTURES[experiment.problem(state).structure]
     nodes: list[Node] = [
         Text(origin, "label"),
         Text(f"{matrix.n:,}×{matrix.n:,} with {counted(matrix.nonzeros, 'nonzero')}. M is {structure}."),
@@ -143,10 +143,10 @@ def _answer(state: State, analysis: Analysis) -> Group:
     return Group(
         [
             Text(analysis.recommendation, "sentence"),
-            *(Text(reminder, "warning") for reminder in answer.reminders(analysis, state["splitting"])),
-            Group(answer.readouts(analysis, state["m"]), "readouts"),
-            answer.table(analysis),
-            Text(" ".join(answer.caveats(analysis, experiment.problem(state))), "hint"),
+            *(Text(reminder, "warning") for reminder in report.reminders(analysis, state["splitting"])),
+            Group(report.readouts(analysis, state["m"]), "readouts"),
+            report.table(analysis),
+            Text(" ".join(report.caveats(analysis, experiment.problem(state))), "hint"),
             Group(buttons, "row", "further"),
             Group(charts, "grid", "plots"),
         ],

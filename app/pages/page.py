@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from raa1_app.rendering.nodes import Node, Progress
 from raa1_app.state import State
-from raa1_app.ui.nodes import Node, Progress
 
 
 @dataclass(frozen=True)
 class Page:
     route: str
     title: str
-    # Yields progress and ever more complete trees. A ValueError refuses the state, in its own words.
+    # Yields progress and ever more complete trees. An InputError refuses the state, in its own words.
     content: Callable[[State], Iterator[Node | Progress]]
     # The side panel. It runs on the event loop, so it computes next to nothing.
     controls: Callable[[State], Node] | None = None

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from raa1_app import link
 from raa1_app.pages.page import Page
-from raa1_app.paper import FIGURES
-from raa1_app.paper.figure import CREDIT, DOI, Figure
-from raa1_app.state import State
-from raa1_app.ui.nodes import Button, Group, Node, Progress, Text
-from raa1_app.ui.prose import markdown
+from raa1_app.plots.paper import FIGURES
+from raa1_app.plots.paper.figure import CREDIT, DOI, Figure
+from raa1_app.rendering.nodes import Button, Group, Node, Progress, Text
+from raa1_app.rendering.prose import markdown
+from raa1_app.state import State, link
 
 INTRODUCTION = f"""
 # The paper, computed

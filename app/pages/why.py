@@ -6,20 +6,20 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from raa1_app.charts.styles import method_name
+from raa1_app.controls.fields import field
+from raa1_app.controls.panels import CAVEAT, attempt, examples, headline, in_its_place, panel
+from raa1_app.controls.side_panel import problem_controls
+from raa1_app.experiments import directions, experiment
+from raa1_app.experiments.not_applicable import NotApplicable, setting
 from raa1_app.pages.page import Page
-from raa1_app.plots import directions, experiment
 from raa1_app.plots.components import MOST_NAMED, components, eigenvalue_text, eigenvalue_texts, split
 from raa1_app.plots.geometry import geometry, last_move
-from raa1_app.plots.obstacle import NotApplicable, setting
 from raa1_app.plots.polynomial import polynomial
 from raa1_app.plots.recurrence import last_turn, recurrence
+from raa1_app.rendering.nodes import Button, Group, Node, Progress, Text
+from raa1_app.rendering.prose import basis, decimals, finish_text, listed
+from raa1_app.rendering.styles import method_name
 from raa1_app.state import State
-from raa1_app.ui.controls import problem_controls
-from raa1_app.ui.fields import field
-from raa1_app.ui.nodes import Button, Group, Node, Progress, Text
-from raa1_app.ui.panels import CAVEAT, attempt, examples, headline, in_its_place, panel
-from raa1_app.ui.prose import basis, decimals, finish_text, listed
 
 SETTLED = 0.005  # degrees
 

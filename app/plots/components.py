@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raa1 import diagnostics
-from raa1_app.charts.chart import Array, Axis, Chart, Line, Series
-from raa1_app.charts.styles import BLUE, GREEN, GREY, INK, PURPLE, RED, Style
-from raa1_app.plots import budget, directions, experiment
-from raa1_app.plots.obstacle import MANY_EIGENVALUES, NotApplicable
-from raa1_app.plots.script import script
+from raa1.analysis import diagnostics
+from raa1.errors import InputError
+from raa1_app.experiments import cost, directions, experiment
+from raa1_app.experiments.not_applicable import MANY_EIGENVALUES, NotApplicable
+from raa1_app.experiments.script import script
+from raa1_app.rendering.chart import Array, Axis, Chart, Line, Series
+from raa1_app.rendering.styles import BLUE, GREEN, GREY, INK, PURPLE, RED, Style
 from raa1_app.state import State
 
 MOST_CURVES = 60  # of each kind
@@ -75,7 +76,7 @@ def components(state: State) -> Chart:
         Axis("step k", 0, end, "whole", "k"),
         y,
         tuple(layers),
-        note=" ".join(notes) + budget.cuts(state, trimmed),
+        note=" ".join(notes) + cost.cuts(state, trimmed),
         script=script(
             directions.directions_code(state),
             f"""
@@ -119,7 +120,7 @@ def _split(state: State) -> Split:
     problem = experiment.problem(state)
     try:
         vectors = problem.eigenvectors
-    except ValueError as fault:
+    except InputError as fault:
         raise NotApplicable(f"The residual cannot be split. {fault}", MANY_EIGENVALUES) from None
     rows = directions.directions(state)[0, : directions.last_step(state) + 1]
     eigenvalues, sizes = diagnostics.eigencomponents(rows, problem.eigenvalues, vectors)

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from raa1 import simulate, theory
-from raa1_app.charts.chart import Array, Axis, Chart, Dots, Handle, Line, Picks, level
-from raa1_app.charts.styles import GREY, GUIDE, MARKER, PLAIN, RESTARTED, Style, method_name
-from raa1_app.plots import experiment
+from raa1_app.experiments import experiment
+from raa1_app.experiments.script import script
 from raa1_app.plots.history import factor_axis
 from raa1_app.plots.maps import held_eigenvalues
-from raa1_app.plots.script import script
+from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Handle, Line, Picks, level
+from raa1_app.rendering.prose import basis
+from raa1_app.rendering.styles import GREY, GUIDE, MARKER, PLAIN, RESTARTED, Style, method_name
 from raa1_app.state import State
-from raa1_app.ui.prose import basis
 
 _FORMULA = replace(RESTARTED.theory(), dash="solid")
 

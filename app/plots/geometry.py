@@ -11,16 +11,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from raa1 import diagnostics
-from raa1_app.charts.chart import Array, Axis, Chart, Dots, Labels, Line, Series
-from raa1_app.charts.styles import GREY, GUIDE, INK, PLAIN, RED, RESTARTED, Style
-from raa1_app.plots import experiment
-from raa1_app.plots.obstacle import NotApplicable, two_eigenvalues
-from raa1_app.plots.script import script
-from raa1_app.settings import MOVE
+from raa1.analysis import diagnostics
+from raa1_app.experiments import experiment
+from raa1_app.experiments.not_applicable import NotApplicable, two_eigenvalues
+from raa1_app.experiments.script import script
+from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Labels, Line, Series
+from raa1_app.rendering.nodes import Button
+from raa1_app.rendering.prose import significant
+from raa1_app.rendering.styles import GREY, GUIDE, INK, PLAIN, RED, RESTARTED, Style
 from raa1_app.state import State
-from raa1_app.ui.nodes import Button
-from raa1_app.ui.prose import significant
+from raa1_app.state.settings import MOVE
 
 CYCLES = MOVE.high // 4 + 1
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from raa1_app.charts.chart import Array, Axis, Chart, Line
-from raa1_app.charts.styles import GUIDE, METHOD_STYLES, method_name
-from raa1_app.plots import experiment
-from raa1_app.plots.script import script
+from raa1_app.experiments import experiment
+from raa1_app.experiments.script import script
+from raa1_app.rendering.chart import Array, Axis, Chart, Line
+from raa1_app.rendering.prose import basis, finish_text
+from raa1_app.rendering.styles import GUIDE, METHOD_STYLES, method_name
 from raa1_app.state import State
-from raa1_app.ui.prose import basis, finish_text
 
 MOST_POINTS = 1000  # of a curve; a longer run is sampled
 

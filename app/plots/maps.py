@@ -10,13 +10,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from raa1 import theory
-from raa1_app.charts.chart import Array, Axis, Chart, Dots, Handle, Image, Line, Picks, Series, contour, grid
-from raa1_app.charts.styles import BLACK, FACTOR_SCALE, MARKER, RATIO_SCALE, RED, WHITE, Style, method_name
-from raa1_app.plots import experiment
-from raa1_app.plots.script import problem_code, script
-from raa1_app.settings import Box
+from raa1_app.experiments import experiment
+from raa1_app.experiments.script import problem_code, script
+from raa1_app.rendering.chart import (
+    Array,
+    Axis,
+    Chart,
+    Dots,
+    Handle,
+    Image,
+    Line,
+    Picks,
+    Series,
+    contour,
+    grid,
+)
+from raa1_app.rendering.prose import basis
+from raa1_app.rendering.styles import BLACK, FACTOR_SCALE, MARKER, RATIO_SCALE, RED, WHITE, Style, method_name
 from raa1_app.state import State, square_around
-from raa1_app.ui.prose import basis
+from raa1_app.state.settings import Box
 
 SIZE = 401  # points along a side: multiples of 0.005 on [−1, 1]
 MOST_PAIRED = 36  # dots across a map; more would hide it

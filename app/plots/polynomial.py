@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from raa1.minimax import WorstCase
-from raa1_app.charts.chart import Axis, Chart, Dots, Image, Line, contour, grid, level
-from raa1_app.charts.styles import BLACK, FACTOR_SCALE, GREY, GUIDE, MARKER, RED, RESTARTED, WHITE, Style
-from raa1_app.plots import experiment
-from raa1_app.plots.obstacle import known_worst
-from raa1_app.plots.script import problem_code, script
-from raa1_app.plots.sharpening import grid_code
+from raa1.theory.minimax import WorstCase
+from raa1_app.experiments import experiment
+from raa1_app.experiments.not_applicable import known_worst
+from raa1_app.experiments.progressive import grid_code
+from raa1_app.experiments.script import problem_code, script
+from raa1_app.rendering.chart import Axis, Chart, Dots, Image, Line, contour, grid, level
+from raa1_app.rendering.prose import basis, decimals, significant
+from raa1_app.rendering.styles import BLACK, FACTOR_SCALE, GREY, GUIDE, MARKER, RED, RESTARTED, WHITE, Style
 from raa1_app.state import State, square_around
-from raa1_app.ui.prose import basis, decimals, significant
 
 POINTS, SIDE = 801, 201
 _ACTIVE = replace(MARKER, size=11)

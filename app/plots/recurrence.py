@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
-from raa1 import diagnostics
-from raa1_app.charts.chart import Array, Axis, Chart, Labels, Line
-from raa1_app.charts.styles import GREY, GUIDE, INK, RESTARTED, Style
-from raa1_app.plots import budget, directions
-from raa1_app.plots.obstacle import MANY_EIGENVALUES, NotApplicable
-from raa1_app.plots.script import script
+from raa1.analysis import diagnostics
+from raa1_app.experiments import cost, directions
+from raa1_app.experiments.not_applicable import MANY_EIGENVALUES, NotApplicable
+from raa1_app.experiments.script import script
+from raa1_app.rendering.chart import Array, Axis, Chart, Labels, Line
+from raa1_app.rendering.styles import GREY, GUIDE, INK, RESTARTED, Style
 from raa1_app.state import State
 
 ROUNDING = 1e-14  # an angle below this is noise
@@ -55,7 +55,7 @@ def recurrence(state: State) -> Chart:
             Labels("floors", [0, 0], floors, GUIDE, texts=("rounding level",) * 2),
         ),
         note=f"θ is the angle between the residuals at steps k and k + {period}. "
-        f"{floor}{faint}{budget.cuts(state, trimmed)}",
+        f"{floor}{faint}{cost.cuts(state, trimmed)}",
         script=script(
             directions.directions_code(state),
             f"""

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from raa1 import worst_case
-from raa1_app.charts.chart import Array, Axis, Chart, Dots, Line, Series, level
-from raa1_app.charts.styles import GUIDE, METHOD_STYLES, PLAIN, method_name
-from raa1_app.plots import budget, experiment
+from raa1_app.experiments import cost, experiment
+from raa1_app.experiments.not_applicable import known_worst
+from raa1_app.experiments.script import script
 from raa1_app.plots.history import factor_axis
 from raa1_app.plots.methods import snug
-from raa1_app.plots.obstacle import known_worst
-from raa1_app.plots.script import script
-from raa1_app.settings import M
+from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Line, Series, level
+from raa1_app.rendering.prose import basis
+from raa1_app.rendering.styles import GUIDE, METHOD_STYLES, PLAIN, method_name
 from raa1_app.state import State
-from raa1_app.ui.prose import basis
+from raa1_app.state.settings import M
 
 SIZES = np.arange(1, M.high + 1)
 WITH_FORMULA, MEASURED = ("restarted", "gmres"), ("gmres", "windowed", "restarted")
@@ -68,14 +68,12 @@ def _plan(state: State) -> tuple[int, int]:
     """The steps of each run, and up to which restart size there are runs."""
     seconds = np.cumsum(
         [
-            sum(budget.step_seconds(state, method, m) + budget.call_seconds(method, m) for method in MEASURED)
+            sum(cost.step_seconds(state, method, m) + cost.call_seconds(method, m) for method in MEASURED)
             for m in SIZES.tolist()
         ]
     )
-    steps = max(
-        min(state["steps"], MOST_STEPS, int(budget.SECONDS / seconds[-1])), budget.fewest_steps(M.high)
-    )
-    return steps, max(int((steps * seconds <= 2 * budget.SECONDS).sum()), 1)
+    steps = max(min(state["steps"], MOST_STEPS, int(cost.SECONDS / seconds[-1])), cost.fewest_steps(M.high))
+    return steps, max(int((steps * seconds <= 2 * cost.SECONDS).sum()), 1)
 
 
 def _chart(state: State, chosen: int, rows: Array, steps: int, measured_sizes: int) -> Chart:

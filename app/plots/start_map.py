@@ -9,15 +9,15 @@ from dataclasses import replace
 import numpy as np
 from bokeh.palettes import Viridis256
 
-from raa1_app.charts.chart import Array, Axis, Chart, Handle, Image, Picks, grid
-from raa1_app.charts.styles import FACTOR_SCALE, MARKER, ColorScale, method_name
-from raa1_app.plots import budget, experiment, sharpening
+from raa1_app.experiments import cost, experiment, progressive
+from raa1_app.experiments.not_applicable import NotApplicable, setting
+from raa1_app.experiments.script import problem_code, script
 from raa1_app.plots.history import history
-from raa1_app.plots.obstacle import NotApplicable, setting
-from raa1_app.plots.script import problem_code, script
-from raa1_app.settings import START_X, Box
+from raa1_app.rendering.chart import Array, Axis, Chart, Handle, Image, Picks, grid
+from raa1_app.rendering.nodes import Button
+from raa1_app.rendering.styles import FACTOR_SCALE, MARKER, ColorScale, method_name
 from raa1_app.state import State, square_around
-from raa1_app.ui.nodes import Button
+from raa1_app.state.settings import START_X, Box
 
 STEPS = 120
 BOX = (-3.0, 3.0, -3.0, 3.0)
@@ -29,7 +29,7 @@ FLAT = 0.01  # factors this close look alike
 def start_map(state: State) -> Iterator[Chart]:
     """Ever sharper pictures. One that has been drawn before comes at once."""
     survey = _survey(state)
-    for pictures in sharpening.sharpen(_measure, survey, sides(state)):
+    for pictures in progressive.sharpen(_measure, survey, sides(state)):
         yield _chart(state, survey, pictures[-1], _scale(pictures[0], pictures[-1]))
 
 
@@ -37,28 +37,28 @@ def start_run(state: State) -> Chart:
     """The run from the chosen start, beside the plain iteration's."""
     trimmed = run_state(state)
     chart = history(trimmed, _methods(state), "start-run")
-    return replace(chart, note=chart.note + budget.cuts(state, trimmed))
+    return replace(chart, note=chart.note + cost.cuts(state, trimmed))
 
 
 def run_state(state: State) -> State:
-    return budget.affordable(state, _methods(state))
+    return cost.affordable(state, _methods(state))
 
 
 def sides(state: State) -> list[int]:
     problem = experiment.problem(state)
-    seconds = steps(state) * budget.step_seconds(state, state["method"], state["m"])
+    seconds = steps(state) * cost.step_seconds(state, state["method"], state["m"])
     way_out = Button("Try a 3×3 matrix", setting("eigenvalues"))
     if problem.n == 1:
         raise NotApplicable("The starts of a 1×1 problem lie on a line, and not in a plane.", way_out)
-    if seconds * sharpening.COARSEST**2 > 3 * budget.SECONDS:
+    if seconds * progressive.COARSEST**2 > 3 * cost.SECONDS:
         raise NotApplicable("At this size even the coarsest map of starts would take too long.", way_out)
-    return sharpening.sizes(seconds)
+    return progressive.sizes(seconds)
 
 
 def steps(state: State) -> int:
     """The length of each run of the map."""
-    affordable = budget.SECONDS / FEWEST_POINTS / budget.step_seconds(state, state["method"], state["m"])
-    return min(max(int(affordable), 40, budget.fewest_steps(state["m"])), STEPS)
+    affordable = cost.SECONDS / FEWEST_POINTS / cost.step_seconds(state, state["method"], state["m"])
+    return min(max(int(affordable), 40, cost.fewest_steps(state["m"])), STEPS)
 
 
 def _methods(state: State) -> tuple[str, ...]:
@@ -78,7 +78,7 @@ def _box(state: State) -> Box:
 def _batches(survey: State, side: int) -> int:
     """Into how many parts the starts are cut, so that no array grows large."""
     numbers = experiment.problem(survey).n * (survey["m"] + 2)
-    return math.ceil(side**2 / max(min(MOST_AT_ONCE, budget.NUMBERS // numbers), 1))
+    return math.ceil(side**2 / max(min(MOST_AT_ONCE, cost.NUMBERS // numbers), 1))
 
 
 def _measure(survey: State, side: int) -> Array:
@@ -130,7 +130,7 @@ def _chart(state: State, survey: State, factors: Array, scale: ColorScale) -> Ch
         f"Click to run the start {plane}.",
         "The red dot is your start." if is_shown else "Your start is not on this map.",
         *["Nearly every start has the same factor, hence the one colour."] * _is_flat(factors),
-        f"{sharpening.resolution(side, sides(survey))}, {steps(survey)} steps each.",
+        f"{progressive.resolution(side, sides(survey))}, {steps(survey)} steps each.",
     ]
     return Chart(
         "start-map",
@@ -141,7 +141,7 @@ def _chart(state: State, survey: State, factors: Array, scale: ColorScale) -> Ch
         note=" ".join(notes),
         script=script(
             problem_code(state),
-            sharpening.grid_code(box, side),
+            progressive.grid_code(box, side),
             f"""
             factors = []
             for part in np.array_split(np.array([x.ravel(), y.ravel()]), {_batches(survey, side)}, axis=1):

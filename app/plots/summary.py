@@ -9,13 +9,20 @@ from functools import lru_cache
 import numpy as np
 
 from raa1 import theory
-from raa1.diagnostics import stagnates
-from raa1_app.charts.styles import method_name
-from raa1_app.plots import experiment
+from raa1.analysis.diagnostics import stagnates
+from raa1_app.experiments import experiment
 from raa1_app.plots.maps import held_eigenvalues
+from raa1_app.rendering.nodes import Group, Readout
+from raa1_app.rendering.prose import (
+    basis,
+    decimals,
+    finish_text,
+    steps_counted,
+    steps_needed,
+    telling_decimals,
+)
+from raa1_app.rendering.styles import method_name
 from raa1_app.state import State
-from raa1_app.ui.nodes import Group, Readout
-from raa1_app.ui.prose import basis, decimals, finish_text, steps_counted, steps_needed, telling_decimals
 
 _CLEARLY = 0.01  # a measured factor this far above an estimate shows it to be wrong
 

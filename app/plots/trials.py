@@ -8,14 +8,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from raa1.analysis import DIGITS, Analysis, Trial, try_restart
+from raa1.analysis.recommendation import DIGITS, Analysis, Trial, try_restart
 from raa1.problems.custom import run_size
-from raa1_app.charts.chart import Axis, Chart, Dots, Line, Series, level
-from raa1_app.charts.styles import GREEN, GREY, GUIDE, INK, PLAIN, PURPLE, RED, RESTARTED, Style
-from raa1_app.plots import experiment
-from raa1_app.plots.script import problem_code, script
+from raa1_app.experiments import experiment
+from raa1_app.experiments.script import problem_code, script
+from raa1_app.rendering.chart import Axis, Chart, Dots, Line, Series, level
+from raa1_app.rendering.prose import basis
+from raa1_app.rendering.styles import GREEN, GREY, GUIDE, INK, PLAIN, PURPLE, RED, RESTARTED, Style
 from raa1_app.state import State
-from raa1_app.ui.prose import basis
 
 _LOWEST = -DIGITS - 2  # the floor of the residual chart, in decades
 _LONGEST_COUNT = 9000  # a linear axis has room for four digits

@@ -12,18 +12,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from raa1 import comparison, simulate, theory
+from raa1 import simulate, theory
+from raa1.analysis import comparison
 from raa1.problems.small import M1
 from raa1.simulation import METHODS
-from raa1_app.charts.chart import Array, Axis, Chart, Handle, Image, Picks, grid
-from raa1_app.charts.styles import MARKER, METHOD_STYLES, ColorScale, method_name
-from raa1_app.plots import budget, experiment, sharpening
-from raa1_app.plots.obstacle import NotApplicable, two_eigenvalues
-from raa1_app.plots.script import script
-from raa1_app.settings import Box
+from raa1_app.experiments import cost, experiment, progressive
+from raa1_app.experiments.not_applicable import NotApplicable, two_eigenvalues
+from raa1_app.experiments.script import script
+from raa1_app.rendering.chart import Array, Axis, Chart, Handle, Image, Picks, grid
+from raa1_app.rendering.nodes import Button
+from raa1_app.rendering.prose import basis
+from raa1_app.rendering.styles import MARKER, METHOD_STYLES, ColorScale, method_name
 from raa1_app.state import State, square_around
-from raa1_app.ui.nodes import Button
-from raa1_app.ui.prose import basis
+from raa1_app.state.settings import Box
 
 WITH_FORMULA = ("fixed-point", "restarted", "gmres")
 SIDE = 400  # even, so that no row of exact finishes is drawn a pixel wide
@@ -44,7 +45,7 @@ class Contest(NamedTuple):
 
     @property
     def steps(self) -> int:
-        return max(80, 2 * budget.fewest_steps(self.m))
+        return max(80, 2 * cost.fewest_steps(self.m))
 
     @property
     def held(self) -> list[float]:
@@ -82,14 +83,14 @@ def formula_winners(state: State) -> Chart:
 def measured_winners(state: State) -> Iterator[Chart]:
     """Ever sharper pictures. One that has been drawn before comes at once."""
     contest = _contest(state)
-    for *_, picture in sharpening.sharpen(_by_measurement, contest, sides(state)):
+    for *_, picture in progressive.sharpen(_by_measurement, contest, sides(state)):
         yield _chart(
             state,
             "measured-winners",
             "Winner by measurement",
             _image(picture, contest, METHODS),
             f"Each method's slowest of the same {STARTS} starts, over {contest.steps} steps. "
-            f"{sharpening.resolution(len(picture), sides(state))}.",
+            f"{progressive.resolution(len(picture), sides(state))}.",
             f"""
             with np.errstate(invalid="ignore"):  # the worst starts of GMRES and of rAA, then tilted ones
                 starts = np.sqrt([ell, ell * abs(z), *[ell] * {len(comparison.TILTS)}]).transpose(2, 3, 0, 1)
@@ -123,8 +124,8 @@ def at_marker(state: State) -> tuple[dict[str, float], dict[str, float]]:
 def sides(state: State) -> list[int]:
     contest = _contest(state)
     n = contest.m + 1
-    step = sum(1e-9 * n**2 + budget.method_seconds(n, method, contest.m) for method in METHODS)
-    return sharpening.sizes(STARTS * contest.steps * step)
+    step = sum(1e-9 * n**2 + cost.method_seconds(n, method, contest.m) for method in METHODS)
+    return progressive.sizes(STARTS * contest.steps * step)
 
 
 def _contest(state: State) -> Contest:
@@ -200,7 +201,7 @@ def _chart(state: State, name: str, title: str, image: Image, note: str, factors
         (image, Handle("your matrix", *state.marker, MARKER, legend=False)),
         note=note,
         script=script(
-            sharpening.grid_code(image.box, len(image.values)),
+            progressive.grid_code(image.box, len(image.values)),
             f"""
             z = np.array(np.broadcast_arrays({eigenvalues}, *{contest.held!r}))
             with np.errstate(all="ignore"):

@@ -14,9 +14,9 @@ from bokeh.server.views.ws import WSHandler
 from bokeh.util.token import generate_jwt_token, generate_session_id
 from tornado.websocket import WebSocketClosedError
 
-from raa1_app.server.door import Door
-from raa1_app.server.files import Content
-from raa1_app.server.plain import PlainHandler
+from raa1_app.server.login import Door
+from raa1_app.server.plain_pages import PlainHandler
+from raa1_app.server.static_files import Content
 
 log = logging.getLogger(__name__)
 

@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from raa1.errors import InputError
+
 
 def _whole(least: int, most: int) -> Callable[[str], int]:
     def read(text: str) -> int:
         if not (text.isdecimal() and least <= int(text) <= most):
-            raise ValueError(f"a whole number from {least} to {most}")
+            raise InputError(f"a whole number from {least} to {most}")
         return int(text)
 
     return read
@@ -24,7 +26,7 @@ def _whole(least: int, most: int) -> Callable[[str], int]:
 def _prefix(text: str) -> str:
     parts = [part for part in text.split("/") if part]
     if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
-        raise ValueError("a path of letters, digits and dashes, such as /lab")
+        raise InputError("a path of letters, digits and dashes, such as /lab")
     return "".join(f"/{part}" for part in parts)
 
 
@@ -42,13 +44,13 @@ def host_of(origin: str) -> str:
 def _origins(text: str) -> tuple[str, ...]:
     hosts = tuple(host_of(origin) for origin in text.replace(",", " ").split())
     if not all(hosts):
-        raise ValueError("a list of names with no wildcard, such as lab.example.edu,lab.example.edu:8443")
+        raise InputError("a list of names with no wildcard, such as lab.example.edu,lab.example.edu:8443")
     return hosts
 
 
 def _folder(text: str) -> str:
     if not Path(text).is_dir():
-        raise ValueError("a folder that exists")
+        raise InputError("a folder that exists")
     return text
 
 
@@ -97,7 +99,7 @@ def read(arguments: argparse.Namespace) -> Options:
             if text.strip():
                 values[option.name] = option.metadata["read"](text.strip())
         except ValueError as wanted:
-            raise ValueError(f"{source} must be {wanted}, not “{text}”.") from None
+            raise InputError(f"{source} must be {wanted}, not “{text}”.") from None
     return Options(**values, password=os.environ.get("RAA1_PASSWORD", ""), browser=not arguments.no_browser)
 
 

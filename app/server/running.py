@@ -13,8 +13,8 @@ import webbrowser
 from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop
 
-from raa1_app.jobs import Pool
-from raa1_app.server.door import Door
+from raa1_app.jobs.pool import Pool
+from raa1_app.server.login import Door
 from raa1_app.server.options import Options
 from raa1_app.server.site import add_routes, make_site
 

@@ -19,14 +19,14 @@ from panel.io.state import set_curdoc
 from tornado.httputil import HTTPServerRequest, RequestStartLine
 
 from raa1_app.folders import ASSETS
-from raa1_app.jobs import Pool
+from raa1_app.jobs.pool import Pool
 from raa1_app.pages import ROUTES
-from raa1_app.server.door import Door
-from raa1_app.server.files import PATH, Content, Files, Icon
 from raa1_app.server.handlers import Dashboard, Health, Redirect, Socket, new_token
+from raa1_app.server.login import Door
 from raa1_app.server.options import Options
-from raa1_app.server.plain import Missing
-from raa1_app.shell import make_page
+from raa1_app.server.plain_pages import Missing
+from raa1_app.server.static_files import PATH, Content, Files, Icon
+from raa1_app.session.shell import make_page
 
 LARGEST_MESSAGE = 1 << 20  # an upload comes in parts of 512 KiB, which base64 makes a third larger
 # BokehJS gives up when its first websocket fails, as it does if the last place went while the page loaded.

@@ -5,6 +5,8 @@ from __future__ import annotations
 import errno
 import socket
 
+from raa1.errors import InputError
+
 
 def listen(address: str, port: int) -> list[socket.socket]:
     from tornado.netutil import bind_sockets
@@ -13,8 +15,8 @@ def listen(address: str, port: int) -> list[socket.socket]:
         return bind_sockets(port, address, backlog=1024)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
-            raise ValueError(f"Port {port} is in use. Choose another with --port.") from None
+            raise InputError(f"Port {port} is in use. Choose another with --port.") from None
         reason = error.strerror or error
-        raise ValueError(
+        raise InputError(
             f"Cannot listen on {address}, port {port}: {reason}. Check --address and --port."
         ) from None

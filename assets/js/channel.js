@@ -1,4 +1,4 @@
-// Requests to the server, one at a time: see app/visit.py.
+// Requests to the server, one at a time: see app/session/visit.py.
 
 const sameKeys = (a, b) => String(Object.keys(a)) === String(Object.keys(b))
 

@@ -1,4 +1,4 @@
-// A Bokeh figure for a chart of app/charts/chart.py. It is built once; after that only data changes.
+// A Bokeh figure for a chart of app/rendering/chart.py. It is built once; after that only data changes.
 
 import {whenChanged} from "./dom.js"
 import {afterPaint, leaveTabOrder, shapedArray} from "./internals.js"

@@ -1,4 +1,4 @@
-// Fills the two parts of app/shell.py, and joins them to the server.
+// Fills the two parts of app/session/shell.py, and joins them to the server.
 
 import {currentLink} from "./address.js"
 import {dashboard} from "./dashboard.js"

@@ -1,4 +1,4 @@
-// Keeps the elements in step with the server's tree of nodes, which app/wire.py sends by path.
+// Keeps the elements in step with the server's tree of nodes, which app/session/wire.py sends by path.
 
 import {chartView} from "./chart.js"
 import {FIELD_VIEWS} from "./fields.js"

@@ -1,4 +1,4 @@
-// Sends a file or pasted text to app/uploads.py, and keeps it for this tab's next reload.
+// Sends a file or pasted text to app/session/uploads.py, and keeps it for this tab's next reload.
 
 import {h, setText, uniqueId} from "./dom.js"
 import {visit} from "./visit.js"

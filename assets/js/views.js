@@ -1,4 +1,4 @@
-// The views of the plain nodes of app/ui/nodes.py.
+// The views of the plain nodes of app/rendering/nodes.py.
 
 import {h, setAttribute, setFormula, setText} from "./dom.js"
 import {typeset} from "./mathematics.js"

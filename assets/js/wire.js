@@ -1,4 +1,4 @@
-// Frames from the server: see app/wire.py.
+// Frames from the server: see app/session/wire.py.
 
 const ARRAYS = {f8: Float64Array, f4: Float32Array, u1: Uint8Array}
 

@@ -7,9 +7,10 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from raa1.formats import brackets, decoding, delimited, limits, market, mat, npy, octave, printed
-from raa1.formats.code import not_evaluated
+from raa1.formats import decoding, limits, matlab, matrix_market, numpy_files
 from raa1.formats.reading import Matrix, MatrixError, Reading
+from raa1.formats.text import brackets, delimited, octave, printouts
+from raa1.formats.text.code import not_evaluated
 from raa1.formats.variables import refuse_choice
 
 _HEAD_CHARACTERS = 2**16  # a text's format shows within these
@@ -91,11 +92,11 @@ def _check_variable(variable: object) -> None:
 def _check_declared_size(start: bytes) -> None:
     """Refuse a file that is too large from its header alone, where it has one."""
     if start.startswith(_NPY):
-        npy.check_npy(start)
+        numpy_files.check_npy(start)
     elif header := _MARKET_HEADER.match(start):
         text = header[0].decode("latin-1")
-        if banner := market.BANNER.match(text):
-            market.read_header(text, banner)
+        if banner := matrix_market.BANNER.match(text):
+            matrix_market.read_header(text, banner)
 
 
 def _checked(reading: Reading) -> Reading:
@@ -105,13 +106,13 @@ def _checked(reading: Reading) -> Reading:
 def _parse_bytes(data: bytes, variable: str | None) -> Reading:
     if data.startswith(_NPY):
         refuse_choice(variable)
-        return npy.read_npy(data)
+        return numpy_files.read_npy(data)
     if data.startswith((b"PK\3\4", b"PK\5\6")):
-        return npy.read_npz(data, variable)
-    if mat.is_mat(data):
-        return mat.read_mat(data, variable)
-    if mat.version_4_order(data):
-        return mat.read_version_4(data, variable)
+        return numpy_files.read_npz(data, variable)
+    if matlab.is_mat(data):
+        return matlab.read_mat(data, variable)
+    if matlab.version_4_order(data):
+        return matlab.read_version_4(data, variable)
     for signature, message in _NOT_READ.items():
         if re.match(signature, data):
             raise MatrixError(message)
@@ -124,9 +125,9 @@ def _parse_bytes(data: bytes, variable: str | None) -> Reading:
 
 def _parse_text(text: str, variable: str | None) -> Reading:
     head = text[:_HEAD_CHARACTERS]
-    if banner := market.BANNER.search(head):
+    if banner := matrix_market.BANNER.search(head):
         refuse_choice(variable)
-        return market.read_market(text, banner)
+        return matrix_market.read_market(text, banner)
     if octave.HEADER.search(head):
         return octave.read_octave(text, variable)
     # Brackets in a comment, in a title or after a prompt are not the matrix.
@@ -136,11 +137,11 @@ def _parse_text(text: str, variable: str | None) -> Reading:
         return brackets.read_brackets(text, variable)
     if brackets.is_tuples("\n".join(lines)) and not brackets.OPENING.search("\n".join(lines)):
         return brackets.read_tuples(text, variable)
-    if printed.is_display(output):
-        reading = printed.read_display(_lines(text), variable)
-    elif printed.is_r(output):
+    if printouts.is_display(output):
+        reading = printouts.read_display(_lines(text), variable)
+    elif printouts.is_r(output):
         refuse_choice(variable)
-        reading = printed.read_r(_lines(text))
+        reading = printouts.read_r(_lines(text))
     elif brackets.OPENING.search("\n".join(lines)):
         return brackets.read_brackets(text, variable)
     elif code := next(filter(_R_CODE.match, lines), None):  # c(...) lists a matrix column by column

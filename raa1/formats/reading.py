@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from raa1.errors import InputError
+
 Matrix: TypeAlias = Any  # a NumPy array or a SciPy CSR array; SciPy has no annotations
 
 
@@ -22,7 +24,7 @@ class Reading:
         return f"{n}×{n}, {counted(nonzeros, 'nonzero')}, {self.format}"
 
 
-class MatrixError(ValueError):
+class MatrixError(InputError):
     """The input is refused. The message names the cause and the way out."""
 
 

@@ -1,5 +1,6 @@
 """Fixed-point problems to experiment on."""
 
+from raa1.errors import InputError
 from raa1.problems import advection, custom, examples, newton, random_matrices, small, two_grid
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
@@ -38,12 +39,12 @@ PAPER_NAMES = (
 def build(name: str, **parameters: object) -> Problem:
     """Return a problem of the family `name`. Parameters left out take their defaults."""
     if name not in FAMILIES:
-        raise ValueError(f"There is no family {name!r}; choose from {', '.join(FAMILIES)}.")
+        raise InputError(f"There is no family {name!r}; choose from {', '.join(FAMILIES)}.")
     return FAMILIES[name].build(**parameters)
 
 
 def paper(name: str) -> Problem:
     """Return one of the problems of Krzysik, De Sterck and Smith, doi:10.1137/24M1672262."""
     if name not in PAPER_NAMES:
-        raise ValueError(f"The paper has no problem {name!r}; it has {', '.join(PAPER_NAMES)}.")
+        raise InputError(f"The paper has no problem {name!r}; it has {', '.join(PAPER_NAMES)}.")
     return build(name)

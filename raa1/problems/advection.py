@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import circulant
 
+from raa1.problems.eigensolvers import Array, dense_spectrum
 from raa1.problems.family import Family
 from raa1.problems.parameters import Integer, Number
 from raa1.problems.problem import Problem
-from raa1.problems.spectra import Array, dense_spectrum
 from raa1.problems.two_grid import GROUP
 
 SIZE = Integer("size", "Points n", 64, "The number of grid points.", 3, 1000, log=True)

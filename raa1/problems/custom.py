@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from raa1.errors import InputError
 from raa1.formats import limits
 from raa1.formats.reading import Matrix
 from raa1.problems.family import Family
@@ -64,7 +65,7 @@ class SquareMatrix(Parameter):
 
 def _rows(text: str) -> list[list[float]]:
     if len(text) > _LONGEST_READ:
-        raise ValueError
+        raise InputError
     return [[float(word) for word in row.split(",")] for row in text.replace("−", "-").split(";")]
 
 

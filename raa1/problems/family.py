@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from raa1.errors import InputError
 from raa1.problems.parameters import Parameter
 from raa1.problems.problem import Problem
 
@@ -25,7 +26,7 @@ class Family:
         known = {parameter.key: parameter for parameter in self.parameters}
         if unknown := sorted(values.keys() - known.keys()):
             keys = ", ".join(known) or "none"
-            raise ValueError(f"{self.name} has no parameter {unknown[0]!r}; it has {keys}.")
+            raise InputError(f"{self.name} has no parameter {unknown[0]!r}; it has {keys}.")
         return self.make(
             **{key: p.check(values[key]) if key in values else p.default for key, p in known.items()}
         )

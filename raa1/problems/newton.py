@@ -9,14 +9,15 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator, gmres
 
-from raa1.options import check_count, check_method
+from raa1.arguments import check_count, check_method
+from raa1.errors import InputError
+from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
 from raa1.problems.parameters import Number
 from raa1.problems.problem import Problem, random_rows
-from raa1.problems.spectra import Array
 from raa1.problems.two_grid import GRID, GROUP, WEIGHT, Cycle, TwoGrid, lower_bands
-from raa1.run import Run
 from raa1.simulation import METHODS
+from raa1.simulation.run import Run
 
 # The reaction's slope is at least −γ/e², so up to this bound every Jacobian is positive definite.
 GAMMA = Number("gamma", "γ", 5.0, "The strength of the nonlinear term γu eᵘ.", 0, 100, step=0.5)
@@ -90,7 +91,7 @@ class NewtonProblem(Problem):
         m, steps = check_count("m", m, 1), check_count("steps", steps, 1)
         guesses = np.atleast_2d(np.asarray(starts, dtype=float))
         if guesses.shape[1:] != (self.n,) or not np.isfinite(guesses).all():
-            raise ValueError(f"Each start must be a row of {self.n} finite numbers.")
+            raise InputError(f"Each start must be a row of {self.n} finite numbers.")
         if method == "gmres":
             first = np.reshape([x - self.q(x) for x in guesses], guesses.shape)
             finite = np.isfinite(first).all(axis=1, keepdims=True)

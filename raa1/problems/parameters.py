@@ -10,6 +10,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from raa1.errors import InputError
+
 
 @dataclass(frozen=True, eq=False)
 class Parameter(ABC):
@@ -20,16 +22,16 @@ class Parameter(ABC):
 
     @abstractmethod
     def check(self, value: object) -> Any:
-        """Return `value`, which may be text, in its hashable normal form, or raise ValueError."""
+        """Return `value`, which may be text, in its hashable normal form, or raise InputError."""
 
     def text(self, value: Any) -> str:
         """Return text that `check` turns back into `value`."""
         return str(value)
 
-    def refusal(self, value: object, expected: str) -> ValueError:
+    def refusal(self, value: object, expected: str) -> InputError:
         shown = str(value)
         shown = shown if len(shown) <= 40 else shown[:39] + "…"
-        return ValueError(f"{self.key} must be {expected}, not “{shown}”.")
+        return InputError(f"{self.key} must be {expected}, not “{shown}”.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +124,7 @@ class Numbers(Parameter):
         numbers = _with_conjugates(numbers)
         if not self.fewest <= len(numbers) <= self.most:
             count = self.most if self.fewest == self.most else f"{self.fewest} to {self.most}"
-            raise ValueError(f"{self.key} must hold {count} numbers, not {len(numbers)}.")
+            raise InputError(f"{self.key} must hold {count} numbers, not {len(numbers)}.")
         return tuple(numbers)
 
     def text(self, value: tuple[complex, ...]) -> str:

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raa1.minimax import worst_case
-from raa1.problems.spectra import Array, Spectrum, as_dense, dense_spectrum, matching_order
+from raa1.errors import InputError
+from raa1.problems.eigensolvers import Array, Spectrum, as_dense, dense_spectrum, matching_order
 from raa1.problems.worst_start import LARGEST_SEARCH, eigen_start, landing_start, slowest_start
-from raa1.run import Run
 from raa1.simulation import simulate
-from raa1.spectrum import noise_level
+from raa1.simulation.run import Run
+from raa1.theory.minimax import worst_case
+from raa1.theory.spectrum import noise_level
 
 NORMAL = ("symmetric", "skew", "normal")
 STRUCTURES = (*NORMAL, "similar", "non-normal")
@@ -40,7 +41,7 @@ class Problem:
         complete_spectrum: bool = True,
     ) -> None:
         if structure not in STRUCTURES:
-            raise ValueError(f"structure must be one of {', '.join(STRUCTURES)}.")
+            raise InputError(f"structure must be one of {', '.join(STRUCTURES)}.")
         self.M = M
         self.n: int = M.shape[0]
         self.structure = structure
@@ -71,7 +72,7 @@ class Problem:
         if self._eigenvectors is None:
             values, vectors = self._decompose(True)
             if vectors is None:
-                raise ValueError("This matrix is too large to find its eigenvectors; try a smaller one.")
+                raise InputError("This matrix is too large to find its eigenvectors; try a smaller one.")
             vectors = vectors[:, matching_order(values, self.eigenvalues)]
             vectors = vectors / np.linalg.norm(vectors, axis=0)
             self._is_defective = (
@@ -79,7 +80,7 @@ class Problem:
             )
             self._eigenvectors = vectors
         if self._is_defective:
-            raise ValueError("This matrix is defective, or nearly so: its eigenvectors form no basis.")
+            raise InputError("This matrix is defective, or nearly so: its eigenvectors form no basis.")
         return self._eigenvectors
 
     @property
@@ -152,7 +153,7 @@ class Problem:
     def _has_eigenvectors(self) -> bool:
         try:
             return self.eigenvectors.size > 0
-        except ValueError:
+        except InputError:
             return False
 
     def _decompose(self, vectors: bool) -> tuple[Array, Array | None]:

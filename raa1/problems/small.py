@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
 from raa1.problems.parameters import Number, Numbers
 from raa1.problems.problem import Problem
-from raa1.problems.spectra import Array
 
 GROUP = "Two eigenvalues"
 

@@ -14,9 +14,10 @@ from scipy.linalg import get_lapack_funcs, solve_triangular
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, splu
 
+from raa1.errors import InputError
 from raa1.formats.limits import MAX_DENSE_N
 from raa1.formats.reading import Matrix, counted
-from raa1.problems.spectra import Array
+from raa1.problems.eigensolvers import Array
 
 NAMES = {
     "none": "None: it is M itself",
@@ -59,12 +60,12 @@ def sor_eigenvalues(mu: Array, omega: float) -> Array:
 def refuse_singular(A: Matrix, splitting: str) -> None:
     """With a splitting, I − M = P⁻¹A is singular just if A is."""
     if splitting == "none" and _is_singular(identity_like(A) - A):
-        raise ValueError(
+        raise InputError(
             "I − M is singular to working precision: M has an eigenvalue 1, so there is no unique fixed "
             "point. Remove that mode, or if this is a system matrix A, choose a splitting."
         )
     if splitting != "none" and _is_singular(A):
-        raise ValueError(
+        raise InputError(
             "I − M is singular to working precision, because A is, so there is no unique solution. Remove "
             "the null space (fix one unknown, say), or if this is M itself, choose no splitting."
         )
@@ -78,7 +79,7 @@ def _unit_diagonal(A: Matrix, splitting: str) -> Matrix:
     """D⁻¹A, by division, so that its diagonal is exactly 1."""
     diagonal = A.diagonal()
     if (zeros := np.flatnonzero(diagonal == 0)).size:
-        raise ValueError(
+        raise InputError(
             f"{NAMES[splitting]} divides by the diagonal, which has {counted(zeros.size, 'zero')} "
             f"(the first in row {zeros[0] + 1}). Reorder the rows, or choose Richardson or no splitting."
         )
@@ -105,7 +106,7 @@ def _sweep(identity: Matrix, B: Matrix) -> Any:
 
 def _bounded(M: Matrix) -> Matrix:
     if not abs(M).max() <= LARGEST_ENTRY:
-        raise ValueError(
+        raise InputError(
             f"M would have entries beyond {LARGEST_ENTRY:g}, too large to iterate with. "
             "Scale the matrix, or choose another splitting."
         )

@@ -7,10 +7,10 @@ from scipy import sparse
 from scipy.linalg import cho_solve_banded, cholesky_banded, eigh
 from scipy.sparse.linalg import LinearOperator
 
+from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
 from raa1.problems.parameters import Integer, Number
 from raa1.problems.problem import Problem
-from raa1.problems.spectra import Array
 
 GROUP = "From PDEs"
 

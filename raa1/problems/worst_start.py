@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from raa1.minimax import WorstCase
-from raa1.problems.spectra import Array
-from raa1.run import Run
+from raa1.problems.eigensolvers import Array
 from raa1.simulation import simulate
-from raa1.spectrum import noise_level
+from raa1.simulation.run import Run
+from raa1.theory.minimax import WorstCase
+from raa1.theory.spectrum import noise_level
 
 STEPS = 300  # the length of the runs that starts are judged by
 LANDED = 1e-6  # a gap to the worst-case factor that is not worth closing

@@ -8,9 +8,8 @@ import pytest
 
 from raa1.problems import FAMILIES
 from raa1.problems.parameters import Choice
-from raa1_app import link, settings
 from raa1_app.pages import PAGES
-from raa1_app.state import State
+from raa1_app.state import State, link, settings
 
 ROOT = Path(__file__).parents[2]
 DASHBOARD = (ROOT / "docs/dashboard.md").read_text(encoding="utf-8")
@@ -21,7 +20,9 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))], ids=lambda p: p.name
+)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         target = page.parent / path if path else page

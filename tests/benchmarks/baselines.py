@@ -8,10 +8,10 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.plotting import figure
 
-from raa1_app import link
-from raa1_app.charts.chart import Line
 from raa1_app.plots.dependence import dependence
 from raa1_app.plots.history import history
+from raa1_app.rendering.chart import Line
+from raa1_app.state import link
 
 
 def bare():

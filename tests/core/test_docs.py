@@ -1,4 +1,4 @@
-"""docs/python.md is the promise: its examples run, and its names, signatures and defaults are the code's."""
+"""The Python manual is the promise: its examples run, and its names and signatures are the code's."""
 
 import ast
 import doctest
@@ -14,7 +14,9 @@ import pytest
 
 import raa1
 
-PAGE = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+PAGES = [DOCS / "python.md", *sorted(DOCS.glob("python/*.md"))]
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 # A name may be added here, but never taken away.
 PUBLIC = {
@@ -27,7 +29,7 @@ PUBLIC = {
 
 def cells(first):
     """The other cells of the table row that begins with `first`."""
-    (row,) = re.findall(rf"^\| `{re.escape(first)}` \|(.*)\|$", PAGE, re.MULTILINE)[-1:]
+    (row,) = re.findall(rf"^\| `{re.escape(first)}` \|(.*)\|$", MANUAL, re.MULTILINE)[-1:]
     return row.split("|")
 
 
@@ -40,11 +42,13 @@ def signature(function):
     return str(inspect.Signature(plain))
 
 
-def test_the_examples_run(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", PAGES, ids=attrgetter("name"))
+def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    examples = doctest.DocTestParser().get_doctest(PAGE, {}, "python.md", None, 0)
+    text = page.read_text(encoding="utf-8")
+    examples = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
-    assert attempted == PAGE.count(">>> ") > 0
+    assert attempted == text.count(">>> ") > 0
     assert not failed
 
 
@@ -57,9 +61,9 @@ def test_the_public_names_are_pinned_and_listed(module):
 
 def test_the_signatures_are_the_codes():
     for name in ("simulate", "worst_case", "solve", "problems.build", "problems.paper", "read_matrix"):
-        assert f"raa1.{name}{signature(attrgetter(name)(raa1))}\n" in PAGE
+        assert f"raa1.{name}{signature(attrgetter(name)(raa1))}\n" in MANUAL
     for name in raa1.theory.__all__:
-        assert f"| `{name}{signature(getattr(raa1.theory, name))}` |" in PAGE
+        assert f"| `{name}{signature(getattr(raa1.theory, name))}` |" in MANUAL
 
 
 def test_every_listed_attribute_exists():
@@ -70,7 +74,7 @@ def test_every_listed_attribute_exists():
         "problem": raa1.problems.build("symmetric"),
         "Status": raa1.Status,
     }
-    listed = re.findall(r"^\| `(\w+)\.(\w+)(\(.*?\))?` \|", PAGE, re.MULTILINE)
+    listed = re.findall(r"^\| `(\w+)\.(\w+)(\(.*?\))?` \|", MANUAL, re.MULTILINE)
     listed = [entry for entry in listed if entry[0] != "raa1"]
     assert {owner for owner, _, _ in listed} == set(results)
     for owner, name, arguments in listed:

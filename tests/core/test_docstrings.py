@@ -14,7 +14,9 @@ WITH_EXAMPLES = [module for module in MODULES if ">>> " in inspect.getsource(mod
 
 
 def test_the_modules_with_examples_are_found():
-    assert {"raa1.minimax", "raa1.simulation", "raa1.theory"} <= {module.__name__ for module in WITH_EXAMPLES}
+    assert {"raa1.theory.minimax", "raa1.simulation.histories", "raa1.theory.closed_forms"} <= {
+        module.__name__ for module in WITH_EXAMPLES
+    }
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES, ids=lambda module: module.__name__)

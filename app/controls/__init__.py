@@ -1,0 +1,1 @@
+"""The controls and captioned panels that pages are assembled from."""

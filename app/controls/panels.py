@@ -1,0 +1,49 @@
+"""A plot with its explanation, and a row of examples, for the pages that explain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from raa1_app.experiments.not_applicable import NotApplicable
+from raa1_app.rendering.nodes import Button, Group, Node, Text
+from raa1_app.rendering.prose import markdown
+from raa1_app.state import State
+
+Examples = Mapping[str, tuple[Mapping[str, Any], str]]  # by label: the changes, and what to look for
+
+CAVEAT = Text(
+    "The minimax formula for the worst case of any normal M and any m is derived in this project and "
+    "checked numerically, but not peer reviewed. The paper has rAA(1) on symmetric 2×2 and skew matrices.",
+    "hint",
+)
+
+
+def headline(sentence: str) -> Text:
+    """It keeps room for two lines, so the plots below hold still as it changes."""
+    return Text(sentence, "sentence steady")
+
+
+def panel(name: str, nodes: Sequence[Node], explanation: str) -> Group:
+    """The nodes above some Markdown, level with the other panels of their row."""
+    return Group([Group(nodes), markdown(explanation, "small")], "panel", name)
+
+
+def attempt(plot: Callable[[State], Node], state: State) -> Node:
+    """The plot, or why there is none."""
+    try:
+        return plot(state)
+    except NotApplicable as obstacle:
+        return in_its_place(obstacle)
+
+
+def in_its_place(obstacle: NotApplicable) -> Group:
+    return Group([Text(str(obstacle)), Group([obstacle.way_out], "row")], "card vacant", "obstacle")
+
+
+def examples(state: State, choices: Examples, *others: Node) -> Group:
+    buttons = [
+        Button(label, changes, why, pressed=state.change(changes) == state)
+        for label, (changes, why) in choices.items()
+    ]
+    return Group([*buttons, *others], "row", "examples")

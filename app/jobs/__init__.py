@@ -1,0 +1,1 @@
+"""Slow work, in a pool of processes."""

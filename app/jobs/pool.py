@@ -1,0 +1,162 @@
+"""A bounded pool of processes for the work that is too slow for the event loop.
+
+Jobs start in the order of their arrival. At most `size` long jobs can hold on to a worker, and there
+is one worker more than that. So when long jobs have taken every worker and another job waits, the
+newest of them goes back to the queue, and later starts afresh. A job must be safe to repeat.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import itertools
+import time
+from collections.abc import AsyncIterator, Callable, Hashable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from raa1.errors import InputError
+from raa1_app.jobs.worker import Message, Worker, pack
+
+Item = TypeVar("Item")
+
+LONG = 0.5  # seconds after which a job counts as long
+GRACE = 0.5  # seconds that an interrupted worker has to answer, before it is replaced
+LOYALTY = 0.03  # seconds that a job waits for its caller's worker, and that worker's caches
+_SMALLER = "Try a smaller matrix, fewer steps or fewer starts, or use raa1 from Python, which has no limit."
+
+
+class JobError(Exception):
+    """A job failed by a fault of ours. The message is the worker's traceback."""
+
+
+@dataclass(eq=False)
+class _Job:
+    number: int
+    request: bytes
+    caller: Hashable
+    since: float = field(default_factory=time.monotonic)  # when it arrived, and then when it started
+    messages: asyncio.Queue[Message] = field(default_factory=asyncio.Queue)
+    halt: asyncio.Future[None] | None = None  # exists while it runs; done once it should stop
+    is_wanted: bool = True
+    gave_way: bool = False
+
+    @property
+    def is_stopping(self) -> bool:
+        return self.halt is not None and self.halt.done()
+
+    @property
+    def is_long(self) -> bool:
+        return self.gave_way or time.monotonic() - self.since >= LONG
+
+    def stop(self) -> None:
+        if self.halt is not None and not self.halt.done():
+            self.halt.set_result(None)
+
+
+class Pool:
+    def __init__(self, size: int, seconds: float, *, megabytes: int = 2048, queue: int = 200) -> None:
+        self._size, self._seconds, self._megabytes, self._queue = size, seconds, megabytes, queue
+        self._idle = [Worker(seconds, megabytes) for _ in range(size + 1)]
+        self._running: dict[_Job, tuple[Worker, asyncio.Task[None]]] = {}
+        self._waiting: list[_Job] = []
+        self._numbers = itertools.count()
+        self._review: asyncio.TimerHandle | None = None
+
+    async def stream(
+        self, function: Callable[..., Iterator[Item]], *arguments: Any, caller: Hashable = None
+    ) -> AsyncIterator[Item]:
+        """Yield what `function(*arguments)` yields in a worker, by choice the one that `caller` had last."""
+        if len(self._waiting) >= self._queue:
+            raise InputError("The server has too much work waiting. Try again in a moment.")
+        job = _Job(next(self._numbers), pack((function, arguments)), caller)
+        self._waiting.append(job)
+        try:
+            self._dispatch()
+            while (message := await job.messages.get())[0] == "item":
+                yield message[1]
+        finally:
+            job.is_wanted = False
+            job.stop()
+            if job in self._waiting:
+                self._waiting.remove(job)
+        if message[0] != "done":
+            raise self._error(*message)
+
+    def close(self) -> None:
+        self._waiting.clear()
+        for worker, task in self._running.values():
+            task.cancel()
+            worker.kill()
+        for worker in self._idle:
+            worker.kill()
+        self._running, self._idle = {}, []
+
+    def _dispatch(self) -> None:
+        for job in list(self._waiting):
+            if self._idle and self._may_start(job):
+                self._start(job)
+        is_blocked = not self._idle and all(job.is_long and not job.is_stopping for job in self._running)
+        if is_blocked and self._running and any(not job.gave_way for job in self._waiting):
+            newest = max(self._running, key=lambda job: job.number)
+            newest.gave_way = True
+            newest.stop()
+        if self._review is not None:
+            self._review.cancel()
+        if self._waiting:  # time alone can change who may start
+            self._review = asyncio.get_running_loop().call_later(LOYALTY, self._dispatch)
+
+    def _may_start(self, job: _Job) -> bool:
+        if job.gave_way:
+            return sum(other.is_long for other in self._running) < self._size
+        follows = any(other.is_stopping and other.caller == job.caller for other in self._running)
+        return not follows or time.monotonic() - job.since >= LOYALTY
+
+    def _start(self, job: _Job) -> None:
+        worker = next((w for w in reversed(self._idle) if w.caller == job.caller), self._idle[-1])
+        self._idle.remove(worker)
+        self._waiting.remove(job)
+        if not worker.is_alive():
+            worker = self._replace(worker)
+        worker.caller, job.since = job.caller, time.monotonic()
+        job.halt = asyncio.get_running_loop().create_future()
+        self._running[job] = worker, asyncio.create_task(self._attend(job, worker))
+
+    async def _attend(self, job: _Job, worker: Worker) -> None:
+        """See a job through to its end, even when its caller has gone, so the worker is left clean."""
+        assert job.halt is not None
+        run = asyncio.create_task(worker.run(job.request, job.messages.put_nowait))
+        either: list[asyncio.Future[Any]] = [run, job.halt]
+        try:
+            in_time, _ = await asyncio.wait(either, timeout=self._seconds, return_when="FIRST_COMPLETED")
+            if not run.done():
+                worker.interrupt()
+                await asyncio.wait([run], timeout=GRACE)
+        finally:
+            run.cancel()
+        await asyncio.wait([run])  # the socket must be let go of before it is closed
+        kind, detail = ("stuck", None) if run.cancelled() else run.result()
+        is_sound = kind in ("done", "stopped", "refused", "failed")
+        del self._running[job]
+        self._idle.append(worker if is_sound else self._replace(worker))
+        job.halt = None
+        if kind not in ("stopped", "stuck"):
+            job.messages.put_nowait((kind, detail))
+        elif not in_time:
+            job.messages.put_nowait(("late", None))
+        elif job.is_wanted:
+            self._waiting = sorted([*self._waiting, job], key=lambda job: job.number)
+        self._dispatch()
+
+    def _replace(self, worker: Worker) -> Worker:
+        worker.kill()
+        return Worker(self._seconds, self._megabytes)
+
+    def _error(self, kind: str, detail: str) -> Exception:
+        memory = f"this server's limit of {self._megabytes} MB of memory"
+        refusals = {
+            "refused": detail,
+            "late": f"That takes longer than this server's limit of {self._seconds:g} s. {_SMALLER}",
+            "memory": f"That needs more than {memory}. {_SMALLER}",
+            "crashed": f"That computation broke off, perhaps at {memory}. {_SMALLER}",
+        }
+        return InputError(refusals[kind]) if kind in refusals else JobError(detail)

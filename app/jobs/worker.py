@@ -1,0 +1,187 @@
+"""One process of the pool: first the server's handle on it, then what runs inside it.
+
+The two talk over a socket pair, in pickles with their length in front. The server sends a job, and
+the worker answers with ("item", value) messages and then exactly one message of another kind.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import math
+import multiprocessing
+import multiprocessing.connection
+import os
+import pickle
+import select
+import signal
+import socket
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Hashable, Iterator
+from types import FrameType
+from typing import Any
+
+from raa1.errors import InputError
+
+Message = tuple[str, Any]
+
+_IS_POSIX = sys.platform != "win32"
+_LENGTH = 8
+_STOP = bytes(_LENGTH)  # a message with no content
+
+
+def pack(value: object) -> bytes:
+    data = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+    return len(data).to_bytes(_LENGTH, "little") + data
+
+
+def prepare() -> Any:
+    """Start the process that workers are forked from, without waiting for its imports."""
+    for library in ("OPENBLAS_NUM", "MKL_NUM", "OMP_NUM", "VECLIB_MAXIMUM"):
+        os.environ[f"{library}_THREADS"] = "1"
+    if not _IS_POSIX:
+        return multiprocessing.get_context("spawn")
+    from multiprocessing import forkserver
+
+    forkserver.set_forkserver_preload([__name__, "raa1_app.pages", "raa1_app.session.exports"])
+    forkserver.ensure_running()
+    return multiprocessing.get_context("forkserver")
+
+
+class Worker:
+    def __init__(self, seconds: float, megabytes: int) -> None:
+        self.caller: Hashable = None  # whose job it ran last
+        self._is_sending = False
+        self._socket, theirs = socket.socketpair()
+        self._socket.setblocking(False)
+        with theirs:
+            self._process = prepare().Process(target=_main, args=(theirs, seconds, megabytes), daemon=True)
+            self._process.start()
+
+    def is_alive(self) -> bool:
+        return self._process.is_alive()
+
+    async def run(self, job: bytes, deliver: Callable[[Message], None]) -> Message:
+        """Deliver the job's items, and return the message that ends it."""
+        try:
+            self._is_sending = True
+            await asyncio.get_running_loop().sock_sendall(self._socket, job)
+            self._is_sending = False
+            while True:
+                message = pickle.loads(await self._read(int.from_bytes(await self._read(_LENGTH), "little")))
+                if message[0] != "item":
+                    return message
+                deliver(message)
+                await asyncio.sleep(0)  # reading does not pause while data is ready
+        except OSError:
+            return "crashed", None
+        except Exception:
+            return "unreadable", traceback.format_exc()
+
+    def interrupt(self) -> None:
+        """Ask the job to stop. The message is the request; the signal only makes the worker look."""
+        if self._is_sending:
+            return
+        with contextlib.suppress(OSError):
+            self._socket.send(_STOP)
+            if _IS_POSIX:
+                os.kill(self._process.pid, signal.SIGURG)  # harmless to a worker that is still starting
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._socket.close()
+
+    async def _read(self, size: int) -> bytearray:
+        data = bytearray(size)
+        rest = memoryview(data)
+        while rest:
+            count = await asyncio.get_running_loop().sock_recv_into(self._socket, rest)
+            if not count:
+                raise ConnectionResetError
+            rest = rest[count:]
+        return data
+
+
+class _Interrupted(BaseException):
+    """Not an Exception, so that no job catches it by accident."""
+
+
+def _main(server: socket.socket, seconds: float, megabytes: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and the server acts on it
+    threading.Thread(target=_exit_with_server, daemon=True).start()
+    if _IS_POSIX:
+        import resource
+
+        os.nice(10)
+        signal.signal(signal.SIGURG, lambda number, frame: _on_signal(server, frame))
+        with contextlib.suppress(ValueError, OSError):  # macOS has no such limit
+            resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))
+    with contextlib.suppress(ConnectionError):
+        while True:
+            # A request to stop may come just after its job has ended.
+            if job := _receive(server, int.from_bytes(_receive(server, _LENGTH), "little")):
+                _set_alarm(math.ceil(seconds) + 5)
+                server.sendall(pack(_work(server, job)))
+                _set_alarm(0)
+
+
+def _work(server: socket.socket, job: bytearray) -> Message:
+    try:
+        function, arguments = pickle.loads(job)
+        items = function(*arguments)
+        while found := _advance(server, items):
+            server.sendall(pack(("item", found[0])))
+    except _Interrupted:
+        return "stopped", None
+    except MemoryError:
+        return "memory", None
+    except InputError as error:
+        return "refused", str(error)
+    except Exception:
+        return "failed", traceback.format_exc()
+    return "done", None
+
+
+def _advance(server: socket.socket, items: Iterator[Any]) -> tuple[Any, ...]:
+    """The next item in a tuple, or () at the end. Only here may a job be interrupted."""
+    _stop_if_asked(server)
+    for item in items:
+        return (item,)
+    return ()
+
+
+def _on_signal(server: socket.socket, frame: FrameType | None) -> None:
+    """Interrupt the job, but never a half-sent message or a half-done import."""
+    while frame is not None and not frame.f_code.co_filename.startswith("<frozen importlib"):
+        if frame.f_code is _advance.__code__:
+            _stop_if_asked(server)
+        frame = frame.f_back
+
+
+def _stop_if_asked(server: socket.socket) -> None:
+    if select.select([server], [], [], 0)[0]:
+        raise _Interrupted
+
+
+def _receive(server: socket.socket, size: int) -> bytearray:
+    data = bytearray()
+    while len(data) < size:
+        if not (part := server.recv(min(size - len(data), 1 << 20))):
+            raise ConnectionResetError
+        data += part
+    return data
+
+
+def _exit_with_server() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    multiprocessing.connection.wait([parent.sentinel])
+    os._exit(1)
+
+
+def _set_alarm(seconds: int) -> None:
+    """The system ends an orphan even inside a compiled routine that lets no other thread run."""
+    if _IS_POSIX:
+        signal.alarm(seconds)

@@ -1,0 +1,1 @@
+"""Nodes and charts as plain data, and the files that are made from a chart."""

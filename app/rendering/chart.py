@@ -1,0 +1,117 @@
+"""A chart as plain data. The browser, the printed figure and the CSV are all made from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from contourpy import contour_generator
+from numpy.typing import ArrayLike, NDArray
+
+from raa1_app.rendering.nodes import Node
+from raa1_app.rendering.styles import ColorScale, Style
+from raa1_app.state.settings import Box
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """On a "decades" axis the data and the ends are log₁₀ values, so 1e-5000 can be drawn."""
+
+    label: str
+    low: float
+    high: float
+    scale: Literal["linear", "whole", "log", "decades"] = "linear"
+    symbol: str = ""  # a short label for read-offs
+
+
+@dataclass(frozen=True, eq=False)
+class Series(Node):
+    """Points (x, y). Each row of a 2-D `y` is a curve over the same `x`. NaN leaves a gap."""
+
+    name: str
+    x: ArrayLike
+    y: ArrayLike
+    style: Style
+    legend: bool = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "x", np.atleast_1d(np.asarray(self.x, dtype=float)))
+        object.__setattr__(self, "y", np.atleast_1d(np.asarray(self.y, dtype=float)))
+
+
+class Line(Series):
+    pass
+
+
+class Dots(Series):
+    pass
+
+
+class Handle(Series):
+    """The one dot that the visitor moves: see `Chart.picks`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Labels(Series):
+    """`texts[i]` just above and right of (x[i], y[i])."""
+
+    legend: bool = False
+    texts: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Image(Node):
+    """`values[j, i]` belongs to the i-th x and the j-th y of `grid(box, ...)`. NaN is left blank."""
+
+    name: str
+    values: Array
+    box: Box
+    scale: ColorScale
+    categories: tuple[str, ...] = ()  # if given, the values are indices into it
+
+
+@dataclass(frozen=True)
+class Picks:
+    """What a click or drag on the chart changes: a key for each axis, and fixed changes too."""
+
+    x: str | None
+    y: str | None
+    bounds: Box
+    also: tuple[tuple[str, Any], ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Chart(Node):
+    name: str  # also the stem of a downloaded file
+    title: str
+    x: Axis
+    y: Axis
+    children: tuple[Series | Image, ...]  # back to front; names differ within a chart
+    note: str = ""
+    script: str = ""  # see experiments/script.py
+    square: bool = False
+    picks: Picks | None = None
+    zoom: str | None = None  # the key of the Window setting that zooming changes
+
+
+def level(name: str, value: float, x: Axis, style: Style, *, legend: bool = True) -> Line:
+    """A horizontal line across the chart."""
+    return Line(name, [x.low, x.high], [value, value], style, legend)
+
+
+def grid(box: Box, size: int) -> tuple[Array, Array]:
+    """A row of x and a column of y, edges included, which broadcast to an image."""
+    # Rounding puts a point that should be 0 or 1 exactly there.
+    x, y = (np.linspace(low, high, size).round(14) for low, high in (box[:2], box[2:]))
+    return x[None, :], y[:, None]
+
+
+def contour(name: str, image: Image, value: float, style: Style, *, legend: bool = True) -> Line:
+    x, y = grid(image.box, len(image.values))
+    lines: Any = contour_generator(x.ravel(), y.ravel(), image.values, line_type="ChunkCombinedNan")
+    points = lines.lines(value)[0][0]
+    across, up = np.empty((2, 0)) if points is None else points.T
+    return Line(name, across, up, style, legend)

@@ -1,0 +1,83 @@
+"""Markdown with $ mathematics, and numbers as text."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from raa1 import Run, theory
+from raa1_app.rendering.nodes import Html
+
+MISSING = "—"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+# No raw HTML and no images: a text can neither run code nor call another host.
+_MARKDOWN = (
+    MarkdownIt("commonmark", {"html": False})
+    .enable("table")
+    .disable("image")
+    .use(dollarmath_plugin, allow_labels=False)
+)
+
+
+@lru_cache(maxsize=256)
+def markdown(text: str, look: str = "") -> Html:
+    return Html(_MARKDOWN.render(text), f"prose {look}")
+
+
+def decimals(value: float | None) -> str:
+    """A factor to four decimals."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    return f"{value:z.4f}".replace("-", "−") if abs(value) < 1e5 else f"{value:.4e}"
+
+
+def telling_decimals(factor: float) -> str:
+    """Four decimals, or more where four would round to 1 and hide whether it converges."""
+    gap = abs(1 - factor)
+    return f"{factor:.{1 - math.floor(math.log10(gap))}f}" if 1e-9 < gap <= 5e-5 else decimals(factor)
+
+
+def finish_text(run: Run) -> str:
+    """How the first start finished. A late finish is convergence that has outrun floating point."""
+    step = run.finish_step[0]
+    return f"finishes {'exactly' if step <= run.period else 'to within rounding'} at step {step}"
+
+
+def steps_counted(run: Run) -> int:
+    """The step at which the first start, which has finished, had gained 8 digits."""
+    return int((run.log_norms[0] <= run.log_norms[0, 0] - 8 * math.log(10)).argmax())
+
+
+def significant(value: float) -> str:
+    """Four decimals, or four digits of a number that they would not do justice to."""
+    if value == 0 or not abs(value) < 0.01:
+        return decimals(value)
+    digits, exponent = f"{value:.3e}".split("e")
+    return f"{value:#.4g}" if abs(value) >= 1e-4 else f"{digits}×10{str(int(exponent)).translate(_RAISED)}"
+
+
+def listed(words: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def steps_needed(factor: float | None) -> str:
+    """The whole number of steps in which a factor gains 8 digits."""
+    if factor is None or math.isnan(factor):
+        return MISSING
+    steps = float(theory.steps_for_digits(factor))
+    if steps > 1e11:  # the factor is 1 up to rounding
+        return "never"
+    # A count such as 8, for the factor 0.1, must not be rounded up to 9.
+    return f"{max(1, math.ceil(steps - 1e-9)):,}" if steps < 1e6 else "over 10⁶"
+
+
+def basis(exact: bool) -> str:
+    """What every theoretical number must say about itself."""
+    return "exact" if exact else "estimate"

@@ -1,0 +1,53 @@
+"""What a visitor can take away: a chart's data, figure and script, and the link."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import segno
+
+from raa1.errors import InputError
+from raa1_app.rendering.chart import Chart
+from raa1_app.rendering.csv_file import to_csv
+from raa1_app.state import State, link
+
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "svg": "image/svg+xml",
+    "pdf": "application/pdf",
+    "png": "image/png",
+    "py": "text/x-python",
+}
+
+
+def download(chart: Chart, kind: str) -> Iterator[dict[str, Any]]:
+    if kind not in MEDIA_TYPES:
+        raise InputError(f"A plot can be saved as {', '.join(MEDIA_TYPES)}.")
+    if kind == "csv":
+        data = to_csv(chart)
+    elif kind == "py":
+        data = chart.script.encode()
+    else:
+        from raa1_app.rendering.print_figure import render
+
+        data = render([chart], kind)
+    yield {
+        "name": f"raa1-{chart.name}.{kind}",
+        "type": MEDIA_TYPES[kind],
+        "data": np.frombuffer(data, np.uint8),
+    }
+
+
+def share(url: str, state: State) -> dict[str, Any]:
+    """`url` comes from the browser, which alone knows the address that it reached us by."""
+    notes = []
+    if name := link.left_behind(state):
+        notes.append(f"The link does not carry “{name}”: send the matrix along with it.")
+    try:
+        code = segno.make_qr(url[: link.LONGEST], error="l").svg_data_uri(light="white", omitsize=True)
+    except segno.DataOverflowError:
+        code = None
+        notes.append("This link is too long for a QR code.")
+    return {"url": url, "code": code, "notes": notes}

@@ -1,0 +1,90 @@
+"""Frames from the server to the browser. `assets/js/wire.js` is the other end.
+
+A frame is one binary message: the length of a JSON header in four bytes, the header, and then the
+arrays that it points to. It holds only the nodes that the browser does not have yet.
+"""
+
+from __future__ import annotations
+
+import json
+from dataclasses import is_dataclass
+from typing import Any
+
+import numpy as np
+
+from raa1_app.rendering.nodes import Node
+
+Flat = dict[str, dict[str, Any]]  # each node's fields, by its path in the tree
+
+
+def flatten(node: Node, path: str) -> Flat:
+    fields = {"type": type(node).__name__, **vars(node)}
+    fields.pop("script", None)  # sent only when asked for
+    flat = {path: fields}
+    if "children" in fields:
+        paths = []
+        for index, child in enumerate(fields["children"]):
+            paths.append(f"{path}/{type(child).__name__}:{getattr(child, 'name', '') or index}")
+            if paths[-1] in flat:
+                raise RuntimeError(f"Two nodes are both {paths[-1]}")
+            flat |= flatten(child, paths[-1])
+        fields["children"] = paths
+    return flat
+
+
+def news(flat: Flat, known: Flat) -> Flat:
+    return {path: _compact(fields) for path, fields in flat.items() if not _same(fields, known.get(path, {}))}
+
+
+def encode(frame: dict[str, Any]) -> bytes:
+    arrays = bytearray()
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            kind = {"float32": "f4", "uint8": "u1"}.get(value.dtype.name, "f8")
+            pointer = {"$array": len(arrays), "shape": value.shape, "kind": kind}
+            arrays.extend(value.astype(f"<{kind}", copy=False).tobytes())
+            arrays.extend(bytes(-len(arrays) % 8))
+            return pointer
+        if is_dataclass(value):
+            return vars(value)
+        return value.item()  # a NumPy scalar
+
+    header = json.dumps(frame, default=plain, allow_nan=False, separators=(",", ":")).encode()
+    header += b" " * (-(4 + len(header)) % 8)  # typed arrays must be aligned
+    return b"".join((len(header).to_bytes(4, "little"), header, arrays))
+
+
+def decode(message: bytes) -> dict[str, Any]:
+    """The inverse of `encode`, for clients written in Python."""
+    start = 4 + int.from_bytes(message[:4], "little")
+
+    def restore(value: dict[str, Any]) -> Any:
+        if "$array" not in value:
+            return value
+        count = int(np.prod(value["shape"]))
+        flat = np.frombuffer(message, f"<{value['kind']}", count, start + value["$array"])
+        return flat.reshape(value["shape"])
+
+    return json.loads(message[4:start], object_hook=restore)
+
+
+def _compact(fields: dict[str, Any]) -> dict[str, Any]:
+    """Halve an image. Rounding first keeps the four decimals that a read-off shows right."""
+    if fields["type"] != "Image":
+        return fields
+    return fields | {"values": np.clip(fields["values"], -1e30, 1e30).round(4).astype(np.float32)}
+
+
+def _same(fields: dict[str, Any], known: dict[str, Any]) -> bool:
+    if fields.keys() != known.keys():
+        return False
+    for key, value in fields.items():
+        old = known[key]
+        if value is old:
+            continue
+        if isinstance(value, np.ndarray):  # as bytes, which is quick, and makes NaN equal to itself
+            value, old = (value.shape, value.tobytes()), (old.shape, old.tobytes())
+        if value != old:
+            return False
+    return True

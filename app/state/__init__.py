@@ -1,0 +1,5 @@
+"""What a visitor has chosen: the settings, the State that holds them, and its link."""
+
+from raa1_app.state.state import LESSON_KEYS, LOOK, Source, State, square_around
+
+__all__ = ["LESSON_KEYS", "LOOK", "Source", "State", "square_around"]

@@ -1,0 +1,1 @@
+"""What a problem or a run says: the recommendation, comparisons and diagnostics."""

@@ -1,0 +1,27 @@
+"""Checks on the arguments that `simulate`, `solve` and the closed forms share."""
+
+from collections.abc import Sequence
+from numbers import Integral
+
+import numpy as np
+
+from raa1.errors import InputError
+
+
+def check_method(method: object, methods: Sequence[str]) -> None:
+    if not isinstance(method, str) or method not in methods:
+        raise InputError(f"There is no method {method!r} here: choose one of {', '.join(methods)}.")
+
+
+def check_count(name: str, value: object, least: int) -> int:
+    """`value` as an int, if it is a whole number of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def as_array(name: str, values: object) -> np.ndarray:
+    try:
+        return np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} has rows that differ in length: give rows of one length.") from None

@@ -1,0 +1,1 @@
+"""Matrices in text: tables, brackets and the printouts of other tools."""

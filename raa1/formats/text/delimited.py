@@ -1,0 +1,183 @@
+"""Delimited text as people and spreadsheets save it: which separator, and which decimal mark.
+
+Whatever is skipped is noted. Where two readings are both likely, the user chooses.
+"""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+
+from raa1.formats.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, check_shape, too_large_for_dense
+from raa1.formats.reading import AmbiguousMatrix, Matrix, MatrixError, Reading, quoted, skipped
+from raa1.formats.text.code import check_captions, check_line_above
+from raa1.formats.text.numerals import is_entry, is_number, number, parse_row, stacked
+from raa1.formats.text.table import Table, check_not_triplets, sample, split
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_DECIMALS = {"decimal-point": ".", "decimal-comma": ","}
+_SKIP_LABELS = "skip-labels"
+_MAX_EXTRA_LINES = 200  # titles, labels and footnotes
+_COMMENT = re.compile(r" *+(?:%|//|#(?!N/A|[A-Z/0]+[!?]|#*+[,;\t]))")
+_TRAILING_COMMENT = re.compile(r" [#%] *+[A-Za-z]{2}(?![A-Z/0]*+[!?]).*")
+_NO_CONTENT = re.compile(r"[\s,;|\"]*+|[\s|:+]*+[-=]{3}[-=\s|:+]*+")
+_PIECE = re.compile(r"[^\s,;|\"']++")
+_DIGIT = re.compile("[0-9]")
+_GLUED_SIGN = re.compile(r"[-+](?<=[0-9.].)(?=[0-9]*+\.)")  # 3.14-114 has no second point
+_FIXED_ROW = re.compile(r"[-+.0-9eEdD ]++")
+
+
+def read_delimited(text: str, wanted: str | None) -> Reading:
+    choices = wanted.split("+") if wanted is not None else []
+    if not set(choices) <= {_SKIP_LABELS, *_DECIMALS}:
+        raise MatrixError(f"A table has no variables, so leave out the choice {quoted(wanted or '')}.")
+    lines, comments = _lines(text)
+    _check_comments(lines, comments)
+    glue_notes = _part_columns(lines)
+    table = Table(lines, _separator(lines))
+    table.trim_prose()
+    prose = [line.strip(table.separator + " ") for line in table.above + table.below]
+    check_captions(prose)
+    if table.above:
+        check_line_above(prose[len(table.above) - 1])
+    notes = [*skipped(comments + prose), *table.trim_labels(partial(_confirm, choices))]
+    shape = len(table.lines), len(table.cells(table.lines[0]))
+    if max(shape) > MAX_DENSE_N:
+        check_shape(shape)
+    decimal = next((_DECIMALS[c] for c in choices if c in _DECIMALS), None) or _decimal_mark(table, choices)
+    matrix = stacked([parse_row(table.cells(line), k, decimal) for k, line in enumerate(table.lines, 1)])
+    notes += glue_notes + _mark_notes(table, decimal) + _market_notes(matrix)
+    return Reading(matrix, f"text separated by {_SEPARATORS[table.separator]}", tuple(notes))
+
+
+def _lines(text: str) -> tuple[list[str], list[str]]:
+    """The lines with content, and the comments."""
+    if text.count("\n") > 10 * MAX_DENSE_N:
+        raise too_large_for_dense()
+    lines = [line for line in text.split("\n") if not _NO_CONTENT.fullmatch(line)]
+    comments = [line for line in lines if _COMMENT.match(line)]
+    lines = [line for line in lines if not _COMMENT.match(line)]
+    for k, line in enumerate(lines):
+        if ("#" in line or "%" in line) and (comment := _TRAILING_COMMENT.search(line)):
+            comments.append(comment[0])
+            lines[k] = line[: comment.start()]
+    if len(lines) == 1:  # 1, 2; 3, 4
+        lines = [row for row in lines[0].split(";", 2 * MAX_DENSE_N) if row.strip()]
+    elif all(";" not in line.rstrip()[:-1] for line in lines):
+        lines = [line.rstrip(" ").removesuffix(";") for line in lines]
+    if len(lines) > MAX_DENSE_N + _MAX_EXTRA_LINES or any(len(line) > MAX_ROW_CHARACTERS for line in lines):
+        raise too_large_for_dense()
+    return lines, comments
+
+
+def _check_comments(lines: list[str], comments: list[str]) -> None:
+    for comment in comments[:_MAX_EXTRA_LINES]:  # numpy.savetxt writes its header as a comment
+        check_not_triplets(_PIECE.findall(comment[:100].lstrip("#%/ ")), [])
+    row = next(filter(_DIGIT.search, reversed(comments)), None)
+    if row and not any(map(_DIGIT.search, lines)):
+        raise MatrixError(f"The numbers are all in comments, as in {quoted(row)}; remove the marks.")
+
+
+def _part_columns(lines: list[str]) -> list[str]:
+    """Part the columns of Fortran's 0.500-0.100 in place, and return a note if there were any."""
+    if not any(map(_GLUED_SIGN.search, lines)):
+        return []
+    rows = {
+        k: _GLUED_SIGN.sub(r" \g<0>", line)
+        for k, line in enumerate(lines)
+        if "." in line and _FIXED_ROW.fullmatch(line)
+    }
+    widths = {len(row.split()) for row in rows.values()}
+    example = next((lines[k] for k in rows if lines[k] != rows[k]), None)
+    # Ranges such as 0.0-0.5 that label the rows or columns would give wider or ragged rows.
+    if not example or len(widths) != 1 or widths.pop() > len(rows):
+        return []
+    for k, row in rows.items():
+        lines[k] = row
+    return [f"Took each sign inside {quoted(example)} for the start of a new entry."]
+
+
+def _market_notes(matrix: Matrix) -> list[str]:
+    """The size line “n n 2” and two entries “i j value” are also a valid 3×3 table."""
+    if matrix.shape != (3, 3):
+        return []
+    (n, columns, count), indices = matrix[0], matrix[1:, :2].ravel()
+    if n != columns or count != 2 or not all(k.is_integer() and 1 <= k <= n for k in (n, *indices)):
+        return []
+    return [
+        "Read the rows as a dense 3×3 matrix. If they are a size line and two sparse entries, "
+        "put “%%MatrixMarket matrix coordinate real general” above them."
+    ]
+
+
+def _separator(lines: list[str]) -> str:
+    """The separator that leaves most digits inside whole numbers, and then gives the most numbers."""
+    starts = [line[:1000] for line in sample(lines)]
+    rows = [line for line in starts if _is_mostly_numbers(line)] or starts
+
+    def score(separator: str) -> tuple[int, int]:
+        cells = [cell for row in rows for cell in split(row, separator) if is_entry(cell)]
+        return sum(c.isdigit() for cell in cells for c in cell), len(cells)
+
+    best = max((s for s in _SEPARATORS if s == " " or any(s in row for row in rows)), key=score)
+    if (
+        best == "\t"
+        and score(" ") == score("\t")
+        and len(widths := {len(x.split()) for x in lines[-20:]}) == 1
+    ):
+        is_uneven = len({line.count("\t") for line in lines[-20:]}) > 1
+        if (is_uneven or "\t\t" in lines[-1]) and widths == {len(lines)}:
+            return " "  # these tabs only line up the columns
+    return best
+
+
+def _is_mostly_numbers(line: str) -> bool:
+    """A title's numbers must not vote for the space as the separator."""
+    pieces = _PIECE.findall(line)
+    return 2 * sum(map(is_entry, pieces)) > len(pieces)
+
+
+def _confirm(choices: list[str], doubt: str) -> None:
+    if _SKIP_LABELS not in choices:
+        raise AmbiguousMatrix(
+            f"{doubt}; correct it, or choose “{_SKIP_LABELS}”.", ["+".join([*choices, _SKIP_LABELS])]
+        )
+
+
+def _decimal_mark(table: Table, choices: list[str]) -> str:
+    """The first entry that only one convention can read decides. 1,234 and 1.234 do not."""
+    doubtful = None
+    for line in table.lines:
+        if not _may_hold(table, line, ".") and not _may_hold(table, line, ","):
+            continue
+        for cell in table.cells(line):
+            if ("," not in cell and "." not in cell) or not is_number(cell):
+                continue
+            if number(cell, ",") is None:
+                return "."
+            if number(cell, ".") is None:
+                return ","
+            if "," in cell or table.separator == ";":  # semicolons suggest a decimal-comma locale
+                doubtful = doubtful or cell
+    if doubtful is None:
+        return "."
+    raise AmbiguousMatrix(
+        f"The entry {quoted(doubtful)} is {number(doubtful, '.'):g} with decimal points but "
+        f"{number(doubtful, ','):g} with decimal commas; choose “decimal-point” or “decimal-comma”.",
+        ["+".join([*choices, name]) for name in _DECIMALS],
+    )
+
+
+def _may_hold(table: Table, line: str, mark: str) -> bool:
+    """Whether a cell of `line` may hold `mark`. This spares splitting most lines."""
+    return mark in line and (mark != table.separator or '"' in line)
+
+
+def _mark_notes(table: Table, decimal: str) -> list[str]:
+    notes = ["Read commas as decimal marks."] if decimal == "," else []
+    for mark in ",. '".replace(decimal, ""):
+        rows = (table.cells(line) for line in table.lines if _may_hold(table, line, mark))
+        if example := next((cell for cells in rows for cell in cells if mark in cell), None):
+            value = number(example, decimal)
+            return [*notes, f"Read {quoted(example)} as {value:.15g}, with a thousands separator."]
+    return notes

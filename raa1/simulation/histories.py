@@ -1,0 +1,148 @@
+"""Residual histories of the four methods on a linear problem q(x) = M x + b."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import issparse
+from scipy.sparse.linalg import LinearOperator
+
+from raa1.arguments import as_array, check_count, check_method
+from raa1.errors import InputError
+from raa1.simulation.fast_paths import BLOCKS, run_unguarded
+from raa1.simulation.finishes import run_guarded
+from raa1.simulation.methods import BY_NAME
+from raa1.simulation.run import Run
+
+METHODS = tuple(BY_NAME)
+
+_CHUNK_ENTRIES = 12_000  # the starts advance in chunks whose vectors stay in the processor's cache
+_SMALLEST_CHUNK = 256  # but products with a large M are quickest on many starts at once
+
+
+def simulate(
+    M: Any,
+    r0: ArrayLike,
+    *,
+    method: str = "restarted",
+    m: int = 1,
+    steps: int = 300,
+    keep_directions: bool = False,
+) -> Run:
+    """Follow the residual r = x - q(x) of a method on q(x) = M x + b, from one start or many.
+
+    One step is one product with M. Residuals are rescaled as they go, so a run of any length
+    neither underflows nor overflows. A residual that is zero but for rounding is an exact finish.
+
+    Args:
+        M: a real square array, sparse matrix or LinearOperator. An array of shape (starts, n, n)
+            gives each start a matrix of its own.
+        r0: the first residual, of shape (n,), or one in each row, of shape (starts, n).
+        method: "fixed-point" for r ← M r, "restarted" for rAA(m), "windowed" for AA(m), or
+            "gmres" for GMRES(m) on I - M.
+        m: the restart or window size. The plain iteration ignores it.
+        steps: how many steps to take.
+        keep_directions: whether to keep every r_k/‖r_k‖ too.
+
+    >>> run = simulate([[0.7, 0], [0, -0.5]], [[1, 1], [1, 0]])
+    >>> run.factor.round(6).tolist(), run.finish_step.tolist()
+    ([0.564954, 0.0], [-1, 2])
+    """
+    check_method(method, METHODS)
+    m, steps = check_count("m", m, 1), check_count("steps", steps, 1)
+    M = _checked_matrix(M)
+    r0 = _checked_starts(r0, M)
+    starts, n = r0.shape
+    if method == "fixed-point":
+        m = 1
+
+    log_norms = np.empty((steps + 1, starts))
+    directions = np.empty((starts, steps + 1, n)) if keep_directions else None
+    size = max(_CHUNK_ENTRIES // n, _SMALLEST_CHUNK)
+    with np.errstate(all="ignore"):  # a start that stops turns to NaN, in its own column only
+        for first in range(0, starts, size):
+            chunk = slice(first, first + size)
+            log_norms[0, chunk], u = _log_norm_and_direction(r0[chunk].T)
+            gains, later = _gains(_select(M, chunk), u, method, min(m, steps), steps, keep_directions)
+            gains[:, log_norms[0, chunk] == -np.inf] = 0.0
+            np.log(gains, log_norms[1:, chunk])
+            _sum_down(log_norms[:, chunk])
+            if directions is not None and later is not None:
+                directions[chunk, 0], directions[chunk, 1:] = u.T, later.transpose(2, 0, 1)
+
+    # Directions recur after two cycles; for the plain iteration, when M has eigenvalues ±ρ.
+    cycle = {"fixed-point": 1, "gmres": m}.get(method, m + 1)
+    return Run(log_norms.T, 2 * cycle, directions)
+
+
+def _gains(
+    M: Any, u: np.ndarray, method: str, m: int, steps: int, keep_directions: bool
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """Take the quick way where there is one, and the guarded way for the starts that need it."""
+    if (method, m) not in BLOCKS:
+        return run_guarded(M, u, method, m, steps, keep_directions)
+    gains, directions, trusted = run_unguarded(M, u, method, steps, keep_directions)
+    if not trusted.all():
+        rest = ~trusted
+        gains[:, rest], redone = run_guarded(_select(M, rest), u[:, rest], method, m, steps, keep_directions)
+        if directions is not None:
+            directions[..., rest] = redone
+    return gains, directions
+
+
+def _sum_down(rows: np.ndarray) -> None:
+    """Replace the rows by their running sums."""
+    if rows.shape[1] < _SMALLEST_CHUNK:
+        np.cumsum(rows, axis=0, out=rows)
+    else:  # cumsum walks down one column at a time, which is several times slower
+        for previous, row in pairwise(rows):
+            row += previous
+
+
+def _select(M: Any, starts: slice | np.ndarray) -> Any:
+    """The matrix, or the matrices, of some of the starts."""
+    return M[starts] if len(M.shape) == 3 else M
+
+
+def _log_norm_and_direction(r: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    largest = abs(r).max(axis=0)
+    r = r / np.where(largest > 0, largest, 1.0)
+    size = np.maximum(np.linalg.norm(r, axis=0), 1.0)
+    return np.log(largest) + np.log(size), r / size
+
+
+def _real_array(name: str, values: Any) -> np.ndarray:
+    array = as_array(name, values)
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{name} must hold real numbers only.")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} holds NaN or infinity: every entry must be finite.")
+    return array.astype(float, copy=False)
+
+
+def _checked_matrix(M: Any) -> Any:
+    if issparse(M):
+        M = M.tocsr()
+        _real_array("M", M.data)
+    elif isinstance(M, LinearOperator):
+        _real_array("M", np.zeros(0, M.dtype))
+    else:
+        M = _real_array("M", M)
+    if len(M.shape) not in (2, 3) or not M.shape[-1] == M.shape[-2] > 0:
+        raise InputError(f"M must be a square matrix, but its shape is {M.shape}.")
+    return M
+
+
+def _checked_starts(r0: ArrayLike, M: Any) -> np.ndarray:
+    r0, n = _real_array("r0", r0), M.shape[-1]
+    if r0.ndim not in (1, 2) or r0.shape[-1] != n:
+        raise InputError(f"M is {n}×{n}, so r0 must have shape ({n},) or (starts, {n}), not {r0.shape}.")
+    r0 = np.atleast_2d(r0)
+    if len(M.shape) == 2:
+        return r0
+    if len(r0) not in (1, len(M)):
+        raise InputError(
+            f"There are {len(M)} matrices and {len(r0)} starts: give one start, or one for each."
+        )
+    return np.broadcast_to(r0, (len(M), n))

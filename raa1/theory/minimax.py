@@ -1,0 +1,156 @@
+"""The worst-case factor for any restart size and any normal M.
+
+    τ = min over real p, deg p ≤ m, p(0) = 1, of maxᵢ |mᵢ p(1 − mᵢ)|,   ϱ = τ^(1/(m+1))
+
+GMRES(m) drops the weight mᵢ and has ϱ = τ^(1/m). The plain iteration is the case m = 0.
+The derivation and its conditions are in docs/mathematics.md. It is not peer reviewed.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from raa1.arguments import check_count, check_method
+from raa1.errors import InputError
+from raa1.theory.remez import Solution, solve_chebyshev
+from raa1.theory.spectrum import as_spectrum, group_labels, noise_level, refuse_one
+
+Array = NDArray[Any]
+
+TILT = 1e-4  # off a stagnating start; the factor falls short by about its square
+
+
+@dataclass(frozen=True, eq=False)
+class WorstCase:
+    """The worst case of a method over all starts, for a normal M with the given eigenvalues.
+
+    Attributes:
+        factor: the asymptotic factor ϱ per step; 0 if every start finishes exactly.
+        bound: τ, the factor per cycle.
+        active: the eigenvalues that decide the bound, each once, conjugates included.
+        indices: their positions in the input. Conjugates that it lacks come last in `active`.
+        weights: for each input eigenvalue, the squared eigencomponent of a unit start that
+            attains the factor. One copy of a repeated eigenvalue carries all its weight. Where
+            that start might stagnate, this is a neighbour that comes within 1e-8 of the factor.
+    """
+
+    factor: float
+    bound: float
+    active: Array
+    indices: Array
+    weights: Array
+    _solution: Solution = field(repr=False)
+    _degree: int = field(repr=False)
+    _plain_steps: int = field(repr=False)
+
+    def polynomial(self, a: ArrayLike) -> Any:
+        """The optimal p, with p(0) = 1, at real or complex values a = 1 − z."""
+        a = np.asarray(a)
+        value = self._combine((node - a) / node for node in 1 - self._solution.nodes)
+        return value if np.iscomplexobj(a) else value.real
+
+    def gain(self, z: ArrayLike) -> Any:
+        """What the optimal p gains per step at an eigenvalue z: at most `factor` on the spectrum.
+
+        That is |z p(1−z)|^(1/(m+1)) for rAA(m), and |p(1−z)|^(1/m) for GMRES(m).
+        """
+        z = np.asarray(z)
+        value = self._combine((z - node) / (1 - node) for node in self._solution.nodes)
+        return np.abs(z**self._plain_steps * value) ** (1 / (self._degree + self._plain_steps))
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def _combine(self, factors: Iterable[Array]) -> Any:
+        """Σⱼ sharesⱼ ∏_{k≠j} factorsₖ, in one pass."""
+        total: Any = 0.0
+        product: Any = 1.0
+        for share, factor in zip(self._solution.shares, factors, strict=True):
+            total, product = total * factor + share * product, product * factor
+        return total
+
+
+def worst_case(eigenvalues: ArrayLike, *, m: int = 1, method: str = "restarted") -> WorstCase:
+    """The worst case of "restarted", "gmres" or "fixed-point" for a real normal M.
+
+    Missing conjugates are implied. Eigenvalues within about 1e-13 of the spectral radius of
+    each other, of 0, of 1 or of the real axis are taken to be exactly so. For a non-normal M
+    the result is only an estimate.
+
+    >>> print(f"{worst_case([0.7, -0.5, 0.2], m=2).factor:.6f}")
+    0.466390
+    """
+    degree, plain_steps = _cycle(method, m)
+    values = as_spectrum(eigenvalues)
+    refuse_one(values)
+
+    labels = group_labels(values)
+    first = np.unique(labels, return_index=True)[1]
+    if plain_steps:  # a plain step removes a zero eigenvalue's component for good
+        first = first[np.abs(values[first]) > noise_level(values)[first]]
+    is_pair = values[first].imag != 0
+    points = np.concatenate([values[first], values[first[is_pair]].conj()])
+    owners = np.concatenate([first, _conjugate_positions(values, labels, first[is_pair])])
+
+    sizes = np.abs(points) ** plain_steps
+    solution = solve_chebyshev(points, sizes, degree)
+    # The duals are the squares of a least-squares residual w, and the start is M w.
+    log_squares = solution.log_duals + 2 * np.log(sizes)
+    paired = np.flatnonzero(is_pair)
+    mirrored = slice(len(first), None)
+    pair_mean = np.logaddexp(log_squares[paired], log_squares[mirrored]) - np.log(2)
+    log_squares[paired] = log_squares[mirrored] = pair_mean
+
+    is_active = np.isfinite(log_squares)
+    indices, copies = np.unique(owners[is_active], return_counts=True)
+    weights = _weights(log_squares, owners, len(values))
+    if plain_steps and degree > 1:
+        weights = _without_stagnation(weights, 1 - values.real)
+    return WorstCase(
+        factor=float(np.exp(solution.log_bound / (degree + plain_steps))),
+        bound=float(np.exp(solution.log_bound)),
+        active=np.concatenate([values[indices], values[indices[copies > 1]].conj()]),
+        indices=indices,
+        weights=weights,
+        _solution=solution,
+        _degree=degree,
+        _plain_steps=plain_steps,
+    )
+
+
+def _cycle(method: str, m: int) -> tuple[int, int]:
+    """The degree of a cycle's polynomial, and its number of plain steps."""
+    if method == "windowed":
+        raise InputError("Windowed AA has no known worst-case formula: it must be measured, with simulate.")
+    m = check_count("m", m, 1)
+    cycles = {"restarted": (m, 1), "gmres": (m, 0), "fixed-point": (0, 1)}
+    check_method(method, tuple(cycles))
+    return cycles[method]
+
+
+def _conjugate_positions(values: Array, labels: Array, positions: Array) -> Array:
+    """Where each of these eigenvalues' conjugate first stands, or its own position if nowhere."""
+    halves = 2 * labels + (values.imag < 0)
+    first = np.full(2 * len(values), len(values))
+    np.minimum.at(first, halves, np.arange(len(values)))
+    found = first[halves[positions] ^ 1]
+    return np.where(found < len(values), found, positions)
+
+
+def _weights(log_squares: Array, owners: Array, count: int) -> Array:
+    """Spread the points' squared components over the input, with sum one."""
+    if len(owners) == 0:  # M = 0
+        return np.eye(1, count)[0]
+    weights = np.bincount(owners, np.exp(log_squares - log_squares.max()), count)
+    return weights / weights.sum()
+
+
+def _without_stagnation(weights: Array, a: Array) -> Array:
+    """Tilt the start where A is indefinite on it.
+
+    For even m the exact maximiser then often makes GMRES stagnate in mid-cycle, after which
+    rAA(m) only repeats a residual. Its neighbours do not.
+    """
+    tilted = weights * (1 + TILT * np.sign(a))
+    return tilted / tilted.sum()

@@ -1,0 +1,131 @@
+import numpy as np
+import pytest
+
+from raa1.problems import FAMILIES
+from raa1_app.experiments import experiment
+from raa1_app.pages import explorer
+from raa1_app.plots.summary import readouts, sentence, summarise
+from raa1_app.rendering.chart import Chart
+from raa1_app.rendering.nodes import Button
+from raa1_app.rendering.prose import decimals, steps_needed
+from raa1_app.state import State, link
+from tests.core.simulation.exact_methods import exact_run
+from tests.scripts import check_script
+
+
+def state_of(query):
+    state, notices = link.read(f"?{query}")
+    assert not notices
+    return state
+
+
+def charts(state):
+    *_, tree = explorer.content(state)
+    return {node.name: node for node in tree.walk() if isinstance(node, Chart)}
+
+
+def layer(chart, name):
+    return next(layer for layer in chart.children if layer.name == name)
+
+
+@pytest.mark.parametrize("m", [1, 3])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_every_family_has_four_plots_whose_scripts_remake_them(family, m):
+    shown = charts(state_of(f"family={family}&m={m}&steps=40&starts=2"))
+    assert len(shown) == 4
+    for chart in shown.values():
+        check_script(chart)
+
+
+@pytest.mark.parametrize(
+    "query",
+    ["curve=norm&start=worst", "m1=1", "m=2&keep2x2=1", "start=point&x=2&y=-1", "m1=0&m2=0", "steps=5000"],
+)
+def test_scripts_at_the_edges(query):
+    for chart in charts(state_of(query)).values():
+        check_script(chart)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_for_a_normal_matrix_the_prediction_is_the_measurement_and_the_map_is_the_readout(seed):
+    rng = np.random.default_rng(seed)
+    state = State().change({"family": rng.choice(["symmetric", "skew", "rotation"]), "m": rng.integers(1, 6)})
+    changes = {key: rng.integers(-99, 99) / 100 + 0.005 for key in state.marker_keys if key}
+    state = state.change(changes | {"eps": 10 ** rng.uniform(-2, 2)})
+    numbers, shown = summarise(state), charts(state)
+    assert numbers.measured == pytest.approx(numbers.predicted, abs=1e-8)
+    column, row = (round(200 * (value + 1)) for value in state.marker)
+    assert layer(shown["worst-map"], "ϱ").values[row, column] == pytest.approx(numbers.worst, abs=1e-6)
+    assert layer(shown["ratio-map"], "ratio").values[row, column] == pytest.approx(numbers.ratio, abs=1e-6)
+    assert summarise(state.change({"start": "worst"})).measured == pytest.approx(numbers.worst, abs=1e-6)
+
+
+def test_the_measured_points_lie_on_the_formula_unless_the_matrix_is_sheared():
+    def gap(query, name):
+        chart = charts(state_of(query))["against-eps"]
+        return np.abs(layer(chart, "measured").y - layer(chart, name).y[::10]).max()
+
+    assert gap("m=3", "formula (exact)") < 1e-9
+    assert gap("family=sheared&m1=0.5&m2=0.25", "formula (estimate)") > 0.3
+
+
+@pytest.mark.parametrize(
+    ("regime", "words"),
+    [
+        ("No gain", "No gain"),
+        ("Large gain", "gains 8 digits every 32 steps"),  # ϱ² = 0.04275 / 0.1375
+        ("Rescue", "A rescue"),
+        ("rAA diverges", "rAA(1) diverges"),
+        ("Exact finish", "finishes exactly"),
+    ],
+)
+def test_a_regime_is_one_click_away_from_any_family(regime, words):
+    state = state_of("family=two-grid&m=4")
+    buttons = {node.label: node for node in explorer.controls(state).walk() if isinstance(node, Button)}
+    assert words in sentence(state.change(buttons[regime].changes))
+
+
+def test_far_from_normal_the_sentence_compares_two_measurements():
+    chain = np.eye(60) / 2 + 0.49 * np.eye(60, k=1)  # ρ = 0.5, but a short run decays like 0.99ᵏ
+    state = State().change({"family": "custom", "matrix": chain, "steps": 40})
+    plain = experiment.run(state, "fixed-point").factor[0]
+    assert plain > 0.9 and f"{plain:.4f}" in sentence(state) and "0.5000" not in sentence(state)
+
+
+def test_a_factor_just_below_one_keeps_its_telling_digits():
+    assert "0.999980)" in sentence(state_of("m1=0.99998"))
+
+
+def test_an_eigenvalue_one_is_explained_and_has_no_factor():
+    assert sentence(state_of("m2=1")) == experiment.SINGULAR
+    assert decimals(summarise(state_of("m2=1")).measured) == "—"
+
+
+def test_a_start_that_stagnates_has_no_prediction():
+    state = state_of("m1=2&m2=0.8&m=2")  # r·Ar = −1 + 0.2 + 0.8 = 0
+    assert "stagnates" in sentence(state)
+    assert np.isnan(summarise(state).predicted)
+
+
+def test_steps_for_eight_digits():
+    assert [steps_needed(factor) for factor in (0.1, 0.5, 1.0, 2.0)] == ["8", "27", "never", "never"]
+
+
+def notes(query):
+    return {readout.name: readout.note for readout in readouts(state_of(query)).children}
+
+
+def test_an_estimate_says_so_and_owns_up_when_the_run_is_slower():
+    assert notes("")["Worst case"] == "all starts, exact"
+    sheared = notes("family=sheared&m1=0.5&m2=0.25&start=worst")
+    assert sheared["Worst case"] == "estimate, too low"
+    assert sheared["Measured ϱ"] == "slowest start found"
+    assert sheared["Steps, 8 digits"] == "estimate; plain 27"
+    assert notes("family=embree-stall")["Steps, 8 digits"] == "estimate; plain ≤ 3"
+
+
+def test_a_late_finish_gives_the_steps_for_8_digits_too():
+    state = state_of("family=sheared&m=3")
+    logs, _ = exact_run(experiment.problem(state).M, experiment.starts(state)[0], "restarted", 3, 40)
+    count = np.flatnonzero(logs - logs[0] <= np.log(1e-8))[0]
+    assert sentence(state).startswith(f"rAA(3) gains 8 digits in {count} steps and finishes")

@@ -1,0 +1,146 @@
+import ast
+import base64
+import io
+
+import numpy as np
+import pytest
+import scipy.io
+
+from raa1.formats.limits import MAX_FILE_BYTES
+from raa1_app.experiments.script import problem_code
+from raa1_app.session.uploads import CHUNK_BYTES, Receiver, load_matrix
+from raa1_app.state import State, link
+
+PAGE = State("matrix")
+JACOBI = PAGE.change({"family": "custom", "splitting": "jacobi", "omega": 0.8, "m": 3})
+
+
+def chunk(offset, size, data):
+    return {"do": "upload", "offset": offset, "size": size, "data": base64.b64encode(data).decode()}
+
+
+def load(data, file=None, choice=None, state=PAGE):
+    (outcome,) = load_matrix(data, file, choice, state)
+    return outcome
+
+
+def mat_file(**variables):
+    file = io.BytesIO()
+    scipy.io.savemat(file, variables)
+    return file.getvalue()
+
+
+def test_chunks_come_together():
+    whole, receiver = np.random.default_rng(0).bytes(2 * CHUNK_BYTES + 5), Receiver()
+    offsets = range(0, len(whole), CHUNK_BYTES)
+    results = [receiver.add(chunk(i, len(whole), whole[i : i + CHUNK_BYTES])) for i in offsets]
+    assert results == [None, None, whole]
+
+
+def test_offset_0_begins_afresh():
+    receiver = Receiver()
+    receiver.add(chunk(0, 9, b"old"))
+    assert receiver.add(chunk(0, 3, b"new")) == b"new"
+    assert receiver.add(chunk(0, 0, b"")) == b""
+
+
+def test_a_declared_size_over_the_limit_is_refused_at_once():
+    with pytest.raises(ValueError, match="20 MB"):
+        Receiver().add(chunk(0, MAX_FILE_BYTES + 1, b"1"))
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        chunk(3, 6, b"cd"),
+        chunk(2, 7, b"cd"),
+        chunk(2, 6, b"cdefg"),
+        chunk(0, -1, b""),
+        chunk(0, 2 * CHUNK_BYTES, bytes(CHUNK_BYTES + 9)),
+        chunk("2", 6, b"cd"),
+        chunk(2, 6, b"") | {"data": "not base64"},
+        {},
+    ],
+    ids=range(8),
+)
+def test_a_bad_chunk_ends_the_upload(bad):
+    receiver = Receiver()
+    receiver.add(chunk(0, 6, b"ab"))
+    for request in (bad, chunk(2, 6, b"cdef")):
+        with pytest.raises(ValueError, match="send it again"):
+            receiver.add(request)
+
+
+def test_a_file_keeps_the_page_and_the_splitting():
+    state = load(b"Title\n2,-1\n-1,3", "a.csv", state=JACOBI)
+    assert state["matrix"].entries.tolist() == [[2, -1], [-1, 3]]
+    assert "Title" in state.source.notes[0]
+    assert link.write(state) == "matrix?family=custom&splitting=jacobi&omega=0.8&m=3&file=a.csv"
+
+
+def test_a_small_pasted_matrix_travels_in_the_link_and_a_large_one_does_not():
+    state = load("0.5 2\n0 −0.25".encode())
+    assert link.write(state) == "matrix?family=custom&matrix=0.5,2;0,-0.25"
+    assert link.read(link.write(state))[0]["matrix"] == state["matrix"]
+    large = load(repr((np.eye(40) / 2).tolist()).encode())
+    assert "does not carry" in link.read(link.write(large))[1][0]
+
+
+def test_two_variables_are_a_question():
+    data = mat_file(A=np.eye(2) / 2, B=np.eye(3) / 4)
+    assert load(data, "two.mat")["choices"] == ["A", "B"]
+    state = load(data, "two.mat", "B")
+    assert state["matrix"].n == 3
+    assert "read_matrix('two.mat', variable='B')" in problem_code(state)
+
+
+@pytest.mark.parametrize(
+    ("text", "state", "cause", "ways_out"),
+    [
+        (b"2 -1\n-1 2", PAGE, "singular", ["richardson", "jacobi", "gauss-seidel"]),
+        (b"0.25 0.25\n0.25 0.25", JACOBI, "singular", ["none"]),
+        (b"0 0.5\n0.5 0", JACOBI, "diagonal", ["none", "richardson"]),
+    ],
+)
+def test_a_matrix_that_needs_another_splitting_can_be_reached(text, state, cause, ways_out):
+    question = load(text, state=state)
+    assert cause in question["question"]
+    assert [load(text, None, choice, state)["splitting"] for choice in question["choices"]] == ways_out
+
+
+def test_the_second_question_remembers_the_first_answer():
+    data = mat_file(A=np.eye(2) / 2, K=np.eye(3))
+    state = load(data, "two.mat", load(data, "two.mat", "K")["choices"][1])
+    assert (state["matrix"].n, state["splitting"], state.source.choice) == (3, "jacobi", "K")
+
+
+@pytest.mark.parametrize(("text", "cause"), [(b"1.5 2 3\n4 5 6", "not square"), (b"1 0\n0 0", "singular")])
+def test_a_refusal_with_no_way_round_is_an_error(text, cause):
+    with pytest.raises(ValueError, match=cause):
+        load(text)
+
+
+@pytest.mark.parametrize(
+    ("name", "kept"),
+    [
+        ("a&m=9#?%41+.csv", "a&m=9#?%41+.csv"),
+        ("');import os;('\"<img src=x>", "');import os;('\"<img src=x>"),
+        ("../..\\secret", "secret"),
+        ("a\n\u202e\ud800.csv", "a___.csv"),
+        ("", "matrix"),
+        ("😀" * 5000, "😀" * 120),
+    ],
+    ids=range(6),
+)
+def test_a_hostile_file_name_stays_text(name, kept):
+    state = load(b"[0.5]", name)
+    assert state.source.file == kept
+    assert link.read(link.write(state), state) == (state, [])
+    statements = ast.parse(problem_code(state)).body
+    assert len(statements) == 2
+    assert statements[0].value.keywords[0].value.args[0].value == kept
+
+
+def test_only_a_file_is_suspected_of_being_cut_short():
+    assert load(b"0.5 0\n0 0.25").source.notes == ()
+    assert "cut short" in load(b"0.5 0\n0 0.25", "M.txt").source.notes[0]

@@ -1,0 +1,112 @@
+"""The conversation with a browser, without the browser."""
+
+import asyncio
+
+import numpy as np
+import pytest
+
+from raa1_app import pages
+from raa1_app.jobs.pool import Pool
+from raa1_app.pages.page import Page
+from raa1_app.session import wire
+from raa1_app.session.visit import FAULT, Visit
+
+HEAVY = "?family=two-grid&steps=20000&starts=100&m=10"
+
+
+@pytest.fixture(scope="module")
+def runner():
+    with asyncio.Runner() as runner:
+        yield runner
+
+
+@pytest.fixture(scope="module")
+def pool(runner):
+    async def make():
+        return Pool(1, 60)
+
+    pool = runner.run(make())
+    yield pool
+    pool.close()
+
+
+class Browser:
+    def __init__(self, runner, pool):
+        self.runner, self.frames, self.number = runner, [], 0
+        self.visit = Visit(lambda message: self.frames.append(wire.decode(message)), pool)
+
+    def ask(self, do, until=lambda frame: not frame["status"], **details):
+        async def exchange():
+            self.number += 1
+            self.visit.receive({"number": self.number, "do": do, **details})
+            async with asyncio.timeout(60):
+                while not (
+                    self.frames and self.frames[-1]["number"] == self.number and until(self.frames[-1])
+                ):
+                    await asyncio.sleep(0.005)
+
+        self.runner.run(exchange())
+        return self.frames[-1]
+
+
+@pytest.fixture
+def browser(runner, pool):
+    browser = Browser(runner, pool)
+    yield browser
+    browser.visit.close()
+
+
+def test_a_frame_holds_only_what_changed(browser):
+    def images(frame):
+        return sum(node["type"] == "Image" for node in frame["nodes"].values())
+
+    assert images(browser.ask("open", link="")) == 2
+    frame = browser.ask("change", changes={"m1": 0.5})
+    assert frame["nodes"] and images(frame) == 0
+    assert browser.ask("change", changes={"theme": "dark"})["nodes"] == {}
+
+
+@pytest.mark.parametrize(
+    "changes", [{"m1": 99}, {"m1": float("nan")}, {"steps": 10**6}, {"m": [1]}, {"q": 1}]
+)
+def test_the_server_enforces_the_bounds(browser, changes):
+    browser.ask("open", link="?m2=0.1")
+    frame = browser.ask("change", changes=changes)
+    assert next(iter(changes)) in frame["notices"][0]
+    assert frame["link"] == "./?m2=0.1" and frame["nodes"] == {}
+
+
+def test_a_state_that_cannot_be_computed_gives_way_to_the_last_good_one(browser):
+    browser.ask("open", link="?theme=dark&start=point&y=0")
+    frame = browser.ask("change", changes={"x": 0})
+    assert "(0, 0)" in frame["notices"][0]
+    assert frame["link"] == "./?start=point&y=0&theme=dark"
+
+
+def test_slow_work_shows_progress_and_is_dropped_when_the_controls_move_on(browser):
+    browser.ask("open", link="")
+    frame = browser.ask("open", link=HEAVY, until=lambda frame: frame["status"]["fraction"] > 0)
+    assert frame["stale"]
+    frame = browser.ask("open", link="?m1=0.5")
+    browser.runner.run(asyncio.sleep(0.3))
+    assert browser.frames[-1] is frame and not frame["stale"]
+
+
+def test_slow_work_can_be_stopped(browser):
+    browser.ask("open", link=HEAVY, until=lambda frame: frame["status"])
+    assert browser.ask("stop", until=lambda frame: True)["status"]["stopped"]
+
+
+def test_a_fault_of_ours_goes_to_the_log_and_not_to_the_visitor(browser, monkeypatch, caplog):
+    monkeypatch.setitem(
+        pages.PAGES, "faulty", Page("faulty", "Faulty", lambda state: {}["secret"], None, bool)
+    )
+    frame = browser.ask("open", link="faulty")
+    assert FAULT in str(frame["nodes"]) and "secret" not in str(frame)
+    assert "secret" in caplog.text
+
+
+def test_arrays_cross_the_wire_exactly():
+    frame = {"a": np.array([[0.1, np.nan, -np.inf]]), "b": np.arange(3, dtype=np.uint8), "c": np.ones(1)}
+    for key, value in wire.decode(wire.encode(frame)).items():
+        np.testing.assert_array_equal(value, frame[key], strict=True)

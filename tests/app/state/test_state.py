@@ -1,0 +1,77 @@
+"""The state, and the link that holds it."""
+
+import numpy as np
+import pytest
+
+from raa1.problems import FAMILIES, PAPER_NAMES
+from raa1_app.state import State, link
+from raa1_app.state.settings import SETTINGS
+from tests.wandering import random_change
+
+
+def read(text):
+    state, notices = link.read(text)
+    assert not notices
+    return state
+
+
+def test_a_link_holds_only_what_differs_from_the_defaults():
+    assert link.write(read("?m1=0.7&m2=-0.5&eps=1&m=1")) == "./"
+    assert link.write(read("why?m=1&m2=0.25&family=sheared")) == "why?family=sheared&m2=0.25"
+
+
+@pytest.mark.parametrize("name", PAPER_NAMES)
+def test_a_paper_problem_is_a_family(name):
+    assert read(f"?family={name}").family.name == name
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_reachable_state_survives_its_link(seed):
+    rng, state = np.random.default_rng(seed), State()
+    for _ in range(60):
+        state = state.change(random_change(state, rng))
+        assert read(link.write(state)) == state
+
+
+@pytest.mark.parametrize(
+    "bad", ["m1=3.01", "m1=nan", "m1=", "eps=0", "m=0", "m=11", "m=1.5", "steps=1e9", "view=1,0,0,1", "who=1"]
+)
+def test_a_bad_value_is_named_and_the_others_apply(bad):
+    state, notices = link.read(f"?seed=3&{bad}&m2=0.1")
+    assert state == read("?seed=3&m2=0.1")
+    assert len(notices) == 1 and bad.split("=")[0] in notices[0]
+
+
+def test_slips_in_a_link():
+    assert read("?m1=0.1?m2=0.2#top") == read("?m1=0.1&m2=0.2")
+    assert read("?family=eigenvalues&eigenvalues=0.2+0.3i")["eigenvalues"] == (0.2 + 0.3j, 0.2 - 0.3j)
+    assert "longer than" in link.read("?m1=" + "1" * link.LONGEST)[1][0]
+
+
+def test_a_change_is_all_or_nothing():
+    with pytest.raises(ValueError, match="m2 must be"):
+        State().change({"m1": 0.1, "m2": float("inf")})
+
+
+def test_further_eigenvalues_follow_the_restart_size_and_keep_their_edits():
+    state = State().change({"m": 3}).change({"extra": "0.11, 0.33"})
+    assert state.change({"m": 4})["extra"][:2] == (0.11, 0.33)
+    assert state.change({"m": 2})["extra"] == (0.11,)
+    assert state.change({"keep2x2": True})["extra"] == ()
+
+
+def test_a_change_of_family_keeps_what_the_two_share():
+    state = read("?m1=0.2&m=2&theme=dark&view=0,1,0,1")
+    assert link.write(state.change({"family": "sheared"})) == "./?family=sheared&m1=0.2&m=2&theme=dark"
+
+
+def test_the_maps_widen_for_the_marker_and_then_hold_still():
+    wide = State().change({"m1": 1.5})
+    assert wide["view"] == ()
+    assert wide.change({"m1": 0.5})["view"] == (-2, 2, -2, 2)
+    assert read("?view=0,1,-1,0").change({"m1": -0.2})["view"] == ()
+
+
+def test_no_family_takes_a_key_of_the_settings():
+    keys = {parameter.key for family in FAMILIES.values() for parameter in family.parameters}
+    assert not keys & {*SETTINGS, link.FILE_KEY}

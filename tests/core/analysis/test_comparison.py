@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+
+import raa1
+from raa1.analysis import comparison
+from tests.core.simulation.exact_methods import exact_run
+
+REAL = [[0.7, -0.5], [0.9, 0.3], [0.7, -0.5, 0.2], [0.7, -0.5, 0.2, -0.8]]
+
+
+def exact_factor(values, start, method, period):
+    logs, _ = exact_run(np.diag(values), start, method, len(values) - 1, 2 * period, digits=40)
+    return np.exp((logs[-1] - logs[period]) / period)
+
+
+def test_gmres_1_has_the_kantorovich_bound_for_two_real_eigenvalues():
+    x, y = np.linspace(-2, 0.9, 7)[:, None], np.linspace(-1.5, 0.8, 5)
+    assert comparison.worst_gmres_closed_form([x, y]) == pytest.approx(abs(x - y) / (2 - x - y))
+
+
+def test_gmres_1_gains_the_sine_of_an_angle_on_a_conjugate_pair():
+    assert comparison.worst_gmres_closed_form([0.6 + 0.9j, 0.6 - 0.9j]) == pytest.approx(
+        0.9 / abs(0.4 + 0.9j)
+    )
+
+
+@pytest.mark.parametrize("values", [*REAL, [0.6 + 0.9j, 0.6 - 0.9j, 0.2], [2, -0.5, 0.3]])
+def test_the_closed_form_is_the_minimax_value(values):
+    minimax = raa1.worst_case(values, m=len(values) - 1, method="gmres").factor
+    assert comparison.worst_gmres_closed_form(values) == pytest.approx(minimax, abs=1e-6)
+
+
+def test_the_closed_form_at_its_edges():
+    assert comparison.worst_gmres_closed_form([0.5, 0.5]) == 0
+    assert np.isnan(comparison.worst_gmres_closed_form([1, 0.5]))
+    with pytest.raises(ValueError, match="at least two"):
+        comparison.worst_gmres_closed_form([0.5])
+
+
+@pytest.mark.parametrize("values", REAL)
+def test_the_first_two_hard_starts_attain_the_worst_cases_and_the_others_fall_short(values):
+    m, starts = len(values) - 1, comparison.hard_starts(values)
+    for index, method, period in [(0, "gmres", 2 * m), (1, "restarted", 2 * m + 2)]:
+        factors = [exact_factor(values, start, method, period) for start in starts]
+        assert factors.pop(index) == pytest.approx(raa1.worst_case(values, m=m, method=method).factor)
+        assert max(factors) < raa1.worst_case(values, m=m, method=method).factor
+
+
+def test_hard_starts_broadcast_and_are_usable_at_repeated_and_zero_eigenvalues():
+    starts = comparison.hard_starts([np.array([0.5, 0, 1, 0.7]), 0.5])
+    assert starts.shape == (4, 6, 2)
+    assert np.isfinite(starts).all() and starts.all()
+    assert starts[3] == pytest.approx(comparison.hard_starts([0.7, 0.5]))
+
+
+@pytest.mark.parametrize(
+    ("factors", "outcome"),
+    [
+        ([0.5, 0.4, 0.6], 1),
+        ([0.5, 0.5004, 0.6], 3),
+        ([0.5, 0.5006, 0.6], 0),
+        ([0, 0, 0.6], 3),
+        ([1, 1.5, np.inf], 4),
+        ([0.5, np.nan, 0.6], np.nan),
+    ],
+)
+def test_winner(factors, outcome):
+    np.testing.assert_equal(comparison.winner(factors), outcome)
