@@ -4,21 +4,38 @@ BIN := .venv/bin
 # The tests and benchmarks run several processes at once, and BLAS threads would fight over the cores.
 ONE_THREAD := OPENBLAS_NUM_THREADS=1
 
-.PHONY: run test lint browser bench load image screenshots pins
+# Each file goes to one process, so that its servers and browser start once.
+PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
+
+.PHONY: run test quick newest lint browser bench load image screenshots pins
 
 # `make run FLAGS="--port 8000"` passes flags on.
 run: .venv/has-container
 	$(BIN)/raa1 serve $(FLAGS)
 
 test: lint browser
-	$(ONE_THREAD) $(BIN)/pytest $(FLAGS)
+	$(ONE_THREAD) $(BIN)/$(PYTEST) $(FLAGS)
 
-# mypy must see app/ under the name that it is installed by.
+# The tests that start no server and no browser.
+quick: .venv/has-test
+	$(BIN)/ruff check .
+	$(ONE_THREAD) $(BIN)/$(PYTEST) --quiet -m "not slow" $(FLAGS)
+
+# The newest packages that pyproject.toml allows. They need a later Python: `make newest PYTHON=python3.13`.
+newest: browser
+	$(PYTHON) -m venv --clear .venv-newest
+	.venv-newest/bin/pip install --quiet --disable-pip-version-check --editable '.[test]'
+	$(ONE_THREAD) .venv-newest/bin/$(PYTEST) tests/app tests/browser/test_internals.py tests/browser/test_explorer.py
+
+# mypy must see app/ under the name that it is installed by. deno.json lists the scripts that are not checked.
 lint: .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	@mkdir -p build/types && ln -sfn ../../app build/types/raa1_app
 	MYPYPATH=build/types $(BIN)/mypy -p raa1 -p raa1_app
+	$(DENO) lint --permit-no-files
+	$(DENO) check assets
 
 browser: .venv/has-test
 	$(BIN)/python -m tests.browser.install

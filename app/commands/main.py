@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 
 from raa1.errors import InputError
 from raa1_app.commands import analyze, figures, serve
@@ -14,6 +15,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="raa1", description="See how fast restarted Anderson acceleration converges."
     )
+    parser.add_argument("--version", action="version", version=f"raa1 {version('raa1')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, module in {"serve": serve, "analyze": analyze, "figures": figures}.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)

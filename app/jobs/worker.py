@@ -17,6 +17,7 @@ import select
 import signal
 import socket
 import sys
+import tempfile
 import threading
 import traceback
 from collections.abc import Callable, Hashable, Iterator
@@ -30,6 +31,8 @@ Message = tuple[str, Any]
 _IS_POSIX = sys.platform != "win32"
 _LENGTH = 8
 _STOP = bytes(_LENGTH)  # a message with no content
+_LONGEST_SOCKET_FOLDER = 60  # bytes: the whole path may have about 100, and Python adds up to 40
+_SHORT_FOLDERS = ("/tmp", "/var/tmp", "/dev/shm")
 
 
 def pack(value: object) -> bytes:
@@ -46,8 +49,22 @@ def prepare() -> Any:
     from multiprocessing import forkserver
 
     forkserver.set_forkserver_preload([__name__, "raa1_app.pages", "raa1_app.session.exports"])
-    forkserver.ensure_running()
+    with _short_temporary_folder():
+        forkserver.ensure_running()
     return multiprocessing.get_context("forkserver")
+
+
+@contextlib.contextmanager
+def _short_temporary_folder() -> Iterator[None]:
+    """The fork server's socket goes in the temporary folder, and a socket's path must be short."""
+    usual = tempfile.gettempdir()
+    if len(os.fsencode(usual)) > _LONGEST_SOCKET_FOLDER:
+        writable = (folder for folder in _SHORT_FOLDERS if os.access(folder, os.W_OK))
+        tempfile.tempdir = next(writable, usual)
+    try:
+        yield
+    finally:
+        tempfile.tempdir = usual
 
 
 class Worker:
