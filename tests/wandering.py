@@ -12,6 +12,8 @@ def random_value(parameter, rng):
         return bool(rng.integers(2))
     if isinstance(parameter, Integer):
         return int(rng.choice(np.arange(parameter.low, parameter.high + 1, parameter.step)))
+    if parameter.key == "damping":
+        return float(rng.choice([1, -0.5, 0.5, 2, parameter.high, rng.uniform(0.05, 2)]))
     if isinstance(parameter, Number):
         # The ends, 0 and ±1 are where things break.
         edges = [x for x in (parameter.low, parameter.high, -1, 0, 1) if parameter.low <= x <= parameter.high]

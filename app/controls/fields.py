@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from raa1.problems import FAMILIES
 from raa1.problems.parameters import Choice, Integer, Number, Switch
 from raa1_app.rendering.nodes import Field, Menu, Segments, Slider, TextBox, Toggle
 from raa1_app.state import State
@@ -14,7 +13,7 @@ def field(state: State, key: str) -> Field:
     parameter, value = state.parameters[key], state[key]
     common = (key, parameter.label, parameter.help)
     if key == "family":
-        return Menu(*common, value, [(f.name, f.label, f.group) for f in FAMILIES.values()])
+        return Menu(*common, value, [(f.name, f.label, f.group) for f in state.families.values()])
     if isinstance(parameter, Number | Integer):
         low, high, step, whole = parameter.low, parameter.high, parameter.step, isinstance(parameter, Integer)
         return Slider(

@@ -11,7 +11,8 @@ import numpy as np
 
 from raa1 import Run, worst_case
 from raa1.errors import InputError
-from raa1.problems import FAMILIES, Problem, custom
+from raa1.problems import Problem, custom
+from raa1.problems.family import Family
 from raa1.theory.minimax import WorstCase
 from raa1_app.experiments.script import problem_code
 from raa1_app.rendering.chart import Array
@@ -26,16 +27,16 @@ NOT_IN_PAPER = (
     "numerically. It is not in the paper, and not peer reviewed."
 )
 MOST_WORK = 1.5e10  # of one method's runs, in the units of `custom.step_work`
-_RUN_KEYS = ("family", "m", "keep2x2", "steps", "starts", "seed", "start", "x", "y")
+_RUN_KEYS = ("family", "m", "damping", "keep2x2", "steps", "starts", "seed", "start", "x", "y")
 
 
 def problem(state: State) -> Problem:
-    return _build(state["family"], tuple(state.family_values.items()))
+    return _build(state.family, tuple(state.family_values.items()))
 
 
 def worst(state: State, method: str = "restarted") -> WorstCase | None:
     """The worst case, unless I − M is singular or no eigenvalue is known."""
-    return _worst(state["family"], tuple(state.family_values.items()), state["m"], method)
+    return _worst(state.family, tuple(state.family_values.items()), state["m"], method)
 
 
 def is_exact(state: State) -> bool:
@@ -95,8 +96,7 @@ def starts_code(state: State) -> str:
 @lru_cache(maxsize=2)
 def essence(state: State) -> State:
     """The state without what cannot affect a run: a key for caches."""
-    keys = {*_RUN_KEYS, *state.family_values}
-    return State(chosen=tuple(item for item in state.chosen if item[0] in keys))
+    return state.only({*_RUN_KEYS, *state.family_values})
 
 
 def is_small(state: State) -> bool:
@@ -105,12 +105,12 @@ def is_small(state: State) -> bool:
 
 
 @lru_cache(maxsize=3)
-def _build(family: str, values: tuple[tuple[str, object], ...]) -> Problem:
-    return FAMILIES[family].make(**dict(values))
+def _build(family: Family, values: tuple[tuple[str, object], ...]) -> Problem:
+    return family.make(**dict(values))
 
 
 @lru_cache(maxsize=8)
-def _worst(family: str, values: tuple[tuple[str, object], ...], m: int, method: str) -> WorstCase | None:
+def _worst(family: Family, values: tuple[tuple[str, object], ...], m: int, method: str) -> WorstCase | None:
     built = _build(family, values)
     if built.is_singular or not built.eigenvalues.size:
         return None

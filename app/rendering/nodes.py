@@ -63,6 +63,7 @@ class Readout(Node):
     value: str
     note: str = ""  # says exact, estimate or measured
     look: str = ""  # a method, for its colour
+    help: str = ""  # what it means, shown on hover, focus or tap
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from urllib.parse import quote, unquote
 
-from raa1_app.state import State
+from raa1_app.state import GIVEN, GivenProblem, State
 
 LONGEST = 8000
 # Stands in for the visitor's own matrix when a link cannot carry it. Its value is the file's name.
@@ -14,6 +14,8 @@ FILE_KEY = "file"
 
 def write(state: State) -> str:
     chosen = dict(state.chosen)
+    if state.given is not None:  # here a link without a family would open the given problem
+        chosen["family"] = state["family"]
     pairs = {key: p.text(chosen[key]) for key, p in state.parameters.items() if key in chosen}
     if name := left_behind(state):
         pairs.pop("matrix", None)
@@ -22,17 +24,20 @@ def write(state: State) -> str:
     return (state.page or "./") + (f"?{query}" if query else "")
 
 
-def read(link: str, own: State | None = None) -> tuple[State, list[str]]:
+def read(link: str, own: State | None = None, given: GivenProblem | None = None) -> tuple[State, list[str]]:
     """Return the state, and a notice for each part of the link that had to be left out.
 
     `own` is the last state in which the visitor gave a matrix, which the link may name.
+    `given` is a problem from Python. A link that says nothing about the matrix opens it.
     """
     if len(link) > LONGEST:
-        return State(), [f"The link is longer than {LONGEST} characters, so it was not used."]
+        return read("", own, given)[0], [f"The link is longer than {LONGEST} characters, so it was not used."]
     page, _, query = link.partition("#")[0].removeprefix("./").partition("?")
     values = read_query(query)
     name = values.pop(FILE_KEY, None)
-    state, faults = State(page).change_leniently(values)
+    if given is not None and values.keys().isdisjoint(State().family_values):
+        values.setdefault("family", GIVEN)
+    state, faults = State(page, given=given).change_leniently(values)
     notices = [f"Part of the link was left out: {fault}" for fault in faults]
     if name is not None and "matrix" in state.parameters:
         if own is not None and left_behind(own) == name:

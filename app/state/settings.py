@@ -36,10 +36,30 @@ class Name(Parameter):
         return value
 
 
+@dataclass(frozen=True, eq=False)
+class Nonzero(Number):
+    smallest: float = 1e-6
+
+    def check(self, value: object) -> float:
+        number = super().check(value)
+        if abs(number) < self.smallest:
+            raise self.refusal(value, f"a number other than 0, and at least {self.smallest:g} in size")
+        return number
+
+
 FAMILY = Choice(
     "family", "Matrix family", "symmetric", "The kind of matrix M.", {k: f.label for k, f in FAMILIES.items()}
 )
 M = Integer("m", "Restart size m", 1, "rAA(m) forgets its history every m + 1 steps.", 1, 10)
+DAMPING = Nonzero(
+    "damping",
+    "Damping β",
+    1.0,
+    "The accelerated methods work with I − βA in place of M, where A = I − M. "
+    "The plain iteration and ρ(M) stay undamped.",
+    -1e6,
+    1e6,
+)
 KEEP = Switch("keep2x2", "Keep the matrix 2×2", False, "Add no eigenvalues, and see the exact finish.")
 START = Choice(
     "start",
@@ -58,6 +78,7 @@ CURVE = Choice("curve", "Curves show", "factor", "What to plot against k.", {"fa
 VIEW = Window("view", "Zoom", (), "The part of the eigenvalue plane that the maps show.")
 THEME = Choice("theme", "Theme", "auto", "Colours.", {"auto": "Automatic", "light": "Light", "dark": "Dark"})
 PRESENT = Switch("present", "Projector mode", False, "Large type and thick lines.")
+EMBED = Switch("embed", "Embedded", False, "Show only the chosen plot and its controls.")
 PLOT = Name("plot", "Enlarged plot", "", "The plot that takes the room of its neighbours.")
 
 # Why

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from raa1.errors import InputError
@@ -13,10 +13,11 @@ from raa1.problems import FAMILIES, custom
 from raa1.problems.family import Family
 from raa1.problems.parameters import Parameter
 from raa1.problems.small import default_extra
+from raa1_app.state.given import GIVEN, GivenProblem
 from raa1_app.state.settings import FAMILY, SETTINGS, Box
 
 # The browser alone acts on these, so a page's content does not depend on them.
-LOOK = ("theme", "present", "plot")
+LOOK = ("theme", "present", "plot", "embed")
 LESSON_KEYS = ("lesson", "step", "answer", "explain")
 # Keys that the meaning of others depends on are applied first.
 _FIRST = ("family", "m", "keep2x2")
@@ -39,6 +40,7 @@ class State:
     page: str = ""
     chosen: tuple[tuple[str, Any], ...] = ()  # only the values that differ from their defaults
     source: Source | None = None
+    given: GivenProblem | None = None  # on offer as one more family, whichever is chosen now
 
     def __getitem__(self, key: str) -> Any:
         if key not in self._values:
@@ -52,7 +54,12 @@ class State:
 
     @property
     def family(self) -> Family:
-        return FAMILIES[self["family"]]
+        return self.families[self["family"]]
+
+    @property
+    def families(self) -> Mapping[str, Family]:
+        """The families to choose from, by name."""
+        return FAMILIES if self.given is None else {GIVEN: self.given.family, **FAMILIES}
 
     @property
     def parameters(self) -> Mapping[str, Parameter]:
@@ -81,6 +88,15 @@ class State:
     def without(self, keys: Collection[str]) -> State:
         kept = tuple(item for item in self.chosen if item[0] not in keys)
         return self if len(kept) == len(self.chosen) else replace(self, chosen=kept)
+
+    def only(self, keys: Collection[str]) -> State:
+        """Just these keys, and no page: a key for caches, which states that differ elsewhere share."""
+        kept = tuple(item for item in self.chosen if item[0] in keys)
+        return State(chosen=kept, given=self.given if self["family"] == GIVEN else None)
+
+    def with_problem(self, given: GivenProblem) -> State:
+        """Offer this problem as a family, and choose it."""
+        return replace(self, given=given)._with_family(given.family)
 
     def change(self, changes: Mapping[str, object]) -> State:
         """Apply all the changes, or raise InputError. A value of None restores the default."""
@@ -121,6 +137,8 @@ class State:
         parameter = self.parameters.get(key)
         if parameter is None:
             raise InputError(f"“{key[:40]}” is not a setting of the family {self.family.name}.")
+        if key == "family" and value == GIVEN and self.given is not None:
+            return self if self["family"] == GIVEN else self._with_family(self.given.family)
         value = self._default(key) if value is None else parameter.check(value)
         if value == self[key]:
             return self
@@ -143,10 +161,10 @@ class State:
     def _with_family(self, family: Family) -> State:
         kept = {p.key for p in family.parameters if p in self.family.parameters}.union(_LASTING)
         chosen = tuple(item for item in self.chosen if item[0] in kept)
-        return State(self.page, chosen)._store("family", family.name)
+        return State(self.page, chosen, given=self.given)._store("family", family.name)
 
 
-@cache
+@lru_cache(maxsize=64)
 def _parameters(family: Family) -> Mapping[str, Parameter]:
     return {"family": FAMILY} | {p.key: p for p in family.parameters} | SETTINGS
 

@@ -105,3 +105,8 @@ function Button(node) {
 }
 
 export const VIEWS = {Group, Fold, Text, Html, Table, Readout, Button}
+
+/** For a script that draws a kind of node of its own: registerViews({Tally}), named as the Python class is. */
+export function registerViews(makers) {
+  Object.assign(VIEWS, makers)
+}

@@ -1,10 +1,13 @@
 """The state, and the link that holds it."""
 
+import pickle
+from functools import partial
+
 import numpy as np
 import pytest
 
-from raa1.problems import FAMILIES, PAPER_NAMES
-from raa1_app.state import State, link
+from raa1.problems import FAMILIES, PAPER_NAMES, build
+from raa1_app.state import GivenProblem, State, link
 from raa1_app.state.settings import SETTINGS
 from tests.wandering import random_change
 
@@ -75,3 +78,28 @@ def test_the_maps_widen_for_the_marker_and_then_hold_still():
 def test_no_family_takes_a_key_of_the_settings():
     keys = {parameter.key for family in FAMILIES.values() for parameter in family.parameters}
     assert not keys & {*SETTINGS, link.FILE_KEY}
+
+
+def test_damping_is_any_number_but_zero():
+    assert read("?damping=-2.5")["damping"] == -2.5
+    assert link.write(read("?damping=1")) == "./"
+    with pytest.raises(ValueError, match="other than 0"):
+        State().change({"damping": 0})
+
+
+def test_a_problem_from_python_is_one_more_family():
+    given = GivenProblem(partial(build, "two-grid"))
+    state = link.read("why?m=2", given=given)[0]
+    assert state.family.make().n == build("two-grid").n
+    assert pickle.loads(pickle.dumps(state)).family is state.family
+
+    away = state.change({"family": "symmetric"})
+    assert away.change({"family": "given"}) == state
+    for each in (state, away):
+        assert link.read(link.write(each), given=given) == (each, [])
+    assert link.read("?m1=0.2", given=given)[0]["family"] == "symmetric"
+
+
+def test_a_link_cannot_ask_for_a_problem_that_was_not_given():
+    state, notices = link.read("?family=given")
+    assert state == State() and len(notices) == 1
