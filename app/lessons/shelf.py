@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import re
 from functools import lru_cache
@@ -41,3 +42,14 @@ def _read(path: Path, modified: int) -> Lesson:
         return parse(path.read_text(encoding="utf-8-sig"))
     except UnicodeDecodeError:
         raise InputError("Save it as UTF-8.") from None
+
+
+def report_faults() -> None:
+    """Tell the terminal of each fault in a lesson's file, once."""
+    for fault in shelf().faults:
+        _report(fault)
+
+
+@lru_cache(maxsize=200)
+def _report(fault: str) -> None:
+    logging.getLogger(__name__).warning("%s", fault)
