@@ -1,7 +1,8 @@
 """Checks on the arguments that `simulate`, `solve` and the closed forms share."""
 
+import math
 from collections.abc import Sequence
-from numbers import Integral
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -18,6 +19,13 @@ def check_count(name: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
+
+
+def check_damping(value: object) -> float:
+    """`value` as a float, if it is a damping β. One above 1 or below 0 may be the best there is."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value) or value == 0:
+        raise InputError(f"damping must be a finite number other than 0, not {value!r}.")
+    return float(value)
 
 
 def as_array(name: str, values: object) -> np.ndarray:

@@ -16,7 +16,13 @@ from raa1.theory.minimax import worst_case
 from raa1.theory.spectrum import noise_level
 
 NORMAL = ("symmetric", "skew", "normal")
-STRUCTURES = (*NORMAL, "similar", "non-normal")
+STRUCTURES = {
+    "symmetric": "symmetric",
+    "skew": "skew-symmetric",
+    "normal": "normal",
+    "similar": "similar to a normal matrix",
+    "non-normal": "non-normal",
+}
 # Rounding leaves the computed eigenvectors of a defective matrix about this ill-conditioned.
 DEFECTIVE_CONDITION = 1e7
 
@@ -30,6 +36,7 @@ class Problem:
     """
 
     is_linear = True
+    notes: tuple[str, ...] = ()  # sentences worth reading before trusting the theory
 
     def __init__(
         self,
@@ -52,6 +59,23 @@ class Problem:
         self._eigenvalues: Array | None = None
         self._eigenvectors: Array | None = None
         self._is_defective = False
+
+    def __repr__(self) -> str:
+        """Computes nothing: ρ(M) appears once the eigenvalues are known."""
+        parts = [
+            "linear" if self.is_linear else "nonlinear",
+            f"n = {self.n:,}",
+            f"M is {self.structure_name}",
+        ]
+        linear = self.linearised()
+        if linear._eigenvalues is not None and linear._eigenvalues.size:
+            parts.append(f"ρ(M) {'=' if self.is_radius_exact else '≈'} {self.spectral_radius:.4f}")
+        return f"<Problem: {', '.join(parts)}>"
+
+    @property
+    def structure_name(self) -> str:
+        """The structure in words that follow "M is"."""
+        return STRUCTURES[self.structure]
 
     @property
     def is_normal(self) -> bool:
@@ -146,9 +170,12 @@ class Problem:
         m: int = 1,
         steps: int = 300,
         keep_directions: bool = False,
+        damping: float = 1.0,
     ) -> Run:
         """Iterate from each of `starts`, which for a linear problem are first residuals."""
-        return simulate(self.M, starts, method=method, m=m, steps=steps, keep_directions=keep_directions)
+        return simulate(
+            self.M, starts, method=method, m=m, steps=steps, keep_directions=keep_directions, damping=damping
+        )
 
     def _has_eigenvectors(self) -> bool:
         try:

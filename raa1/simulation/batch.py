@@ -25,7 +25,9 @@ class Batch:
     """
 
     def __init__(self, M: Any, starts: int) -> None:
-        self._M, self.n, self.starts = M, M.shape[-1], starts
+        self._M = M
+        self.n: int = M.shape[-1]
+        self.starts = starts
         self.product = self._choose_product(M)
         self.inner: Callable[[np.ndarray, np.ndarray], np.ndarray] = (
             partial(np.vecdot, axis=-2)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from raa1.simulation.batch import Batch
-from raa1.simulation.methods import BY_NAME
+from raa1.simulation.method import Method
+from raa1.simulation.run import Gains
 
 _SHARP_DROP = 1e-3  # a gain this far below the run's greatest may be rounding noise
 _BLUR = 1e-11  # the relative error put into each product to find out
@@ -23,51 +24,52 @@ class _BlurredBatch(Batch):
     def apply(self, x: np.ndarray) -> np.ndarray:
         """M x, with a relative error in every entry of M."""
         shape = (2, self.n, 1)
-        rows, columns = self._random.choice([-1, 1], shape) * self._random.uniform(0.5, 1.5, shape)
+        signs = self._random.choice([-1, 1], shape)
+        rows, columns = signs * self._random.uniform(0.5, 1.5, shape)
         return super().apply(x) + _BLUR * rows * super().apply(columns * x)
 
 
-def run_guarded(
-    M: Any, u: np.ndarray, method: str, m: int, steps: int, keep_directions: bool
-) -> tuple[np.ndarray, np.ndarray | None]:
-    """The gains (steps, starts) from the unit residuals u, and the directions if they are kept.
+def run_guarded(M: Any, u: np.ndarray, method: Method, m: int, steps: int, keep_directions: bool) -> Gains:
+    """Run from the unit residuals u.
 
     Gains are 0 from an exact finish on, and NaN from a breakdown on. Directions are then zero.
     """
     gains, directions = _advance(Batch(M, u.shape[1]), u, method, m, steps, keep_directions)
 
     # A cycle removes one vector from each Jordan chain at 0, and finishes once m are left.
-    cycle = 1 if method == "fixed-point" else m + 1
-    opening = gains[: cycle * (max(len(u) - cycle, 0) + 2)]
+    cycle = m + 1 if method.uses_m else 1
+    cycles_to_finish = max(len(u) - cycle, 0) + 2
+    opening = gains[: cycle * cycles_to_finish]
     opening[_is_noise(opening, M, u, method, m)] = 0.0
 
     running = (gains > 0) & (gains < np.inf)
     if running.all():
-        return gains, directions
+        return Gains(gains, directions)
     stopped = np.logical_or.accumulate(~running, axis=0)
     finished = gains[stopped.argmax(axis=0), np.arange(u.shape[1])] == 0
     if directions is not None:
         directions = np.where(stopped[:, None], 0.0, directions)
-    return np.where(stopped, np.where(finished, 0.0, np.nan), gains), directions
+    ending = np.where(finished, 0.0, np.nan)
+    return Gains(np.where(stopped, ending, gains), directions)
 
 
 def _advance(
-    batch: Batch, u: np.ndarray, method: str, m: int, steps: int, keep_directions: bool = False
-) -> tuple[np.ndarray, np.ndarray | None]:
+    batch: Batch, u: np.ndarray, method: Method, m: int, steps: int, keep_directions: bool = False
+) -> Gains:
     gains = np.full((steps, batch.starts), np.nan)
     directions = batch.empty(steps) if keep_directions else None
     start = batch.empty()
     start[:] = u
-    for k, (gain, r) in enumerate(islice(BY_NAME[method](batch, start, m), steps)):
+    for k, (gain, r) in enumerate(islice(method.steps(batch, start, m), steps)):
         gains[k] = gain
         if directions is not None:
             directions[k] = r / batch.norm(r)
         if k % 8 == 7 and not (gain > 0).any():
             break
-    return gains, directions
+    return Gains(gains, directions)
 
 
-def _is_noise(gains: np.ndarray, M: Any, u: np.ndarray, method: str, m: int) -> np.ndarray:
+def _is_noise(gains: np.ndarray, M: Any, u: np.ndarray, method: Method, m: int) -> np.ndarray:
     """Which of the gains are zero but for rounding.
 
     No threshold can tell: a cycle may amplify rounding errors to 1e-7, and true gains may be
@@ -77,9 +79,10 @@ def _is_noise(gains: np.ndarray, M: Any, u: np.ndarray, method: str, m: int) -> 
     if not suspect.any():
         return suspect
     steps = np.flatnonzero(suspect.any(axis=1))[-1] + 1
-    blurred, _ = _advance(_BlurredBatch(M, u.shape[1]), u, method, m, steps)
+    blurred = _advance(_BlurredBatch(M, u.shape[1]), u, method, m, steps).values
     ratio = blurred / gains[:steps]
     suspect[:steps] &= ratio > _NOISE_RATIO
     # Once the two runs have parted, comparing them says nothing.
-    suspect[1:steps] &= np.logical_and.accumulate(abs(np.log(ratio[:-1])) < 0.5, axis=0)
+    agree = abs(np.log(ratio[:-1])) < 0.5
+    suspect[1:steps] &= np.logical_and.accumulate(agree, axis=0)
     return suspect

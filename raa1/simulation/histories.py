@@ -1,21 +1,21 @@
-"""Residual histories of the four methods on a linear problem q(x) = M x + b."""
+"""Residual histories of the methods on a linear problem q(x) = M x + b."""
 
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator
 
-from raa1.arguments import as_array, check_count, check_method
+from raa1.arguments import as_array, check_count, check_damping
 from raa1.errors import InputError
-from raa1.simulation.fast_paths import BLOCKS, run_unguarded
+from raa1.simulation.damping import damped
+from raa1.simulation.fast_paths import run_unguarded
 from raa1.simulation.finishes import run_guarded
-from raa1.simulation.methods import BY_NAME
-from raa1.simulation.run import Run
-
-METHODS = tuple(BY_NAME)
+from raa1.simulation.method import Method
+from raa1.simulation.methods import method_named
+from raa1.simulation.run import Gains, Run
 
 _CHUNK_ENTRIES = 12_000  # the starts advance in chunks whose vectors stay in the processor's cache
 _SMALLEST_CHUNK = 256  # but products with a large M are quickest on many starts at once
@@ -29,6 +29,7 @@ def simulate(
     m: int = 1,
     steps: int = 300,
     keep_directions: bool = False,
+    damping: float = 1.0,
 ) -> Run:
     """Follow the residual r = x - q(x) of a method on q(x) = M x + b, from one start or many.
 
@@ -44,51 +45,56 @@ def simulate(
         m: the restart or window size. The plain iteration ignores it.
         steps: how many steps to take.
         keep_directions: whether to keep every r_k/‖r_k‖ too.
+        damping: β, which replaces M by I − β (I − M). GMRES does not notice it.
 
     >>> run = simulate([[0.7, 0], [0, -0.5]], [[1, 1], [1, 0]])
     >>> run.factor.round(6).tolist(), run.finish_step.tolist()
     ([0.564954, 0.0], [-1, 2])
     """
-    check_method(method, METHODS)
-    m, steps = check_count("m", m, 1), check_count("steps", steps, 1)
+    described = method_named(method)
+    m = check_count("m", m, 1)
+    steps = check_count("steps", steps, 1)
+    damping = check_damping(damping)
     M = _checked_matrix(M)
     r0 = _checked_starts(r0, M)
     starts, n = r0.shape
-    if method == "fixed-point":
+    if not described.uses_m:
         m = 1
 
     log_norms = np.empty((steps + 1, starts))
     directions = np.empty((starts, steps + 1, n)) if keep_directions else None
     size = max(_CHUNK_ENTRIES // n, _SMALLEST_CHUNK)
     with np.errstate(all="ignore"):  # a start that stops turns to NaN, in its own column only
+        if described.uses_damping:
+            M = damped(M, damping)
         for first in range(0, starts, size):
             chunk = slice(first, first + size)
-            log_norms[0, chunk], u = _log_norm_and_direction(r0[chunk].T)
-            gains, later = _gains(_select(M, chunk), u, method, min(m, steps), steps, keep_directions)
-            gains[:, log_norms[0, chunk] == -np.inf] = 0.0
-            np.log(gains, log_norms[1:, chunk])
+            start = _polar(r0[chunk].T)
+            gains = _gains(
+                _select(M, chunk), start.direction, described, min(m, steps), steps, keep_directions
+            )
+            gains.values[:, start.log_norm == -np.inf] = 0.0
+            log_norms[0, chunk] = start.log_norm
+            np.log(gains.values, log_norms[1:, chunk])
             _sum_down(log_norms[:, chunk])
-            if directions is not None and later is not None:
-                directions[chunk, 0], directions[chunk, 1:] = u.T, later.transpose(2, 0, 1)
-
-    # Directions recur after two cycles; for the plain iteration, when M has eigenvalues ±ρ.
-    cycle = {"fixed-point": 1, "gmres": m}.get(method, m + 1)
-    return Run(log_norms.T, 2 * cycle, directions)
+            if directions is not None and gains.directions is not None:
+                directions[chunk, 0] = start.direction.T
+                directions[chunk, 1:] = gains.directions.transpose(2, 0, 1)
+    return Run(log_norms.T, described.period(m), directions)
 
 
-def _gains(
-    M: Any, u: np.ndarray, method: str, m: int, steps: int, keep_directions: bool
-) -> tuple[np.ndarray, np.ndarray | None]:
+def _gains(M: Any, u: np.ndarray, method: Method, m: int, steps: int, keep_directions: bool) -> Gains:
     """Take the quick way where there is one, and the guarded way for the starts that need it."""
-    if (method, m) not in BLOCKS:
+    if m > 1 or method.block is None:
         return run_guarded(M, u, method, m, steps, keep_directions)
-    gains, directions, trusted = run_unguarded(M, u, method, steps, keep_directions)
+    gains, trusted = run_unguarded(M, u, method.block, steps, keep_directions)
     if not trusted.all():
         rest = ~trusted
-        gains[:, rest], redone = run_guarded(_select(M, rest), u[:, rest], method, m, steps, keep_directions)
-        if directions is not None:
-            directions[..., rest] = redone
-    return gains, directions
+        redone = run_guarded(_select(M, rest), u[:, rest], method, m, steps, keep_directions)
+        gains.values[:, rest] = redone.values
+        if gains.directions is not None:
+            gains.directions[..., rest] = redone.directions
+    return gains
 
 
 def _sum_down(rows: np.ndarray) -> None:
@@ -105,11 +111,17 @@ def _select(M: Any, starts: slice | np.ndarray) -> Any:
     return M[starts] if len(M.shape) == 3 else M
 
 
-def _log_norm_and_direction(r: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+class _Polar(NamedTuple):
+    log_norm: np.ndarray
+    direction: np.ndarray
+
+
+def _polar(r: np.ndarray) -> _Polar:
+    """Each column's size and direction, at any scale. A zero column has the direction zero."""
     largest = abs(r).max(axis=0)
     r = r / np.where(largest > 0, largest, 1.0)
     size = np.maximum(np.linalg.norm(r, axis=0), 1.0)
-    return np.log(largest) + np.log(size), r / size
+    return _Polar(np.log(largest) + np.log(size), r / size)
 
 
 def _real_array(name: str, values: Any) -> np.ndarray:
@@ -135,7 +147,8 @@ def _checked_matrix(M: Any) -> Any:
 
 
 def _checked_starts(r0: ArrayLike, M: Any) -> np.ndarray:
-    r0, n = _real_array("r0", r0), M.shape[-1]
+    r0 = _real_array("r0", r0)
+    n = M.shape[-1]
     if r0.ndim not in (1, 2) or r0.shape[-1] != n:
         raise InputError(f"M is {n}×{n}, so r0 must have shape ({n},) or (starts, {n}), not {r0.shape}.")
     r0 = np.atleast_2d(r0)

@@ -2,11 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 
-@dataclass(frozen=True, eq=False)
+class Gains(NamedTuple):
+    """The steps of a batch of starts, before they are summed into a `Run`."""
+
+    values: np.ndarray  # ‖r_k‖/‖r_{k-1}‖ for k = 1..steps, with shape (steps, starts)
+    directions: np.ndarray | None  # r_k/‖r_k‖ with shape (steps, n, starts), if kept
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Run:
     """Residual histories, one row for each start.
 
@@ -20,6 +28,19 @@ class Run:
     log_norms: np.ndarray
     period: int
     directions: np.ndarray | None = None
+
+    def __repr__(self) -> str:
+        starts, length = self.log_norms.shape
+        parts = [_counted(starts, "start"), _counted(length - 1, "step")]
+        factors = self.factor[~np.isnan(self.factor)]
+        if factors.size:
+            least, most = f"{factors.min():.4f}", f"{factors.max():.4f}"
+            parts.append(
+                f"measured factor {least}" if least == most else f"measured factors {least} to {most}"
+            )
+        if finished := np.count_nonzero(self.finish_step >= 0):
+            parts.append(f"{finished:,} finished exactly")
+        return f"<Run: {', '.join(parts)}>"
 
     @cached_property
     def root_factors(self) -> np.ndarray:
@@ -43,8 +64,14 @@ class Run:
         is 0 after an exact finish, and NaN for a run that stopped before its first step.
         """
         last = np.maximum(np.count_nonzero(~np.isnan(self.log_norms), axis=1) - 1, 0)
-        span = np.minimum(np.maximum(last // (2 * self.period), 1) * self.period, last)
-        start = np.arange(len(last))
-        late, early = self.log_norms[start, last], self.log_norms[start, last - span]
+        periods = np.maximum(last // (2 * self.period), 1)
+        span = np.minimum(periods * self.period, last)
+        rows = np.arange(len(last))
+        late = self.log_norms[rows, last]
+        early = self.log_norms[rows, last - span]
         with np.errstate(invalid="ignore", over="ignore"):
             return np.where(late == -np.inf, 0.0, np.exp((late - early) / span))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -1,0 +1,18 @@
+"""Damping by β takes the step x ← x − β (x − q(x)), and so replaces M by I − β (I − M)."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
+
+
+def damped(M: Any, damping: float) -> Any:
+    """I − β (I − M), in the form of M: an array, a stack of arrays, a sparse matrix or an operator."""
+    if damping == 1:
+        return M
+    n = M.shape[-1]
+    identity = np.eye(n) if isinstance(M, np.ndarray) else sparse.eye_array(n, format="csr")
+    if isinstance(M, LinearOperator):
+        identity = aslinearoperator(identity)
+    return identity - damping * (identity - M)
