@@ -128,6 +128,7 @@ class MatrixInput(Node):
     """A place to drop a file, and a box to paste in."""
 
     largest: int  # bytes
+    alternatives: tuple[str, ...] = ()  # other readings of the matrix that is shown
 
 
 @dataclass(frozen=True)

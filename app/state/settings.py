@@ -47,6 +47,17 @@ class Nonzero(Number):
         return number
 
 
+@dataclass(frozen=True, eq=False)
+class Entry(Parameter):
+    """A few characters as a student typed them."""
+
+    def check(self, value: object) -> str:
+        text = " ".join(str(value).split())
+        if len(text) > 40 or not text.isprintable():
+            raise self.refusal(value, "at most 40 characters")
+        return text
+
+
 FAMILY = Choice(
     "family", "Matrix family", "symmetric", "The kind of matrix M.", {k: f.label for k, f in FAMILIES.items()}
 )
@@ -110,5 +121,10 @@ LESSON = Name("lesson", "Lesson", "", "The lesson that is open.")
 STEP = Integer("step", "Step", 1, "The step of the lesson.", 1, 99)
 ANSWER = Integer("answer", "Prediction", 0, "The option that the student chose, or 0 for none yet.", 0, 9)
 EXPLAIN = Switch("explain", "Explanation", False, "Whether the step's explanation shows.")
+TRIED = Switch("tried", "Task", False, "Whether the step's task shows, even without a prediction.")
+GUESS = Entry("guess", "Your answer", "", "The student's answer to the step's exercise.")
+REFIT = Switch("refit", "Fit the axes", False, "Let a step's axes follow its curves.")
+ASIS = Switch("asis", "As it is", False, "The link holds the step's setting, even if that is all defaults.")
+ALPHA = Number("alpha", "Weight α", 0.0, "The weight of the newer iterate in a mix of two.", -0.5, 1.5)
 
 SETTINGS: dict[str, Parameter] = {p.key: p for p in list(globals().values()) if isinstance(p, Parameter)}

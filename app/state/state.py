@@ -18,7 +18,7 @@ from raa1_app.state.settings import FAMILY, SETTINGS, Box
 
 # The browser alone acts on these, so a page's content does not depend on them.
 LOOK = ("theme", "present", "plot", "embed")
-LESSON_KEYS = ("lesson", "step", "answer", "explain")
+LESSON_KEYS = ("lesson", "step", "answer", "tried", "explain", "guess", "refit", "asis")
 # Keys that the meaning of others depends on are applied first.
 _FIRST = ("family", "m", "keep2x2")
 # These outlast a change of family. Other settings are about one matrix.
@@ -33,6 +33,7 @@ class Source:
     choice: str | None
     format: str
     notes: tuple[str, ...]
+    alternatives: tuple[str, ...] = ()  # the choices that read the same input in another way
 
 
 @dataclass(frozen=True)
