@@ -14,6 +14,7 @@ from raa1_app.rendering.styles import ColorScale, Style
 from raa1_app.state.settings import Box
 
 Array = NDArray[Any]
+Scale = Literal["linear", "whole", "log", "decades"]
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Axis:
     label: str
     low: float
     high: float
-    scale: Literal["linear", "whole", "log", "decades"] = "linear"
+    scale: Scale = "linear"
     symbol: str = ""  # a short label for read-offs
 
 
@@ -48,6 +49,10 @@ class Line(Series):
 
 class Dots(Series):
     pass
+
+
+class Band(Series):
+    """The area between two curves: `y` has a row for the lower and one for the upper. See `band`."""
 
 
 class Handle(Series):
@@ -91,6 +96,7 @@ class Chart(Node):
     y: Axis
     children: tuple[Series | Image, ...]  # back to front; names differ within a chart
     note: str = ""
+    help: str = ""  # explains the symbols, on hover, focus or tap of the title
     script: str = ""  # see experiments/script.py
     square: bool = False
     picks: Picks | None = None
@@ -100,6 +106,15 @@ class Chart(Node):
 def level(name: str, value: float, x: Axis, style: Style, *, legend: bool = True) -> Line:
     """A horizontal line across the chart."""
     return Line(name, [x.low, x.high], [value, value], style, legend)
+
+
+def band(
+    name: str, x: ArrayLike | Axis, lower: ArrayLike, upper: ArrayLike, style: Style, *, legend: bool = True
+) -> Band:
+    """Each edge is a curve over `x` or a level, and may be infinite. An Axis stands for its two ends."""
+    across = np.asarray([x.low, x.high] if isinstance(x, Axis) else x, dtype=float)
+    edges = [np.broadcast_to(edge, across.shape) for edge in (lower, upper)]
+    return Band(name, across, np.array(edges), style, legend)
 
 
 def grid(box: Box, size: int) -> tuple[Array, Array]:

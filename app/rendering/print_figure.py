@@ -22,9 +22,9 @@ from matplotlib.lines import Line2D
 
 from raa1.errors import InputError
 from raa1_app.rendering import lettering
-from raa1_app.rendering.chart import Axis, Chart, Image, Labels, Line, Series
+from raa1_app.rendering.chart import Axis, Band, Chart, Image, Labels, Line, Series
 from raa1_app.rendering.lettering import raised, wrapped
-from raa1_app.rendering.styles import INK, ColorScale, Style
+from raa1_app.rendering.styles import BAND_ALPHA, INK, ColorScale, Style
 
 KINDS = ("pdf", "svg", "png")
 
@@ -169,6 +169,11 @@ def _elements(layer: Series | Image, chart: Chart) -> list[Any]:
     """The layer as a HoloViews element, or nothing if it has no point to draw."""
     if isinstance(layer, Image):
         return [_image(layer)]
+    if isinstance(layer, Band):
+        lower, upper = _drawable(np.nan_to_num(layer.y, nan=np.nan), chart.y)
+        area = hv.Area((layer.x, lower, upper), vdims=["y", "upper"])
+        fill = {"color": layer.style.color[0], "alpha": BAND_ALPHA * layer.style.alpha, "linewidth": 0}
+        return [area.opts(backend="matplotlib", **fill)]
     x, y = _drawable(layer.x, chart.x), np.atleast_2d(_drawable(layer.y, chart.y))
     if not np.isfinite(x + y).any():
         return []

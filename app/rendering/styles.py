@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from bokeh.palettes import RdBu, Viridis256, interp_palette
+
+from raa1_app.state.methods import METHOD_LOOKS, Dash, Marker
 
 Color = tuple[str, str]  # on a light page, on a dark page
 
@@ -16,6 +17,7 @@ GREEN: Color = ("#008562", "#2fcb9c")
 PURPLE: Color = ("#a8508a", "#e39bc6")
 INK: Color = ("#1b2430", "#e8ecf2")
 GREY: Color = ("#7b8594", "#8b96a6")
+HUES = {"blue": BLUE, "orange": ORANGE, "green": GREEN, "purple": PURPLE, "ink": INK, "grey": GREY}
 # Maps have the same colours in both themes, and so does what is drawn on them.
 BLACK: Color = ("#111111", "#111111")
 WHITE: Color = ("#ffffff", "#ffffff")
@@ -25,10 +27,10 @@ RED: Color = ("#e8304a", "#e8304a")
 @dataclass(frozen=True)
 class Style:
     color: Color = INK
-    dash: Literal["solid", "dashed", "dotted", "dashdot", "longdash"] = "solid"
+    dash: Dash = "solid"
     width: float = 2.0
     alpha: float = 1.0
-    marker: Literal["circle", "triangle", "square", "diamond"] = "circle"
+    marker: Marker = "circle"
     size: float = 7.0
     hollow: bool = False
     edge: Color | None = None  # an outline that keeps a dot visible on a map
@@ -41,21 +43,27 @@ class Style:
         """One run among many."""
         return replace(self, dash="solid", width=1.0, alpha=0.3)
 
+    def ghost(self) -> Style:
+        """A pinned setting: pale, and broad enough not to pass for one of the faint runs."""
+        return replace(self, width=1.9 * self.width, alpha=0.35 * self.alpha)
 
-METHOD_STYLES = {
-    "fixed-point": Style(ORANGE, "dotted", 2.5, marker="triangle", size=8),
-    "restarted": Style(BLUE, "solid", 2.2, marker="circle"),
-    "windowed": Style(GREEN, "dashdot", marker="square"),
-    "gmres": Style(PURPLE, "longdash", marker="diamond", size=9),
-}
-PLAIN, RESTARTED = METHOD_STYLES["fixed-point"], METHOD_STYLES["restarted"]
-GUIDE = Style(GREY, width=1.0)
-MARKER = Style(RED, size=13, edge=WHITE)
+
+def method_style(method: str) -> Style:
+    look = METHOD_LOOKS[method]
+    return Style(HUES[look.hue], look.dash, look.width, marker=look.marker, size=look.size)
 
 
 def method_name(method: str, m: int | str) -> str:
-    names = {"fixed-point": "plain", "restarted": "rAA({})", "windowed": "AA({})", "gmres": "GMRES({})"}
-    return names[method].format(m)
+    look = METHOD_LOOKS[method]
+    return f"{look.label}({m})" if look.has_size_m else look.label
+
+
+METHOD_STYLES = {method: method_style(method) for method in METHOD_LOOKS}
+PLAIN = method_style("fixed-point")
+RESTARTED = method_style("restarted")
+GUIDE = Style(GREY, width=1.0)
+MARKER = Style(RED, size=13, edge=WHITE)
+BAND_ALPHA = 0.2  # of a band's fill, as a share of its style's
 
 
 @dataclass(frozen=True)

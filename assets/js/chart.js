@@ -1,6 +1,6 @@
 // The view of a chart: a card with a title, tools, a Bokeh figure, a key and a note.
 
-import {h, icon, iconButton, setFormula} from "./dom.js"
+import {h, icon, iconButton, setAttribute, setFormula} from "./dom.js"
 import {borders, Figure} from "./figure.js"
 import {colourBar, legend} from "./key.js"
 import {Overlay} from "./overlay.js"
@@ -65,6 +65,8 @@ class ChartView {
     this.look = {dark: visit.dark, text: present ? 1.4 : 1, line: present ? 1.8 : 1}
     this.#box = this.#nextBox(chart, isCurrent)
     setFormula(this.title, chart.title)
+    setAttribute(this.title, "data-help", chart.help || null)
+    setAttribute(this.title, "tabindex", chart.help ? 0 : null)
     setFormula(this.note, chart.note)
     this.el.classList.toggle("square", chart.square)
     this.el.classList.toggle("enlarged", plot === chart.name)

@@ -17,6 +17,8 @@ const SHORTEST = `
   const isPlain = value === 0 || (Math.abs(value) >= 1e-4 && Math.abs(value) < 1e5)
   return (isPlain ? String(value) : value.toExponential()).replace("+", "").replaceAll("-", "−")`
 
+export const BAND_ALPHA = 0.2 // as in app/rendering/styles.py
+
 export const dashPattern = (style, width) => DASHES[style.dash].map((length) => Math.round(length * width))
 
 /** The room for ticks and labels around the frame. It is fixed, so that the frame does not jump. */
@@ -128,6 +130,7 @@ function makeLayer(type) {
   const fields = (...names) => Object.fromEntries(names.map((name) => [name, {field: name}]))
   const glyph = {
     Line: () => new Bokeh.Line({...fields("x", "y"), line_join: "round"}),
+    Band: () => new Bokeh.Patch({...fields("x", "y"), line_color: null}),
     Dots: () => new Bokeh.Scatter(fields("x", "y")),
     Labels: () => new Bokeh.Text({...fields("x", "y", "text", "text_align", "x_offset"), y_offset: -5, text_font: FONT}),
     Image: () => new Bokeh.Image(fields("image", "x", "y", "dw", "dh")),
@@ -152,6 +155,7 @@ const PROPERTIES = {
       line_dash: dashPattern(style, width),
     }
   },
+  Band: (style, _, {dark}) => ({fill_color: style.color[Number(dark)], fill_alpha: BAND_ALPHA * style.alpha}),
   Dots(style, _, {dark, line, text}) {
     const color = style.color[Number(dark)]
     return {
@@ -190,6 +194,7 @@ function columns(node, {x: xAxis, y: yAxis}) {
     const [text_align, x_offset] = [fits.map((f) => (f ? "left" : "right")), fits.map((f) => (f ? 6 : 2))]
     return {x: node.x, y: node.y, text: node.texts, text_align, x_offset}
   }
+  if (node.type === "Band") return outline(node, yAxis)
   // One line with gaps draws many curves far faster than many lines do.
   const count = node.x.length
   const curves = count ? node.y.length / count : 0
@@ -205,4 +210,14 @@ function columns(node, {x: xAxis, y: yAxis}) {
     y.forEach((value, i) => value === -Infinity && (y[i] = below))
   }
   return {x, y}
+}
+
+/** Along a band's lower edge and back along its upper, once for each stretch without a gap. */
+function outline({x, y}, {low, high, scale}) {
+  const [floor, ceiling] = scale === "log" ? [low / 1e9, high * 1e9] : [low - 1e3 * (high - low), high + 1e3 * (high - low)]
+  const edge = (row) => (i) => Math.min(Math.max(y[row * x.length + i], floor), ceiling)
+  const stretches = [[]]
+  x.forEach((_, i) => (Number.isNaN(edge(0)(i) + edge(1)(i)) ? stretches.push([]) : stretches.at(-1).push(i)))
+  const loops = (lower, upper) => stretches.flatMap((each) => [...each.map(lower), ...each.map(upper).reverse(), NaN])
+  return {x: loops((i) => x[i], (i) => x[i]), y: loops(edge(0), edge(1))}
 }

@@ -1,7 +1,7 @@
 // A chart's legend and colour bar, as text that wraps and that a screen reader can read.
 
 import {h, setFormula, svg, whenChanged} from "./dom.js"
-import {dashPattern} from "./figure.js"
+import {BAND_ALPHA, dashPattern} from "./figure.js"
 
 const MARKERS = {
   circle: "M8.5 6a4 4 0 1 0 8 0a4 4 0 1 0-8 0z",
@@ -21,7 +21,7 @@ export function legend() {
         const swatch = (i) => ({color: [scale.colors[i], scale.colors[i]], edge: SWATCH_EDGE, marker: "square"})
         return categories.map((name, i) => ({type: "Dots", name, style: swatch(i)}))
       }
-      return legend && x.length && y.length ? [{type, name, style}] : []
+      return legend && x.length && y.some((value) => !Number.isNaN(value)) ? [{type, name, style}] : []
     })
     draw(entries, dark)
   }
@@ -32,15 +32,16 @@ function entry({type, name, style}, dark) {
   const color = style.color[Number(dark)]
   const width = Math.max(style.width, 1.5)
   const stroke = style.edge?.[Number(dark)] ?? color
-  const mark =
-    type === "Line"
-      ? {d: "M0 6h25", stroke: color, "stroke-width": width, "stroke-dasharray": dashPattern(style, width).join(" ")}
-      : {d: MARKERS[style.marker], stroke, fill: style.hollow ? "none" : color, "stroke-width": style.hollow ? 1.5 : 1}
+  const opacity = Math.min(1.3 * style.alpha, 1) || 1 // a pinned curve is pale here too
+  const mark = {
+    Line: () => ({d: "M0 6h25", stroke: color, "stroke-width": width, "stroke-dasharray": dashPattern(style, width).join(" ")}),
+    Band: () => ({d: "M0 1h25v10H0z", fill: color, "fill-opacity": 1.5 * BAND_ALPHA}),
+  }[type]?.() ?? {d: MARKERS[style.marker], stroke, fill: style.hollow ? "none" : color, "stroke-width": style.hollow ? 1.5 : 1}
   // Black is for lines on a map, and would be lost on a dark card.
   const kind = color === "#111111" ? "on-map" : ""
   const text = h("span")
   setFormula(text, name)
-  return h("li", {}, svg("svg", {viewBox: "0 0 25 12", class: kind, "aria-hidden": true}, svg("path", mark)), text)
+  return h("li", {}, svg("svg", {viewBox: "0 0 25 12", class: kind, "aria-hidden": true}, svg("path", {...mark, opacity})), text)
 }
 
 export function colourBar() {

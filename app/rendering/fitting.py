@@ -1,0 +1,123 @@
+"""Axes and colour scales that fit the data, with round ends."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from bokeh.palettes import interp_palette
+from numpy.typing import ArrayLike
+
+from raa1_app.rendering.chart import Array, Axis, Chart, Scale
+from raa1_app.rendering.styles import ColorScale
+
+LARGEST = 1e300  # an axis that reached further would overflow when it is drawn
+BANDS_PER_TICK = 40
+NARROWEST_SCALE = 0.002  # a map reaches the browser rounded to four decimals
+
+
+def fitted_axis(label: str, *values: ArrayLike, scale: Scale = "linear", symbol: str = "") -> Axis:
+    """An axis with round ends that holds all the finite values, and little more.
+
+    Pass 0 or 1 among the values to keep that level in view. An end that is 0 gets no margin.
+    """
+    points = _finite(values).clip(-LARGEST, LARGEST)
+    if scale == "log":
+        powers = np.log10(points[points > 0].clip(1 / LARGEST))
+        low, high = (math.floor(powers.min()), math.ceil(powers.max())) if powers.size else (0, 1)
+        return Axis(label, 10.0**low, 10.0 ** max(high, low + 1), scale, symbol)
+
+    least, most = (float(points.min()), float(points.max())) if points.size else (0.0, 0.0)
+    span = most - least
+    if span <= 1e-9 * abs(most):  # a single value
+        span = abs(most) or 1.0
+    step = round_step(span / 12)
+    if scale != "linear":
+        step = max(step, 1.0)
+    margin = 0.02 * span
+    bottom = 0.0 if least == 0 and scale != "decades" else least - margin
+    if least > 0 and scale != "decades":
+        bottom = max(bottom, 0.0)
+    return Axis(label, *_widened(bottom, most + margin, step), scale, symbol)
+
+
+def with_axes_of(chart: Chart, references: Sequence[Chart]) -> Chart:
+    """The chart on the smallest axes that hold those of all the references, so that they stay still.
+
+    An axis that shows another quantity than the references do is left as it is.
+    """
+    return replace(
+        chart,
+        x=_enclosing(chart.x, [reference.x for reference in references]),
+        y=_enclosing(chart.y, [reference.y for reference in references]),
+    )
+
+
+def fitted_scale(scale: ColorScale, values: ArrayLike) -> ColorScale:
+    """The scale's colours, spread over just these values. Those below and above 1 keep their side."""
+    points = _finite([values])
+    if not points.size:
+        return scale
+    least, most = float(points.min()), float(points.max())
+    # Beside a pole a few huge values would take all the colours.
+    ceiling = scale.high if least < 1 else float(np.quantile(points, 0.95))
+    top = max(min(most, ceiling, LARGEST), least + max(NARROWEST_SCALE, 1e-4 * least))
+    step = round_step((top - least) / 5)
+    low, high = _widened(least, top, step)
+
+    # Unless the values are all above it, 1 is a multiple of the step, and so the edge of a band.
+    intervals = round((high - low) / step)
+    intervals_below = min(max(round((1 - low) / step), 0), intervals) if least < 1 else 0
+    split = round((1 - scale.low) / (scale.high - scale.low) * len(scale.colors))
+    below, above = scale.colors[:split], scale.colors[split:]
+    # The colours next to 1 mean "about 1", so a scale that stops short of 1 leaves them out.
+    if high < 1:
+        below = below[: -len(below) // 8]
+    if low > 1:
+        above = above[len(above) // 8 :]
+    colors = (
+        *_stretched(below, BANDS_PER_TICK * intervals_below),
+        *_stretched(above, BANDS_PER_TICK * (intervals - intervals_below)),
+    )
+
+    names = dict(scale.ticks)
+    marks = [_tidy(low + i * step) for i in range(intervals + 1)]
+    ticks = [(mark, names[1] if mark == 1 and 1 in names else f"{mark:.6g}") for mark in marks]
+    if most > high:
+        ticks[-1] = (high, f"≥ {high:.6g}")
+    return ColorScale(scale.label, low, high, colors, tuple(ticks))
+
+
+def round_step(least: float) -> float:
+    """The smallest of …, 0.1, 0.2, 0.5, 1, 2, … that is at least this large."""
+    power = 10.0 ** math.floor(math.log10(max(least, 1 / LARGEST)))
+    return next(digit * power for digit in (1, 2, 5, 10) if digit * power >= least * (1 - 1e-9))
+
+
+def _finite(values: Sequence[ArrayLike]) -> Array:
+    points = np.concatenate([np.empty(0), *(np.asarray(each, dtype=float).ravel() for each in values)])
+    return points[np.isfinite(points)]
+
+
+def _widened(low: float, high: float, step: float) -> tuple[float, float]:
+    """The nearest multiples of the step that enclose both."""
+    first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+    return _tidy(first * step), _tidy(max(last, first + 1) * step)
+
+
+def _tidy(value: float) -> float:
+    """0.3, not 0.30000000000000004."""
+    return float(f"{value:.14g}")
+
+
+def _enclosing(axis: Axis, others: Sequence[Axis]) -> Axis:
+    alike = [other for other in others if (other.label, other.scale) == (axis.label, axis.scale)]
+    if not alike:
+        return axis
+    return replace(axis, low=min(other.low for other in alike), high=max(other.high for other in alike))
+
+
+def _stretched(colors: tuple[str, ...], count: int) -> tuple[str, ...]:
+    return tuple(interp_palette(colors, count)) if count else ()
