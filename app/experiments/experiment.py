@@ -27,7 +27,6 @@ NOT_IN_PAPER = (
     "numerically. It is not in the paper, and not peer reviewed."
 )
 MOST_WORK = 1.5e10  # of one method's runs, in the units of `custom.step_work`
-_RUN_KEYS = ("family", "m", "damping", "keep2x2", "steps", "starts", "seed", "start", "x", "y")
 
 
 def problem(state: State) -> Problem:
@@ -93,10 +92,9 @@ def starts_code(state: State) -> str:
     return "\n".join(lines)
 
 
-@lru_cache(maxsize=2)
 def essence(state: State) -> State:
     """The state without what cannot affect a run: a key for caches."""
-    return state.only({*_RUN_KEYS, *state.family_values})
+    return state.essence
 
 
 def is_small(state: State) -> bool:

@@ -39,6 +39,7 @@ class Text(Node):
 
     text: str
     look: str = ""
+    terms: Mapping[str, str] = field(default_factory=dict)  # words in the text that explain themselves
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class Readout(Node):
     note: str = ""  # says exact, estimate or measured
     look: str = ""  # a method, for its colour
     help: str = ""  # what it means, shown on hover, focus or tap
+    pinned: str = ""  # its value at the pinned setting
 
 
 @dataclass(frozen=True)

@@ -13,15 +13,12 @@ FILE_KEY = "file"
 
 
 def write(state: State) -> str:
-    chosen = dict(state.chosen)
-    if state.given is not None:  # here a link without a family would open the given problem
-        chosen["family"] = state["family"]
-    pairs = {key: p.text(chosen[key]) for key, p in state.parameters.items() if key in chosen}
-    if name := left_behind(state):
-        pairs.pop("matrix", None)
-        pairs[FILE_KEY] = name
-    query = "&".join(f"{key}={quote(text, safe=',;/')}" for key, text in pairs.items())
-    return (state.page or "./") + (f"?{query}" if query else "")
+    # With a problem from Python on offer, a link without a family would open that problem.
+    query = _query(state, name_family=state.given is not None)
+    link = (state.page or "./") + (f"?{query}" if query else "")
+    if len(link) > LONGEST and state.pinned is not None:
+        return write(state.without(["pin"]))
+    return link
 
 
 def read(link: str, own: State | None = None, given: GivenProblem | None = None) -> tuple[State, list[str]]:
@@ -31,21 +28,18 @@ def read(link: str, own: State | None = None, given: GivenProblem | None = None)
     `given` is a problem from Python. A link that says nothing about the matrix opens it.
     """
     if len(link) > LONGEST:
-        return read("", own, given)[0], [f"The link is longer than {LONGEST} characters, so it was not used."]
+        notice = f"The link is longer than {LONGEST} characters, so it was not used."
+        return read("", own, given)[0], [notice]
     page, _, query = link.partition("#")[0].removeprefix("./").partition("?")
     values = read_query(query)
-    name = values.pop(FILE_KEY, None)
-    if given is not None and values.keys().isdisjoint(State().family_values):
-        values.setdefault("family", GIVEN)
-    state, faults = State(page, given=given).change_leniently(values)
-    notices = [f"Part of the link was left out: {fault}" for fault in faults]
-    if name is not None and "matrix" in state.parameters:
-        if own is not None and left_behind(own) == name:
-            return replace(state.change({"matrix": own["matrix"]}), source=own.source), notices
-        notices.append(
-            f"The link does not carry the matrix “{name[:80]}”, so an example stands in for it. "
-            "Load it again under Your matrix."
-        )
+    pin = values.pop("pin", "")
+    state, notices = _read_values(State(page, given=given), values, own)
+    if pin:
+        pinned, faults = _read_values(State(given=given), read_query(pin), own)
+        if faults:
+            notices.append(f"The pinned setting was dropped. {faults[0]}")
+        else:
+            state = state.with_pin(pinned)
     return state, notices
 
 
@@ -62,3 +56,32 @@ def left_behind(state: State) -> str | None:
     if "matrix" in state.parameters and not state.parameters["matrix"].text(state["matrix"]):
         return "pasted matrix"
     return None
+
+
+def _query(state: State, *, name_family: bool) -> str:
+    chosen = dict(state.without(["pin"]).chosen)
+    if name_family:
+        chosen["family"] = state["family"]
+    pairs = {key: parameter.text(chosen[key]) for key, parameter in state.parameters.items() if key in chosen}
+    if name := left_behind(state):
+        pairs.pop("matrix", None)
+        pairs[FILE_KEY] = name
+    if state.pinned is not None:
+        pairs["pin"] = _query(state.pinned, name_family=True)  # so that a pin of all defaults is not empty
+    return "&".join(f"{key}={quote(text, safe=',;/')}" for key, text in pairs.items())
+
+
+def _read_values(blank: State, values: dict[str, str], own: State | None) -> tuple[State, list[str]]:
+    name = values.pop(FILE_KEY, None)
+    if blank.given is not None and values.keys().isdisjoint(blank.family_values):
+        values.setdefault("family", GIVEN)
+    state, faults = blank.change_leniently(values)
+    notices = [f"Part of the link was left out: {fault}" for fault in faults]
+    if name is not None and "matrix" in state.parameters:
+        if own is not None and left_behind(own) == name:
+            return replace(state.change({"matrix": own["matrix"]}), source=own.source), notices
+        notices.append(
+            f"The link does not carry the matrix “{name[:80]}”, so an example stands in for it. "
+            "Load it again under Your matrix."
+        )
+    return state, notices

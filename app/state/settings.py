@@ -85,6 +85,7 @@ START_Y = Number("y", "y", 1.0, "The start's second coordinate on the map of sta
 STEPS = Integer("steps", "Steps", None, "The number of products with M in a run.", 10, 20_000, log=True)
 STARTS = Integer("starts", "Extra random starts", None, "More runs, drawn as faint curves.", 0, 100)
 SEED = Integer("seed", "Seed", 0, "The seed of the random starts.", 0, 9999)
+PIN = Switch("pin", "Pin", False, "Keep this setting's curves and numbers, to compare others with.")
 CURVE = Choice("curve", "Curves show", "factor", "What to plot against k.", {"factor": "ϱₖ", "norm": "‖rₖ‖"})
 VIEW = Window("view", "Zoom", (), "The part of the eigenvalue plane that the maps show.")
 THEME = Choice("theme", "Theme", "auto", "Colours.", {"auto": "Automatic", "light": "Light", "dark": "Dark"})

@@ -22,7 +22,21 @@ LESSON_KEYS = ("lesson", "step", "answer", "tried", "explain", "guess", "refit",
 # Keys that the meaning of others depends on are applied first.
 _FIRST = ("family", "m", "keep2x2")
 # These outlast a change of family. Other settings are about one matrix.
-_LASTING = ("m", "keep2x2", "seed", "curve", "tab", "method", "samples", "repeats", *LOOK, *LESSON_KEYS)
+_LASTING = (
+    "m",
+    "keep2x2",
+    "seed",
+    "pin",
+    "curve",
+    "tab",
+    "method",
+    "samples",
+    "repeats",
+    *LOOK,
+    *LESSON_KEYS,
+)
+# With the family's own keys, these decide the runs.
+_RUN_KEYS = ("family", "m", "damping", "keep2x2", "steps", "starts", "seed", "start", "x", "y")
 
 
 @dataclass(frozen=True)
@@ -86,6 +100,19 @@ class State:
         across, up = self.marker_keys
         return self[across] if across else 0.0, self[up]
 
+    @cached_property
+    def essence(self) -> State:
+        """The state without what cannot affect a run: a key for caches."""
+        return self.only({*_RUN_KEYS, *self.family_values})
+
+    @property
+    def pinned(self) -> State | None:
+        """The setting that is kept for comparison. The change {"pin": True} keeps the present one."""
+        return self["pin"] or None
+
+    def with_pin(self, pinned: State) -> State:
+        return self._store("pin", replace(pinned.essence, source=pinned.source))
+
     def without(self, keys: Collection[str]) -> State:
         kept = tuple(item for item in self.chosen if item[0] not in keys)
         return self if len(kept) == len(self.chosen) else replace(self, chosen=kept)
@@ -141,6 +168,8 @@ class State:
         if key == "family" and value == GIVEN and self.given is not None:
             return self if self["family"] == GIVEN else self._with_family(self.given.family)
         value = self._default(key) if value is None else parameter.check(value)
+        if key == "pin" and value:
+            return self.with_pin(self)
         if value == self[key]:
             return self
         if key == "family":

@@ -1,6 +1,7 @@
 // The controls. Each shows the server's value, except while the visitor is ahead of the server.
 
-import {h, icon, iconButton, setAttribute, uniqueId, whenChanged} from "./dom.js"
+import {h, icon, iconButton, uniqueId, whenChanged} from "./dom.js"
+import {explain} from "./explain.js"
 import {Sweep} from "./sweep.js"
 import {visit} from "./visit.js"
 
@@ -8,7 +9,8 @@ import {visit} from "./visit.js"
 function field(el, show, dispose) {
   let isNew = true
   const update = (node) => {
-    setAttribute(el, "title", node.help)
+    explain(el, node.help)
+    for (const input of el.querySelectorAll("input, select, textarea")) input.ariaDescription = node.help
     el.dataset.key = node.name
     if (isNew || visit.channel.settled) show(node)
     isNew = false
@@ -105,6 +107,7 @@ function Slider(node) {
     if (track.value(range.valueAsNumber) !== node.value) range.value = track.position(node.value)
     range.ariaValueText = node.value
     box.show(node.value)
+    el.style.setProperty("--letters", String(node.value).length)
   }
   const el = h("div.field.slider", {}, labelled(node, id), box, play, h("div.track", {}, ticks, range))
   return field(el, show, () => {

@@ -1,6 +1,7 @@
 // The views of the plain nodes of app/rendering/nodes.py.
 
 import {h, setAttribute, setFormula, setText} from "./dom.js"
+import {explain} from "./explain.js"
 import {typeset} from "./mathematics.js"
 import {visit} from "./visit.js"
 
@@ -30,9 +31,28 @@ function Text() {
     el,
     update(node) {
       el.className = node.look
-      setText(el, node.text)
+      const parts = withTerms(node.text, node.terms)
+      // Only the words between the terms change during a drag, so a term keeps the focus.
+      const isSame = (part, i) => el.childNodes[i]?.dataset?.help === part.dataset?.help
+      if (parts.length !== el.childNodes.length || !parts.every(isSame)) el.replaceChildren(...parts)
+      else parts.forEach((part, i) => setText(el.childNodes[i], part.textContent))
     },
   }
+}
+
+/** The text as nodes, in which the first use of each term explains itself. */
+function withTerms(text, terms) {
+  const uses = Object.keys(terms).map((term) => [text.indexOf(term), term])
+  const parts = []
+  let done = 0
+  for (const [start, term] of uses.sort(([a], [b]) => a - b)) {
+    if (start < done) continue
+    const span = h("span.term", {tabindex: 0}, term)
+    explain(span, terms[term])
+    parts.push(new globalThis.Text(text.slice(done, start)), span)
+    done = start + term.length
+  }
+  return done < text.length ? [...parts, new globalThis.Text(text.slice(done))] : parts
 }
 
 function Html() {
@@ -65,15 +85,19 @@ function Table() {
 }
 
 function Readout(node) {
-  const [name, value, note] = [h("span.name"), h("span.value"), h("span.hint")]
-  const el = h("div", {"data-readout": node.name}, name, value, note)
+  const [name, value, note, pinned] = [h("span.name"), h("span.value"), h("span.hint"), h("span.pinned")]
+  const el = h("div", {"data-readout": node.name}, name, value, note, pinned)
   setFormula(name, node.name)
   return {
     el,
     update(node) {
       el.className = `readout ${node.look}`
       setText(value, node.value)
+      value.style.setProperty("--letters", node.value.length)
       setFormula(note, node.note)
+      setText(pinned, node.pinned && `pinned: ${node.pinned}`)
+      setAttribute(el, "tabindex", node.help ? 0 : null)
+      explain(el, node.help)
     },
   }
 }
@@ -96,7 +120,7 @@ function Button(node) {
       el.className = `button ${node.look}`
       el.disabled = node.disabled
       setText(el, node.label)
-      setAttribute(el, "title", node.help || null)
+      explain(el, node.help)
       setAttribute(el, "aria-pressed", node.pressed === null ? null : String(node.pressed))
       setAttribute(el, "aria-keyshortcuts", node.hotkeys.join(" ") || null)
     },

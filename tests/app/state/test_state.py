@@ -103,3 +103,26 @@ def test_a_problem_from_python_is_one_more_family():
 def test_a_link_cannot_ask_for_a_problem_that_was_not_given():
     state, notices = link.read("?family=given")
     assert state == State() and len(notices) == 1
+
+
+def test_a_pin_keeps_its_setting_while_the_state_moves_on():
+    state = read("?family=eigenvalues&eigenvalues=0.2+0.3i&m=2&theme=dark").change({"pin": True})
+    moved = state.change({"family": "skew", "m": 1})
+    assert moved.pinned == read("?family=eigenvalues&eigenvalues=0.2+0.3i&m=2")
+    assert read(link.write(moved)) == moved
+    assert moved.change({"pin": True}).pinned == read("?family=skew")  # pins do not nest
+    assert moved.change({"pin": None}).pinned is None
+    assert read(link.write(State().change({"pin": True}))).pinned == State()
+
+
+@pytest.mark.parametrize("pin", ["m1%3D9", "steps%3D1e9", "family%3Dgiven", "family%3Dcustom%26file%3Da.mtx"])
+def test_a_pin_is_checked_like_any_link(pin):
+    state, notices = link.read(f"?m=2&pin={pin}")
+    assert state == read("?m=2")
+    assert len(notices) == 1 and "pinned" in notices[0]
+
+
+def test_a_pin_never_makes_a_link_too_long_to_open():
+    eigenvalues = np.random.default_rng(0).random(200) / 100
+    state = State().change({"family": "eigenvalues", "eigenvalues": eigenvalues})
+    assert read(link.write(state.change({"pin": True}))) == state
