@@ -9,7 +9,10 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # A part may import those before it, and never those after it.
 CORE = "errors arguments formats simulation theory solvers problems analysis"
-APP = "folders state rendering experiments plots controls lessons pages jobs rooms session server commands"
+APP = (
+    "folders state rendering experiments plots controls lessons pages plotting "
+    "jobs rooms session server commands"
+)
 ORDER = [f"raa1.{part}" for part in CORE.split()] + ["raa1"] + [f"raa1_app.{part}" for part in APP.split()]
 # These two only hand on names from the parts.
 ENTRANCES = [ROOT / "app/__init__.py", ROOT / "app/__main__.py"]
