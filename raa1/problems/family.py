@@ -24,9 +24,12 @@ class Family:
     def build(self, **values: object) -> Problem:
         """Check `values`, fill in the defaults and make the problem."""
         known = {parameter.key: parameter for parameter in self.parameters}
-        if unknown := sorted(values.keys() - known.keys()):
+        unknown = sorted(values.keys() - known.keys())
+        if unknown:
             keys = ", ".join(known) or "none"
             raise InputError(f"{self.name} has no parameter {unknown[0]!r}; it has {keys}.")
-        return self.make(
-            **{key: p.check(values[key]) if key in values else p.default for key, p in known.items()}
-        )
+        checked = {
+            key: parameter.check(values[key]) if key in values else parameter.default
+            for key, parameter in known.items()
+        }
+        return self.make(**checked)

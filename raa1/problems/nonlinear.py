@@ -84,10 +84,10 @@ class NonlinearProblem(Problem):
         """Return the guesses whose offsets from the centre lie in the linear problem's plane."""
         return self._centre + self._start_size * self._linear.plane_starts(x, y)
 
-    def worst_start(self, m: int = 1) -> Array:
+    def worst_start(self, m: int = 1, *, damping: float = 1.0) -> Array:
         """Return the guess near the solution whose residual is the linearisation's worst start."""
         A = aslinearoperator(sparse.eye_array(self.n)) - aslinearoperator(self.M)
-        residual = self._linear.worst_start(m)
+        residual = self._linear.worst_start(m, damping=damping)
         error, _ = gmres(A, residual, rtol=1e-14, restart=40, maxiter=2)
         if not (np.isfinite(error).all() and error.any()):  # I − M is singular
             error = residual

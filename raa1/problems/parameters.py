@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Mapping
@@ -11,6 +12,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from raa1.errors import InputError
+
+_LONGEST_QUOTE = 40  # characters of a refused value
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +31,17 @@ class Parameter(ABC):
         """Return text that `check` turns back into `value`."""
         return str(value)
 
+    @property
+    def name(self) -> str:
+        """For messages: the control's label, and the key of links and Python if the label lacks it."""
+        words = unicodedata.normalize("NFKC", self.label).lower().split()  # m₁ becomes m1
+        return self.label if self.key in words else f"{self.label} ({self.key})"
+
     def refusal(self, value: object, expected: str) -> InputError:
         shown = str(value)
-        shown = shown if len(shown) <= 40 else shown[:39] + "…"
-        return InputError(f"{self.key} must be {expected}, not “{shown}”.")
+        if len(shown) > _LONGEST_QUOTE:
+            shown = shown[: _LONGEST_QUOTE - 1] + "…"
+        return InputError(f"{self.name} must be {expected}, not “{shown}”.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,23 +119,28 @@ class Numbers(Parameter):
     def check(self, value: object) -> tuple[complex, ...]:
         numbers = []
         for word in _words(value):
-            try:
-                number = complex(word.replace("i", "j").replace("±", "+"))
-            except ValueError:
-                example = "0.7, -0.5, 0.2+0.3i" if self.allow_complex else "0.7, -0.5"
-                raise self.refusal(word, f"a list of numbers such as {example}") from None
-            if not math.hypot(number.real, number.imag) <= self.largest:
-                raise self.refusal(word, f"a list of numbers no larger than {self.largest:g} in size")
-            if number.imag and not self.allow_complex:
-                raise self.refusal(word, "a list of real numbers")
-            numbers.append(number if number.imag else number.real + 0.0)
+            number = self._number(word)
+            numbers.append(number)
             if "±" in word:
-                numbers.append(number.conjugate() if number.imag else 0.0 - number.real)
+                numbers.append(number.conjugate() if number.imag else 0.0 - number)
         numbers = _with_conjugates(numbers)
         if not self.fewest <= len(numbers) <= self.most:
             count = self.most if self.fewest == self.most else f"{self.fewest} to {self.most}"
-            raise InputError(f"{self.key} must hold {count} numbers, not {len(numbers)}.")
+            raise InputError(f"{self.name} must hold {count} numbers, not {len(numbers)}.")
         return tuple(numbers)
+
+    def _number(self, word: str) -> complex:
+        """The number, as a float if it is real. Of a pair written with ±, the one with the plus."""
+        try:
+            number = complex(word.replace("i", "j").replace("±", "+"))
+        except ValueError:
+            example = "0.7, -0.5, 0.2+0.3i" if self.allow_complex else "0.7, -0.5"
+            raise self.refusal(word, f"a list of numbers such as {example}") from None
+        if not math.hypot(number.real, number.imag) <= self.largest:
+            raise self.refusal(word, f"a list of numbers no larger than {self.largest:g} in size")
+        if number.imag and not self.allow_complex:
+            raise self.refusal(word, "a list of real numbers")
+        return number if number.imag else number.real + 0.0
 
     def text(self, value: tuple[complex, ...]) -> str:
         return ",".join(

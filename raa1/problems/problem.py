@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from raa1.arguments import check_damping
 from raa1.errors import InputError
 from raa1.problems.eigensolvers import Array, Spectrum, as_dense, dense_spectrum, matching_order
 from raa1.problems.worst_start import LARGEST_SEARCH, eigen_start, landing_start, slowest_start
 from raa1.simulation import simulate
+from raa1.simulation.damping import damped
 from raa1.simulation.run import Run
 from raa1.theory.minimax import worst_case
 from raa1.theory.spectrum import noise_level
@@ -131,6 +133,21 @@ class Problem:
         """Return the linear problem with the same M."""
         return self
 
+    def damped(self, damping: float) -> Problem:
+        """Return the linear problem with I − β(I − M) for M. Its spectrum follows from that of M."""
+
+        def spectrum(vectors: bool) -> tuple[Array, Array | None]:
+            values = 1 - damping * (1 - self.eigenvalues)
+            return values, self.eigenvectors if vectors else None
+
+        return Problem(
+            damped(self.M, damping),
+            "normal" if self.structure == "skew" else self.structure,
+            spectrum=spectrum,
+            first_start=self.first_start,
+            complete_spectrum=self.complete_spectrum,
+        )
+
     def starts(self, count: int, *, seed: int = 0) -> Array:
         """Return random starts as rows, each the difference of two uniform draws."""
         return random_rows(count, self.n, seed=seed)
@@ -144,12 +161,14 @@ class Problem:
         u, v, w = np.eye(3, self.n) if self.n <= 3 else self.starts(3)
         return np.multiply.outer(x, u) + np.multiply.outer(y, v) + w
 
-    def worst_start(self, m: int = 1) -> Array:
+    def worst_start(self, m: int = 1, *, damping: float = 1.0) -> Array:
         """Return a start from which rAA(m) converges at its worst-case factor.
 
         If M is only similar to a normal matrix, it is the start found closest to that factor.
         If M is non-normal or lacks eigenvectors, it is the slowest start found.
         """
+        if check_damping(damping) != 1:
+            return self.damped(damping).worst_start(m)
         guesses = self.starts(48 if self.n <= LARGEST_SEARCH else 3)
         if self.first_start is not None:
             guesses = np.vstack([self.first_start, guesses])

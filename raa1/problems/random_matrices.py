@@ -33,12 +33,13 @@ def _uniform(stream: RandomState, n: int) -> Array:
 def _scaled(S: Array, structure: str, radius: float) -> Problem:
     values = dense_spectrum(S, structure, False)[0]
     norm = np.abs(values).max()
-    M, values = S / norm * radius, values / norm * radius
-    return Problem(
-        M,
-        structure,
-        spectrum=lambda vectors: (values, dense_spectrum(M, structure, True)[1] if vectors else None),
-    )
+    M = S / norm * radius
+    values = values / norm * radius
+
+    def spectrum(vectors: bool) -> tuple[Array, Array | None]:
+        return values, dense_spectrum(M, structure, True)[1] if vectors else None
+
+    return Problem(M, structure, spectrum=spectrum)
 
 
 def _outlier(size: int, radius: float, matrix_seed: int) -> Problem:
@@ -103,8 +104,8 @@ FAMILIES = (
         "symmetric-spread",
         "Random symmetric, spread",
         GROUP,
-        "Normal random entries spread the eigenvalues on both sides of 0. The defaults give "
-        "a matrix like the second of the paper's figure 2, not the same one.",
+        "Normal random entries spread the eigenvalues on both sides of 0. The paper's figure 2 "
+        "uses a matrix of this kind and size, but with other random entries.",
         (SIZE, replace(RADIUS, default=SPREAD_RADIUS), replace(SEED, default=SPREAD_SEED)),
         _spread,
     ),

@@ -41,14 +41,20 @@ def block_diagonal(eigenvalues: Sequence[complex], first_start: Array | None = N
     M = np.diag(values.real.astype(float))
     vectors = np.eye(len(values), dtype=complex if values.imag.any() else float)
     for j in np.flatnonzero(values.imag)[::2]:
-        M[j, j + 1], M[j + 1, j] = -values[j].imag, values[j].imag
+        M[j, j + 1] = -values[j].imag
+        M[j + 1, j] = values[j].imag
         vectors[j : j + 2, j : j + 2] = np.array([[1, 1], [-1j, 1j]]) / np.sqrt(2)
-    structure = "symmetric" if not values.imag.any() else "normal" if values.real.any() else "skew"
+    if not values.imag.any():
+        structure = "symmetric"
+    elif not values.real.any():
+        structure = "skew"
+    else:
+        structure = "normal"
     return Problem(M, structure, spectrum=lambda _: (values, vectors), first_start=first_start)
 
 
 def _start(eps: float, extra: tuple[float, ...]) -> Array:
-    return np.array([1.0, eps] + [1.0] * len(extra))
+    return np.concatenate([[1.0, eps], np.ones(len(extra))])
 
 
 def _symmetric(m1: float, m2: float, eps: float, extra: tuple[float, ...]) -> Problem:
@@ -59,8 +65,9 @@ def _sheared(m1: float, m2: float, shear: float, eps: float, extra: tuple[float,
     if shear == 0:
         return _symmetric(m1, m2, eps, extra)
     values = np.array((m1, m2, *extra))
-    M, vectors = np.diag(values), np.eye(len(values))
+    M = np.diag(values)
     M[0, 1] = shear
+    vectors = np.eye(len(values))
     vectors[:2, 1] = np.array([shear, m2 - m1]) / np.hypot(shear, m2 - m1)
     return Problem(M, "non-normal", spectrum=lambda _: (values, vectors), first_start=_start(eps, extra))
 
@@ -88,7 +95,8 @@ FAMILIES = (
         "skew",
         "Skew-symmetric",
         GROUP,
-        "A scaled quarter turn, whose two eigenvalues are imaginary.",
+        "A scaled quarter turn, whose two eigenvalues are imaginary. With further real eigenvalues, "
+        "M is normal but no longer skew-symmetric.",
         (IM, EPS, EXTRA),
         _skew,
         starts=1,
@@ -109,7 +117,7 @@ FAMILIES = (
         "Sheared (non-normal)",
         GROUP,
         "Eigenvalues m₁ and m₂ with eigenvectors that are not orthogonal, "
-        "so the formulas are only estimates.",
+        "so the eigenvalues alone do not decide the factor.",
         (M1, M2, SHEAR, EPS, EXTRA),
         _sheared,
         starts=1,
