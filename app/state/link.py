@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 from urllib.parse import quote, unquote
 
 from raa1_app.state import GIVEN, GivenProblem, State
@@ -13,8 +15,7 @@ FILE_KEY = "file"
 
 
 def write(state: State) -> str:
-    # With a problem from Python on offer, a link without a family would open that problem.
-    query = _query(state, name_family=state.given is not None)
+    query = _join(settings(state))
     link = (state.page or "./") + (f"?{query}" if query else "")
     if len(link) > LONGEST and state.pinned is not None:
         return write(state.without(["pin"]))
@@ -31,11 +32,31 @@ def read(link: str, own: State | None = None, given: GivenProblem | None = None)
         notice = f"The link is longer than {LONGEST} characters, so it was not used."
         return read("", own, given)[0], [notice]
     page, _, query = link.partition("#")[0].removeprefix("./").partition("?")
-    values = read_query(query)
+    return apply(State(page, given=given), read_query(query), own)
+
+
+def settings(state: State) -> dict[str, str]:
+    """The keys of the state's link, and their values as text."""
+    chosen = dict(state.without(["pin"]).chosen)
+    if state.given is not None:  # here a link without a family would open the given problem
+        chosen["family"] = state["family"]
+    pairs = {key: parameter.text(chosen[key]) for key, parameter in state.parameters.items() if key in chosen}
+    if name := left_behind(state):
+        pairs.pop("matrix", None)
+        pairs[FILE_KEY] = name
+    if state.pinned is not None:
+        # The family is always named, so that a pin of all defaults is not empty.
+        pairs["pin"] = _join({"family": state.pinned["family"]} | settings(state.pinned))
+    return pairs
+
+
+def apply(blank: State, values: Mapping[str, Any], own: State | None = None) -> tuple[State, list[str]]:
+    """The inverse of `settings`: `blank` with these values, and a notice for each that was left out."""
+    values = dict(values)
     pin = values.pop("pin", "")
-    state, notices = _read_values(State(page, given=given), values, own)
+    state, notices = _read_values(blank, values, own)
     if pin:
-        pinned, faults = _read_values(State(given=given), read_query(pin), own)
+        pinned, faults = _read_values(State(given=blank.given), read_query(str(pin)), own)
         if faults:
             notices.append(f"The pinned setting was dropped. {faults[0]}")
         else:
@@ -58,20 +79,11 @@ def left_behind(state: State) -> str | None:
     return None
 
 
-def _query(state: State, *, name_family: bool) -> str:
-    chosen = dict(state.without(["pin"]).chosen)
-    if name_family:
-        chosen["family"] = state["family"]
-    pairs = {key: parameter.text(chosen[key]) for key, parameter in state.parameters.items() if key in chosen}
-    if name := left_behind(state):
-        pairs.pop("matrix", None)
-        pairs[FILE_KEY] = name
-    if state.pinned is not None:
-        pairs["pin"] = _query(state.pinned, name_family=True)  # so that a pin of all defaults is not empty
+def _join(pairs: Mapping[str, str]) -> str:
     return "&".join(f"{key}={quote(text, safe=',;/')}" for key, text in pairs.items())
 
 
-def _read_values(blank: State, values: dict[str, str], own: State | None) -> tuple[State, list[str]]:
+def _read_values(blank: State, values: dict[str, Any], own: State | None) -> tuple[State, list[str]]:
     name = values.pop(FILE_KEY, None)
     if blank.given is not None and values.keys().isdisjoint(blank.family_values):
         values.setdefault("family", GIVEN)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from raa1.problems import FAMILIES
 from raa1.problems.parameters import Choice, Integer, Number, Numbers, Parameter, Switch
+from raa1_app.state.methods import MethodLabels
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 
@@ -109,7 +110,7 @@ METHOD = Choice(
     "Method",
     "restarted",
     "The method that the map of starts measures.",
-    {"fixed-point": "plain", "restarted": "rAA", "windowed": "AA", "gmres": "GMRES"},
+    MethodLabels(),
 )
 PLANE = Window("plane", "Zoom", (), "The part of the plane of starts that the map shows.")
 
