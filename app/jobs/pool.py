@@ -1,25 +1,30 @@
 """A bounded pool of processes for the work that is too slow for the event loop.
 
-Jobs start in the order of their arrival. At most `size` long jobs can hold on to a worker, and there
-is one worker more than that. So when long jobs have taken every worker and another job waits, the
-newest of them goes back to the queue, and later starts afresh. A job must be safe to repeat.
+A job runs in turns, and pauses in its worker after each result. Jobs with no result yet go first, so in a
+busy class everybody sees their first numbers before anybody's picture is refined. Otherwise jobs go in the
+order of their arrival.
+
+A long job does not pause. At most `size` of them can hold on to a worker, and there is one worker more than
+that. So when long jobs have taken every worker and another job waits, the newest of them goes back to the
+queue, and later starts afresh. A job must be safe to repeat.
 """
 
 from __future__ import annotations
 
 import asyncio
 import itertools
+import pickle
 import time
 from collections.abc import AsyncIterator, Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from raa1.errors import InputError
-from raa1_app.jobs.worker import Message, Worker, pack
+from raa1_app.jobs.worker import Message, Turn, Worker
 
 Item = TypeVar("Item")
 
-LONG = 0.5  # seconds after which a job counts as long
+LONG_TURN, LONG_JOB = 0.5, 2.0  # seconds, after either of which a job counts as long
 GRACE = 0.5  # seconds that an interrupted worker has to answer, before it is replaced
 LOYALTY = 0.03  # seconds that a job waits for its caller's worker, and that worker's caches
 _SMALLER = "Try a smaller matrix, fewer steps or fewer starts, or use raa1 from Python, which has no limit."
@@ -32,9 +37,12 @@ class JobError(Exception):
 @dataclass(eq=False)
 class _Job:
     number: int
-    request: bytes
+    call: bytes
     caller: Hashable
-    since: float = field(default_factory=time.monotonic)  # when it arrived, and then when it started
+    since: float = field(default_factory=time.monotonic)  # when it arrived, and then when its turn began
+    spent: float = 0.0  # seconds, in its earlier turns
+    paused_in: Worker | None = None
+    has_result: bool = False
     messages: asyncio.Queue[Message] = field(default_factory=asyncio.Queue)
     halt: asyncio.Future[None] | None = None  # exists while it runs; done once it should stop
     is_wanted: bool = True
@@ -46,7 +54,8 @@ class _Job:
 
     @property
     def is_long(self) -> bool:
-        return self.gave_way or time.monotonic() - self.since >= LONG
+        turn = time.monotonic() - self.since
+        return self.gave_way or turn >= LONG_TURN or self.spent + turn >= LONG_JOB
 
     def stop(self) -> None:
         if self.halt is not None and not self.halt.done():
@@ -66,9 +75,9 @@ class Pool:
         self, function: Callable[..., Iterator[Item]], *arguments: Any, caller: Hashable = None
     ) -> AsyncIterator[Item]:
         """Yield what `function(*arguments)` yields in a worker, by choice the one that `caller` had last."""
-        if len(self._waiting) >= self._queue:
+        if sum(not job.has_result for job in self._waiting) >= self._queue:
             raise InputError("The server has too much work waiting. Try again in a moment.")
-        job = _Job(next(self._numbers), pack((function, arguments)), caller)
+        job = _Job(next(self._numbers), pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL), caller)
         self._waiting.append(job)
         try:
             self._dispatch()
@@ -92,7 +101,10 @@ class Pool:
         self._running, self._idle = {}, []
 
     def _dispatch(self) -> None:
-        for job in list(self._waiting):
+        for job, (worker, _) in self._running.items():
+            if job.is_long:
+                self._start_afresh_all_paused_in(worker)
+        for job in sorted(self._waiting, key=lambda job: (job.has_result, job.number)):
             if self._idle and self._may_start(job):
                 self._start(job)
         is_blocked = not self._idle and all(job.is_long and not job.is_stopping for job in self._running)
@@ -106,17 +118,20 @@ class Pool:
             self._review = asyncio.get_running_loop().call_later(LOYALTY, self._dispatch)
 
     def _may_start(self, job: _Job) -> bool:
+        if job.paused_in is not None:
+            return job.paused_in in self._idle
         if job.gave_way:
             return sum(other.is_long for other in self._running) < self._size
         follows = any(other.is_stopping and other.caller == job.caller for other in self._running)
         return not follows or time.monotonic() - job.since >= LOYALTY
 
     def _start(self, job: _Job) -> None:
-        worker = next((w for w in reversed(self._idle) if w.caller == job.caller), self._idle[-1])
+        familiar = (worker for worker in reversed(self._idle) if worker.caller == job.caller)
+        worker = job.paused_in or next(familiar, self._idle[-1])
         self._idle.remove(worker)
-        self._waiting.remove(job)
         if not worker.is_alive():
             worker = self._replace(worker)
+        self._waiting.remove(job)
         worker.caller, job.since = job.caller, time.monotonic()
         job.halt = asyncio.get_running_loop().create_future()
         self._running[job] = worker, asyncio.create_task(self._attend(job, worker))
@@ -124,10 +139,11 @@ class Pool:
     async def _attend(self, job: _Job, worker: Worker) -> None:
         """See a job through to its end, even when its caller has gone, so the worker is left clean."""
         assert job.halt is not None
-        run = asyncio.create_task(worker.run(job.request, job.messages.put_nowait))
+        run = asyncio.create_task(self._take_turn(job, worker))
+        seconds_left = self._seconds - job.spent
         either: list[asyncio.Future[Any]] = [run, job.halt]
         try:
-            in_time, _ = await asyncio.wait(either, timeout=self._seconds, return_when="FIRST_COMPLETED")
+            in_time, _ = await asyncio.wait(either, timeout=seconds_left, return_when="FIRST_COMPLETED")
             if not run.done():
                 worker.interrupt()
                 await asyncio.wait([run], timeout=GRACE)
@@ -135,19 +151,40 @@ class Pool:
             run.cancel()
         await asyncio.wait([run])  # the socket must be let go of before it is closed
         kind, detail = ("stuck", None) if run.cancelled() else run.result()
-        is_sound = kind in ("done", "stopped", "refused", "failed")
+        is_sound = kind in ("done", "paused", "stopped", "refused", "failed")
         del self._running[job]
         self._idle.append(worker if is_sound else self._replace(worker))
         job.halt = None
-        if kind not in ("stopped", "stuck"):
+        job.paused_in = worker if kind == "paused" else None
+        job.spent = job.spent + time.monotonic() - job.since if kind == "paused" else 0.0
+        if kind not in ("paused", "stopped", "stuck"):
             job.messages.put_nowait((kind, detail))
         elif not in_time:
             job.messages.put_nowait(("late", None))
         elif job.is_wanted:
-            self._waiting = sorted([*self._waiting, job], key=lambda job: job.number)
+            self._waiting.append(job)
         self._dispatch()
 
+    async def _take_turn(self, job: _Job, worker: Worker) -> Message:
+        while True:
+            paused = {other.number for other in [job, *self._waiting] if other.paused_in is worker}
+            turn = Turn(job.number, None if job.paused_in else job.call, paused)
+            end = await worker.run(turn, job.messages.put_nowait)
+            if end[0] != "paused":
+                return end
+            job.paused_in, job.has_result = worker, True
+            if job.is_stopping:
+                return "stopped", None
+            if not job.is_long:
+                return end
+
+    def _start_afresh_all_paused_in(self, worker: Worker) -> None:
+        for job in self._waiting:
+            if job.paused_in is worker:
+                job.paused_in = None
+
     def _replace(self, worker: Worker) -> Worker:
+        self._start_afresh_all_paused_in(worker)
         worker.kill()
         return Worker(self._seconds, self._megabytes)
 

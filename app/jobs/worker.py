@@ -1,7 +1,8 @@
 """One process of the pool: first the server's handle on it, then what runs inside it.
 
-The two talk over a socket pair, in pickles with their length in front. The server sends a job, and
-the worker answers with ("item", value) messages and then exactly one message of another kind.
+The two talk over a socket pair, in pickles with their length in front. The server sends a `Turn`,
+and the worker answers with ("item", value) messages and then exactly one message of another kind. That is
+"paused" after each result, so that the server can let a more urgent job go first.
 """
 
 from __future__ import annotations
@@ -22,9 +23,10 @@ import threading
 import traceback
 from collections.abc import Callable, Hashable, Iterator
 from types import FrameType
-from typing import Any
+from typing import Any, NamedTuple
 
 from raa1.errors import InputError
+from raa1_app.rendering.nodes import Progress
 
 Message = tuple[str, Any]
 
@@ -33,6 +35,12 @@ _LENGTH = 8
 _STOP = bytes(_LENGTH)  # a message with no content
 _LONGEST_SOCKET_FOLDER = 60  # bytes: the whole path may have about 100, and Python adds up to 40
 _SHORT_FOLDERS = ("/tmp", "/var/tmp", "/dev/shm")
+
+
+class Turn(NamedTuple):
+    job: int
+    call: bytes | None  # the pickled function and arguments of a new job, or None to go on with a paused one
+    paused: set[int]  # the paused jobs that are still wanted
 
 
 def pack(value: object) -> bytes:
@@ -80,11 +88,11 @@ class Worker:
     def is_alive(self) -> bool:
         return self._process.is_alive()
 
-    async def run(self, job: bytes, deliver: Callable[[Message], None]) -> Message:
-        """Deliver the job's items, and return the message that ends it."""
+    async def run(self, turn: Turn, deliver: Callable[[Message], None]) -> Message:
+        """Deliver the job's items, and return the message that ends its turn."""
         try:
             self._is_sending = True
-            await asyncio.get_running_loop().sock_sendall(self._socket, job)
+            await asyncio.get_running_loop().sock_sendall(self._socket, pack(turn))
             self._is_sending = False
             while True:
                 message = pickle.loads(await self._read(int.from_bytes(await self._read(_LENGTH), "little")))
@@ -135,21 +143,31 @@ def _main(server: socket.socket, seconds: float, megabytes: int) -> None:
         signal.signal(signal.SIGURG, lambda number, frame: _on_signal(server, frame))
         with contextlib.suppress(ValueError, OSError):  # macOS has no such limit
             resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))
+    paused: dict[int, Iterator[Any]] = {}
     with contextlib.suppress(ConnectionError):
         while True:
             # A request to stop may come just after its job has ended.
-            if job := _receive(server, int.from_bytes(_receive(server, _LENGTH), "little")):
+            if turn := _receive(server, int.from_bytes(_receive(server, _LENGTH), "little")):
                 _set_alarm(math.ceil(seconds) + 5)
-                server.sendall(pack(_work(server, job)))
+                server.sendall(pack(_work(server, pickle.loads(turn), paused)))
                 _set_alarm(0)
 
 
-def _work(server: socket.socket, job: bytearray) -> Message:
+def _work(server: socket.socket, turn: Turn, paused: dict[int, Iterator[Any]]) -> Message:
+    for job in paused.keys() - turn.paused:
+        del paused[job]
     try:
-        function, arguments = pickle.loads(job)
-        items = function(*arguments)
+        if turn.call is None:
+            items = paused.pop(turn.job)
+        else:
+            function, arguments = pickle.loads(turn.call)
+            items = function(*arguments)
         while found := _advance(server, items):
             server.sendall(pack(("item", found[0])))
+            # Once a job has a result to show, each report of progress is a chance to pause too.
+            if turn.call is None or not isinstance(found[0], Progress):
+                paused[turn.job] = items
+                return "paused", None
     except _Interrupted:
         return "stopped", None
     except MemoryError:

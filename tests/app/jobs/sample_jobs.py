@@ -6,6 +6,13 @@ import time
 
 import numpy as np
 
+from raa1_app.rendering.nodes import Progress
+
+
+def report(value):
+    """An item that is no result, so the job does not pause after it."""
+    return Progress(0, value)
+
 
 def echo(*values):
     yield from values
@@ -22,7 +29,7 @@ def surroundings():
 
 
 def spin():
-    yield os.getpid()
+    yield report(os.getpid())
     while True:
         try:
             sum(range(1000))
@@ -33,7 +40,7 @@ def spin():
 def stick():
     """As deaf as a long compiled routine."""
     signal.signal(signal.SIGURG, signal.SIG_IGN)
-    yield os.getpid()
+    yield report(os.getpid())
     time.sleep(600)
 
 
@@ -43,10 +50,18 @@ def chatter():
 
 
 def wait_for(path):
-    yield "started"
+    yield report("started")
     while not path.exists():
         time.sleep(0.01)
     yield "finished"
+
+
+def refine(name, log):
+    """Notes each piece of work as it is done."""
+    for stage in ("prepare", "first", "half", "last"):
+        with log.open("a") as file:
+            print(name, stage, file=file)
+        yield report(stage) if stage in ("prepare", "half") else stage
 
 
 def fail(error):

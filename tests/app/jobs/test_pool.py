@@ -37,7 +37,7 @@ async def begin(pool, *job, **options):
 
     async def consume():
         async for item in pool.stream(*job, **options):
-            items.put_nowait(item)
+            items.put_nowait(getattr(item, "text", item))
 
     task = asyncio.create_task(consume())
     return task, await items.get(), items
@@ -203,6 +203,32 @@ def test_the_queue_is_bounded_and_in_order():
     run(scenario, queue=3)
 
 
+def test_every_first_result_comes_before_any_refinement_and_no_work_is_repeated(tmp_path):
+    async def scenario(pool):
+        await asyncio.gather(*(collect(pool, jobs.identify) for _ in range(2)))  # imports are done
+        await begin(pool, jobs.spin)  # leaves one worker
+        outputs = await asyncio.gather(
+            *(collect(pool, jobs.refine, name, tmp_path / "log") for name in "abc")
+        )
+        assert [output[1::2] for output in outputs] == [["first", "last"]] * 3
+
+    run(scenario)
+    firsts = [f"{name} {stage}" for name in "abc" for stage in ("prepare", "first")]
+    refinements = [f"{name} {stage}" for name in "abc" for stage in ("half", "last")]
+    assert (tmp_path / "log").read_text().splitlines() == firsts + refinements
+
+
+def test_a_paused_job_is_not_trapped_behind_a_long_one():
+    async def scenario(pool):
+        await begin(pool, jobs.spin)  # leaves one worker, which the second `spin` takes from `echo`
+        short = asyncio.create_task(collect(pool, jobs.echo, 1, 2))
+        await asyncio.sleep(0)
+        await begin(pool, jobs.spin)
+        assert (await short)[-2:] == [1, 2]
+
+    run(scenario)
+
+
 def test_workers_end_with_a_server_that_is_killed():
     program = """
 import asyncio
@@ -211,7 +237,7 @@ from tests.app.jobs.sample_jobs import stick
 
 async def main():
     async for worker in Pool(1, 600).stream(stick):
-        print(worker, flush=True)
+        print(worker.text, flush=True)
 
 asyncio.run(main())
 """
