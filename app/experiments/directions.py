@@ -34,15 +34,6 @@ def last_step(state: State) -> int:
     return max(int(np.isfinite(run(state).log_norms[0]).sum()) - 1, 0)
 
 
-def directions_code(state: State) -> str:
-    """Defines `problem`, `m` and `directions`."""
-    state = trimmed(state)
-    return (
-        f"{experiment.starts_code(state)}\n"
-        f"directions = problem.run(starts, m=m, steps={state['steps']}, keep_directions=True).directions"
-    )
-
-
 @lru_cache(maxsize=1)
 def _run(state: State) -> Run:
     starts = experiment.starts(state)

@@ -9,7 +9,6 @@ from typing import TypeVar
 
 from raa1_app.experiments import cost
 from raa1_app.rendering.chart import Array
-from raa1_app.state.settings import Box
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -44,12 +43,6 @@ def resolution(side: int, sides: list[int]) -> str:
     if side < sides[-1]:
         return f"A first look at {side}×{side} of {sides[-1]}×{sides[-1]} points"
     return f"{side}×{side} points" + " (cut to bound the work)" * (side < SHARPEST)
-
-
-def grid_code(box: Box, side: int) -> str:
-    """Defines `x` and `y` in a script, each of shape (side, side)."""
-    lines = [f"np.linspace({low!r}, {high!r}, {side}).round(14)" for low, high in (box[:2], box[2:])]
-    return f"x, y = np.meshgrid({lines[0]}, {lines[1]})"
 
 
 @lru_cache(maxsize=16)

@@ -1,14 +1,83 @@
-"""The Python script that goes with a chart, written with the public interface alone.
-
-Every script ends with `series`, a dict from the names of the chart's layers to their y values
-(for an image, its values). The tests run each script and compare that dict with the chart.
-"""
+"""The Python script that remakes a chart. It calls `raa1_app.plot`, so it derives nothing anew."""
 
 from __future__ import annotations
 
 from textwrap import dedent
 
-from raa1_app.state import State, link
+from raa1_app.rendering.files import maker
+from raa1_app.state import GIVEN, LESSON_KEYS, LOOK, State, link
+
+# Written out even at their defaults, as a family's parameters are, so that the script is a whole record.
+_ALWAYS = ("m", "steps", "starts", "seed")
+
+_TEMPLATE = """\
+# Made by {maker} from the link {link}
+
+{imports}
+
+{problem}settings = {settings}
+figure = plot({arguments}, **settings)
+
+# The numbers of each layer. `layer.dframe()` gives them as a table, with their coordinates.
+series = {{layer.label: layer.array(layer.vdims).squeeze() for layer in figure}}
+for name, values in series.items():
+    print(name, values, sep="\\n")
+
+if __name__ == "__main__":
+    hv.save(figure, {file!r}, backend="matplotlib")
+    print("Wrote", {file!r})
+"""
+
+
+def chart_script(name: str, state: State) -> str:
+    """For the chart of this name on the state's page."""
+    is_given = GIVEN in [each["family"] for each in (state, state.pinned) if each is not None]
+    arguments = [repr(name)]
+    if is_given:
+        arguments.append("problem")
+    if state.page != "lessons":  # a lesson names its plots as `plot` does, and its file may be far away
+        arguments.append(f"page={state.page or 'explorer'!r}")
+    problem = f"{state.given.code}\n" if is_given and state.given else ""
+    settings = "{}" if state.page == "paper" else _dictionary(_settings(state))
+
+    imports = ["import holoviews as hv", ""]
+    if "raa1." in problem + settings:
+        imports.append("import raa1")
+    imports.append("from raa1_app import plot")
+    return _TEMPLATE.format(
+        maker=maker(),
+        link=link.write(state),
+        imports="\n".join(imports),
+        problem=problem,
+        settings=settings,
+        arguments=", ".join(arguments),
+        file=f"raa1-{name}.pdf",
+    )
+
+
+def _settings(state: State) -> dict[str, str]:
+    """The code for each value that the script states."""
+    chosen = dict(state.without([*LOOK, *LESSON_KEYS, "pin"]).chosen)
+    codes = _codes(state, set(chosen))
+    if state.pinned is not None:
+        # A pin is given as changes to the setting, so it must also undo what only the setting chose.
+        keys = {*dict(state.essence.chosen), *dict(state.pinned.chosen), "start"}
+        codes["pin"] = _dictionary(_codes(state.pinned, keys), indent="    ")
+    return codes
+
+
+def _codes(state: State, keys: set[str]) -> dict[str, str]:
+    stated = {"family", *state.family_values, *_ALWAYS, *keys}
+    return {
+        key: _matrix_code(state) if key == "matrix" else repr(state[key])
+        for key in state.parameters
+        if key in stated
+    }
+
+
+def _dictionary(codes: dict[str, str], indent: str = "") -> str:
+    lines = [f"{indent}    {key}={code}," for key, code in codes.items()]
+    return "\n".join(["dict(", *lines, f"{indent})"])
 
 
 def script(*parts: str) -> str:

@@ -12,7 +12,6 @@ from raa1.analysis import diagnostics
 from raa1.errors import InputError
 from raa1_app.experiments import cost, directions, experiment
 from raa1_app.experiments.not_applicable import MANY_EIGENVALUES, NotApplicable
-from raa1_app.experiments.script import script
 from raa1_app.rendering.chart import Array, Axis, Chart, Line, Series
 from raa1_app.rendering.styles import BLUE, GREEN, GREY, INK, PURPLE, RED, Style
 from raa1_app.state import State
@@ -77,26 +76,6 @@ def components(state: State) -> Chart:
         y,
         tuple(layers),
         note=" ".join(notes) + cost.cuts(state, trimmed),
-        script=script(
-            directions.directions_code(state),
-            f"""
-            values, V = problem.eigenvalues, problem.eigenvectors
-            coefficients = np.linalg.solve(V, directions[0, : {last + 1}].T)[:, : {k[-1] + 1} : {stride}]
-
-
-            def curves(eigenvalues):
-                \"""For each eigenvalue, the part along its eigenvectors and its conjugate's.\"""
-                sizes = np.zeros((len(eigenvalues), {len(k)}))
-                for size, z in zip(sizes, eigenvalues):
-                    own = abs(values.real + 1j * abs(values.imag) - z) <= 1e-12 * abs(values).max()
-                    size[:] = np.linalg.norm(V[:, own] @ coefficients[own], axis=0)
-                return {"sizes" if is_cycle else "np.log10(np.where(sizes > 0, sizes, np.nan))"}
-
-
-            groups = { {name: eigenvalues[indices].tolist() for name, indices in groups.items()}!r}
-            series = {{name: curves(eigenvalues) for name, eigenvalues in groups.items()}}
-            """,
-        ),
     )
 
 

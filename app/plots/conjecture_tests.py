@@ -14,7 +14,6 @@ from raa1.theory import conjecture
 from raa1.theory.spectrum import as_spectrum
 from raa1_app.experiments import cost, experiment
 from raa1_app.experiments.not_applicable import NotApplicable, known_worst, setting
-from raa1_app.experiments.script import problem_code, script
 from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Line, level
 from raa1_app.rendering.nodes import Button
 from raa1_app.rendering.styles import GREY, INK, MARKER, RED, RESTARTED, Style
@@ -90,19 +89,6 @@ def sampling(state: State) -> Chart:
         ),
         note=f"Of {count:,} vectors{cut}, {_above(random, found):,} are above the line, "
         f"and {_above(iterated, found):,} {repeated} of v ← X(v)v.",
-        script=script(
-            "from scipy import sparse",
-            problem_code(state),
-            f"""
-            M = sparse.diags_array(problem.eigenvalues.real)
-            vectors = np.random.default_rng({state["seed"]}).uniform(-1, 1, ({count}, M.shape[0]))
-            logs = raa1.simulate(M, vectors, steps=4 * ({repeats} + 1)).log_norms
-            with np.errstate(invalid="ignore"):  # a run that has finished has the ratio 0
-                ratios = np.nan_to_num(np.exp(logs[:, 4::4] - logs[:, :-4:4]))
-            ranks = np.unique(np.linspace(0, {count} - 1, {RANKS}).round().astype(int))
-            series = {{"random v": np.sort(ratios[:, 0])[ranks], {repeated!r}: np.sort(ratios[:, -1])[ranks]}}
-            """,
-        ),
     )
 
 
@@ -127,19 +113,6 @@ def transient(state: State) -> Chart:
             Dots(residuals, k, from_r, replace(RESTARTED, size=6)),
         ),
         note=f"The first dot is {_RATIO}. Measured between least-squares points, no ratio is above the line.",
-        script=script(
-            f"""
-            M, v = np.diag({values.tolist()!r}), {vector.tolist()!r}  # the search's find
-            run = raa1.simulate(M, v, steps={2 * len(log_r) - 2}, keep_directions=True)
-            log_r = run.log_norms[0, ::2]
-            # A cycle's least-squares point is one step of GMRES from its first residual.
-            log_w = log_r + raa1.simulate(M, run.directions[0, ::2], method="gmres", steps=1).log_norms[:, 1]
-            series = {{
-                {residuals!r}: np.exp(log_r[2:] - log_r[:-2]),
-                {between!r}: np.exp(log_w[2:] - log_w[:-2]),
-            }}
-            """
-        ),
     )
 
 

@@ -10,8 +10,6 @@ import numpy as np
 from raa1.theory.minimax import WorstCase
 from raa1_app.experiments import experiment
 from raa1_app.experiments.not_applicable import known_worst
-from raa1_app.experiments.progressive import grid_code
-from raa1_app.experiments.script import problem_code, script
 from raa1_app.rendering.chart import Axis, Chart, Dots, Image, Line, contour, grid, level
 from raa1_app.rendering.prose import basis, decimals, significant
 from raa1_app.rendering.styles import BLACK, FACTOR_SCALE, GREY, GUIDE, MARKER, RED, RESTARTED, WHITE, Style
@@ -52,16 +50,6 @@ def _over_line(state: State, worst: WorstCase) -> Chart:
             Dots("active", values[worst.indices], heights[worst.indices], _ACTIVE),
         ),
         note=_note(state, worst),
-        script=_script(
-            state,
-            f"""
-            z, unit = np.linspace({x.low!r}, {x.high!r}, {POINTS}), worst.bound or 1.0
-            series = {{
-                name: points * worst.polynomial(1 - points) / unit
-                for name, points in [("z p(1 − z)", z), ("eigenvalues", problem.eigenvalues)]
-            }}
-            """,
-        ),
     )
 
 
@@ -84,7 +72,6 @@ def _over_plane(state: State, worst: WorstCase) -> Chart:
             Dots("active", worst.active.real, worst.active.imag, _ACTIVE),
         ),
         note=f"Colour: |z p(1 − z)|^(1/{state['m'] + 1}). {_note(state, worst)}",
-        script=_script(state, f'{grid_code(box, SIDE)}\nseries = {{"gain a step": worst.gain(x + 1j * y)}}'),
         square=True,
     )
 
@@ -101,7 +88,3 @@ def _note(state: State, worst: WorstCase) -> str:
         f"The bound τ = {significant(worst.bound)} is met at {len(worst.active)} eigenvalues, "
         f"so the worst ϱ is τ^(1/{state['m'] + 1}) = {decimals(worst.factor)} ({kind})."
     )
-
-
-def _script(state: State, series: str) -> str:
-    return script(f"{problem_code(state)}\nworst = raa1.worst_case(problem.eigenvalues, m=m)", series)

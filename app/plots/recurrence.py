@@ -9,7 +9,6 @@ import numpy as np
 from raa1.analysis import diagnostics
 from raa1_app.experiments import cost, directions
 from raa1_app.experiments.not_applicable import MANY_EIGENVALUES, NotApplicable
-from raa1_app.experiments.script import script
 from raa1_app.rendering.chart import Array, Axis, Chart, Labels, Line
 from raa1_app.rendering.styles import GREY, GUIDE, INK, RESTARTED, Style
 from raa1_app.state import State
@@ -56,22 +55,6 @@ def recurrence(state: State) -> Chart:
         ),
         note=f"θ is the angle between the residuals at steps k and k + {period}. "
         f"{floor}{faint}{cost.cuts(state, trimmed)}",
-        script=script(
-            directions.directions_code(state),
-            f"""
-            u = np.where(directions.any(axis=-1, keepdims=True), directions, np.nan)
-            early, late = u[:, : -2 * (m + 1)], u[:, 2 * (m + 1) :]
-            one_minus_cos = ((early - late) ** 2).sum(axis=-1) / 2
-            z, image = early[0, :: m + 1], late[0, :: m + 1]
-            sine = np.linalg.norm(image - (z * image).sum(axis=-1, keepdims=True) * z, axis=-1)
-            curves = np.log10(np.maximum(one_minus_cos[:, ::{cycles * (m + 1)}], {ROUNDING}**2))
-            series = {{
-                {PERIODICITY!r}: curves[0],
-                "random starts": curves[1:],
-                {DISTANCE!r}: np.log10(np.maximum(sine[::{cycles}], {ROUNDING})),
-            }}
-            """,
-        ),
     )
 
 

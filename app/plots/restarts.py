@@ -12,7 +12,6 @@ import numpy as np
 from raa1 import worst_case
 from raa1_app.experiments import cost, experiment
 from raa1_app.experiments.not_applicable import known_worst
-from raa1_app.experiments.script import script
 from raa1_app.plots.history import factor_axis
 from raa1_app.plots.methods import snug
 from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Line, Series, level
@@ -115,17 +114,4 @@ def _chart(state: State, chosen: int, rows: Array, steps: int, measured_sizes: i
         y,
         tuple(layers),
         note=note,
-        script=script(
-            experiment.starts_code(state),
-            f"""
-            sizes, series = range(1, {len(rows) + 1}), {{}}
-            for method, name in {formulas!r}.items():
-                cases = [raa1.worst_case(problem.eigenvalues, m=m, method=method) for m in sizes]
-                series[name] = [case.factor for case in cases]
-            for method, name in {runs!r}.items():
-                series[name] = np.full(len(sizes), np.nan)
-                for m in sizes[:{measured_sizes}]:
-                    series[name][m - 1] = problem.run(starts, method=method, m=m, steps={steps}).factor[0]
-            """,
-        ),
     )

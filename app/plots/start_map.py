@@ -11,7 +11,6 @@ from bokeh.palettes import Viridis256
 
 from raa1_app.experiments import cost, experiment, progressive
 from raa1_app.experiments.not_applicable import NotApplicable, setting
-from raa1_app.experiments.script import problem_code, script
 from raa1_app.plots.history import history
 from raa1_app.rendering.chart import Array, Axis, Chart, Handle, Image, Picks, grid
 from raa1_app.rendering.nodes import Button
@@ -139,18 +138,6 @@ def _chart(state: State, survey: State, factors: Array, scale: ColorScale) -> Ch
         Axis("y", *box[2:]),
         (Image("ϱ", factors, box, scale), Handle("your start", x, y, MARKER, legend=False)),
         note=" ".join(notes),
-        script=script(
-            problem_code(state),
-            progressive.grid_code(box, side),
-            f"""
-            factors = []
-            for part in np.array_split(np.array([x.ravel(), y.ravel()]), {_batches(survey, side)}, axis=1):
-                starts = problem.plane_starts(*part)
-                run = problem.run(starts, method={state["method"]!r}, m=m, steps={steps(survey)})
-                factors.append(run.factor)
-            series = {{"ϱ": np.concatenate(factors).reshape(x.shape)}}
-            """,
-        ),
         square=True,
         picks=Picks("x", "y", square_around(START_X.high), also=(("start", "point"),)),
         zoom="plane",

@@ -11,7 +11,6 @@ import numpy as np
 from raa1.analysis.recommendation import DIGITS, Analysis, Trial, try_restart
 from raa1.problems.custom import run_size
 from raa1_app.experiments import experiment
-from raa1_app.experiments.script import problem_code, script
 from raa1_app.rendering.chart import Axis, Chart, Dots, Line, Series, level
 from raa1_app.rendering.prose import basis
 from raa1_app.rendering.styles import GREEN, GREY, GUIDE, INK, PLAIN, PURPLE, RED, RESTARTED, Style
@@ -47,35 +46,6 @@ def steps_chart(state: State, analysis: Analysis) -> Chart:
         _steps_axis([*predicted, *measured]),
         tuple(replace(layer, legend=not np.isnan(layer.y).all()) for layer in layers),
         note=f"Dashed: theory. Counts above {analysis.steps} are extrapolated. No mark: no convergence.",
-        script=script(
-            _runs_code(state, analysis),
-            f"""
-            def whole(count):
-                return np.where(count <= 1e11, np.maximum(np.ceil(count - 1e-9), 1), np.nan)
-
-
-            def predicted(m):
-                if not problem.eigenvalues.size:
-                    return np.nan
-                factor = raa1.worst_case(problem.eigenvalues, m=m).factor if m else problem.spectral_radius
-                return whole(raa1.theory.steps_for_digits(factor)) if factor else 2 * (m + 1)
-
-
-            def measured(m):
-                is_there = digits[m] <= -{DIGITS}
-                with np.errstate(invalid="ignore"):
-                    rest = raa1.theory.steps_for_digits(runs[m].factor, {DIGITS} + digits[m][:, -1])
-                return whole(np.where(is_there.any(axis=1), is_there.argmax(axis=1), steps + rest).max())
-
-
-            series = {{
-                "plain, by ρ(M)": [predicted(0)] * 2,
-                "{formula}": [predicted(m) for m in sizes[1:]],
-                "plain, slowest run": [measured(0)],
-                "rAA(m), slowest run": [measured(m) for m in sizes[1:]],
-            }}
-            """,
-        ),
     )
 
 
@@ -99,15 +69,6 @@ def residual_chart(state: State, analysis: Analysis) -> Chart:
         Axis("‖rₖ‖/‖r₀‖", low, high, "decades"),
         (level(f"{DIGITS} digits", -DIGITS, x, GUIDE, legend=False), *lines),
         note="Measured.",
-        script=script(
-            _runs_code(state, analysis),
-            f"""
-            series = {{
-                f"rAA({{m}})" if m else "plain": np.maximum(digits[m].max(axis=0)[:{len(k)}], {2 * _LOWEST})
-                for m in sizes
-            }}
-            """,
-        ),
     )
 
 
@@ -128,15 +89,3 @@ def _steps_axis(counts: list[float]) -> Axis:
 
 def _drawable(counts: list[float]) -> list[float]:
     return [count if count < math.inf else math.nan for count in counts]
-
-
-def _runs_code(state: State, analysis: Analysis) -> str:
-    """Defines `problem`, `sizes`, `steps`, and for each size its `runs` and their `digits`."""
-    return (
-        f"{problem_code(state)}\n"
-        f"sizes = {[t.m for t in analysis.trials]}  # 0 is the plain iteration\n"
-        f"starts, steps = problem.starts({analysis.starts}), {analysis.steps}\n"
-        "runs = {m: problem.run(starts, m=m, steps=steps) for m in sizes[1:]}\n"
-        'runs[0] = problem.run(starts, method="fixed-point", steps=steps)\n'
-        "digits = {m: (run.log_norms - run.log_norms[:, :1]) / np.log(10) for m, run in runs.items()}\n"
-    )

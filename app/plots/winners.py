@@ -18,7 +18,6 @@ from raa1.problems.small import M1
 from raa1.simulation import METHODS
 from raa1_app.experiments import cost, experiment, progressive
 from raa1_app.experiments.not_applicable import NotApplicable, two_eigenvalues
-from raa1_app.experiments.script import script
 from raa1_app.rendering.chart import Array, Axis, Chart, Handle, Image, Picks, grid
 from raa1_app.rendering.nodes import Button
 from raa1_app.rendering.prose import basis
@@ -72,11 +71,6 @@ def formula_winners(state: State) -> Chart:
         f"Winner by formula ({kind})",
         _image(_by_formula(contest), contest, WITH_FORMULA),
         "Each method's worst case over all starts. AA has no formula, so it is not in this contest.",
-        f"""
-        with np.errstate(divide="ignore"):
-            gmres = ell.sum(axis=0) ** (-1 / {contest.m})
-        factors = np.array([abs(z).max(axis=0), raa1.theory.worst_closed_form(z), gmres])
-        """,
     )
 
 
@@ -91,24 +85,6 @@ def measured_winners(state: State) -> Iterator[Chart]:
             _image(picture, contest, METHODS),
             f"Each method's slowest of the same {STARTS} starts, over {contest.steps} steps. "
             f"{progressive.resolution(len(picture), sides(state))}.",
-            f"""
-            with np.errstate(invalid="ignore"):  # the worst starts of GMRES and of rAA, then tilted ones
-                starts = np.sqrt([ell, ell * abs(z), *[ell] * {len(comparison.TILTS)}]).transpose(2, 3, 0, 1)
-            starts[..., 2:, 1] *= {comparison.TILTS}
-            starts[~np.isfinite(starts) | (starts == 0)] = 1
-            rest, units = np.array({contest.rest!r}), np.array({contest.units.tolist()!r})
-            points, factors = np.transpose([x.ravel(), y.ravel()]), []
-            for part in np.array_split(np.arange(x.size), {_batches(picture.size)}):
-                M = (rest + np.tensordot(points[part], units, 1)).repeat({STARTS}, axis=0)
-                r0 = starts.reshape(x.size, -1)[part].reshape(len(M), -1)
-                runs = [
-                    raa1.simulate(M, r0, method=method, m={contest.m}, steps={contest.steps})
-                    for method in {METHODS!r}
-                ]
-                factors.append([run.factor.reshape(len(part), -1).max(axis=1) for run in runs])
-            factors = np.concatenate(factors, axis=1).reshape(4, *x.shape)
-            factors[:, (z == 1).any(axis=0)] = np.nan  # I - M is singular
-            """,
         )
 
 
@@ -188,11 +164,10 @@ def _image(winners: Array, contest: Contest, methods: Sequence[str]) -> Image:
     return Image("winner", winners, contest.box, scale, tuple(colors))
 
 
-def _chart(state: State, name: str, title: str, image: Image, note: str, factors_code: str) -> Chart:
+def _chart(state: State, name: str, title: str, image: Image, note: str) -> Chart:
     assert state.marker is not None and state.marker_keys is not None
     contest = _contest(state)
     labels = ("Re z", "Im z") if contest.is_pair else ("m₁", "m₂")
-    eigenvalues = "x + 1j * y, x - 1j * y" if contest.is_pair else "x, y"
     return Chart(
         name,
         title,
@@ -200,25 +175,6 @@ def _chart(state: State, name: str, title: str, image: Image, note: str, factors
         Axis(labels[1], *image.box[2:]),
         (image, Handle("your matrix", *state.marker, MARKER, legend=False)),
         note=note,
-        script=script(
-            progressive.grid_code(image.box, len(image.values)),
-            f"""
-            z = np.array(np.broadcast_arrays({eigenvalues}, *{contest.held!r}))
-            with np.errstate(all="ignore"):
-                ell = np.array([
-                    np.prod([abs(1 - z[j]) / abs(z[i] - z[j]) for j in range(len(z)) if j != i], axis=0)
-                    for i in range(len(z))
-                ])
-            """,
-            factors_code,
-            f"""
-            # The values are indices into {image.categories!r}.
-            best, second = np.sort(factors, axis=0)[:2]
-            cases = [np.isnan(factors).any(axis=0), best > 1 - 1e-9, second <= best * (1 + {comparison.TIE})]
-            outcomes = [np.nan, len(factors) + 1, len(factors)]
-            series = {{"winner": np.select(cases, outcomes, factors.argmin(axis=0))}}
-            """,
-        ),
         square=True,
         picks=Picks(*state.marker_keys, square_around(M1.high)),
         zoom="view",

@@ -42,6 +42,10 @@ class Series(Node):
         object.__setattr__(self, "x", np.atleast_1d(np.asarray(self.x, dtype=float)))
         object.__setattr__(self, "y", np.atleast_1d(np.asarray(self.y, dtype=float)))
 
+    @property
+    def has_points(self) -> bool:
+        return bool((np.isfinite(self.x) & np.isfinite(self.y)).any())
+
 
 class Line(Series):
     pass
@@ -53,6 +57,10 @@ class Dots(Series):
 
 class Band(Series):
     """The area between two curves: `y` has a row for the lower and one for the upper. See `band`."""
+
+    @property
+    def has_points(self) -> bool:
+        return bool((~np.isnan(self.y)).all(axis=0).any())
 
 
 class Handle(Series):
@@ -76,6 +84,16 @@ class Image(Node):
     box: Box
     scale: ColorScale
     categories: tuple[str, ...] = ()  # if given, the values are indices into it
+
+    @property
+    def has_points(self) -> bool:
+        return bool(self.values.size)
+
+    @property
+    def category_colors(self) -> tuple[str, ...]:
+        colors, low, high = self.scale.colors, self.scale.low, self.scale.high
+        bands = (np.arange(len(self.categories)) - low) / (high - low) * len(colors)
+        return tuple(colors[band] for band in np.clip(bands.astype(int), 0, len(colors) - 1))
 
 
 @dataclass(frozen=True)
@@ -101,6 +119,10 @@ class Chart(Node):
     square: bool = False
     picks: Picks | None = None
     zoom: str | None = None  # the key of the Window setting that zooming changes
+
+    @property
+    def images(self) -> list[Image]:
+        return [layer for layer in self.children if isinstance(layer, Image)]
 
 
 def level(name: str, value: float, x: Axis, style: Style, *, legend: bool = True) -> Line:

@@ -4,46 +4,61 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from raa1_app.rendering.chart import Axis, Chart, Image, Series, grid
+from raa1_app.rendering.files import maker
+
+Row = list[object]
 
 
-def to_csv(chart: Chart) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    has_image = any(isinstance(layer, Image) for layer in chart.children)
-    writer.writerow(["series", "curve", _heading(chart.x), _heading(chart.y)] + ["value"] * has_image)
+def to_csv(chart: Chart, link: str | None = None) -> bytes:
+    """A `link` adds two last columns, filled in the first row: a comment line would trip up readers."""
+    headings: Row = ["series", "curve", _heading(chart.x), _heading(chart.y)]
+    if chart.images:
+        headings.append("value")
+    rows: list[Row] = []
     for layer in chart.children:
-        if isinstance(layer, Image):
-            writer.writerows(_pixels(layer))
-        else:
-            writer.writerows(row + [""] * has_image for row in _points(layer))
+        rows += _pixels(layer) if isinstance(layer, Image) else _points(layer)
+    if link is not None:
+        first = _padded(rows[0] if rows else [], len(headings))
+        # Without commas the link needs no quotation marks, which pgfplots does not read.
+        rows[:1] = [[*first, maker(), inert(link.replace(",", "%2C"))]]
+        headings += ["made by", "link"]
+
+    text = io.StringIO()
+    csv.writer(text).writerows(_padded(row, len(headings)) for row in [headings, *rows])
     return text.getvalue().encode("utf-8-sig")  # spreadsheets need the mark to read ϱ and ε
 
 
-def _heading(axis: Axis) -> str:
-    return _inert(f"log10 {axis.label}" if axis.scale == "decades" else axis.label)
-
-
-def _points(series: Series) -> Iterator[list[object]]:
-    for curve, ys in enumerate(np.atleast_2d(series.y).tolist(), 1):
-        for x, y in zip(np.asarray(series.x).tolist(), ys, strict=True):
-            if not (np.isnan(x) or np.isnan(y)):
-                yield [_inert(series.name), curve, x, y]
-
-
-def _pixels(image: Image) -> Iterator[list[object]]:
-    xs, ys = (points.ravel().tolist() for points in grid(image.box, len(image.values)))
-    name = _inert(image.name)
-    for y, row in zip(ys, image.values.tolist(), strict=True):
-        for x, value in zip(xs, row, strict=True):
-            if value == value:  # not NaN
-                yield [name, 1, x, y, image.categories[int(value)] if image.categories else value]
-
-
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """Keep a spreadsheet from running text as a formula."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+
+
+def _padded(row: Row, length: int) -> Row:
+    return row + [""] * (length - len(row))
+
+
+def _heading(axis: Axis) -> str:
+    return inert(f"log10 {axis.label}" if axis.scale == "decades" else axis.label)
+
+
+def _points(series: Series) -> Iterator[Row]:
+    """A band's lower edge is its curve 1, and its upper edge its curve 2."""
+    for curve, ys in enumerate(np.atleast_2d(series.y).tolist(), 1):
+        for x, y in zip(np.asarray(series.x).tolist(), ys, strict=True):
+            if not (math.isnan(x) or math.isnan(y)):
+                yield [inert(series.name), curve, x, y]
+
+
+def _pixels(image: Image) -> Iterator[Row]:
+    xs, ys = (points.ravel().tolist() for points in grid(image.box, len(image.values)))
+    name = inert(image.name)
+    for y, row in zip(ys, image.values.tolist(), strict=True):
+        for x, value in zip(xs, row, strict=True):
+            if not math.isnan(value):
+                yield [name, 1, x, y, image.categories[int(value)] if image.categories else value]

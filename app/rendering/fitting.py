@@ -10,8 +10,8 @@ import numpy as np
 from bokeh.palettes import interp_palette
 from numpy.typing import ArrayLike
 
-from raa1_app.rendering.chart import Array, Axis, Chart, Scale
-from raa1_app.rendering.styles import ColorScale
+from raa1_app.rendering.chart import Array, Axis, Chart, Scale, Series
+from raa1_app.rendering.styles import GUIDE, ColorScale
 
 LARGEST = 1e300  # an axis that reached further would overflow when it is drawn
 BANDS_PER_TICK = 40
@@ -41,6 +41,24 @@ def fitted_axis(label: str, *values: ArrayLike, scale: Scale = "linear", symbol:
     if least > 0 and scale != "decades":
         bottom = max(bottom, 0.0)
     return Axis(label, *_widened(bottom, most + margin, step), scale, symbol)
+
+
+def tightened(chart: Chart) -> Chart:
+    """The chart without the empty part of its y axis. A guide, such as the level 1, holds no room open.
+
+    An axis never grows, since a plot may have cut off a curve on purpose. A map keeps its window.
+    """
+    if chart.square or chart.images:
+        return chart
+    y = chart.y
+    layers = [layer for layer in chart.children if isinstance(layer, Series) and layer.style != GUIDE]
+    heights = _finite([layer.y for layer in layers]).clip(y.low, y.high)
+    if not heights.size:
+        return chart
+    zero = [0.0] if y.low == 0 and y.scale != "decades" else []  # factors are judged by their size
+    fitted = fitted_axis(y.label, heights, zero, scale=y.scale)
+    low, high = max(fitted.low, y.low), min(fitted.high, y.high)
+    return replace(chart, y=replace(y, low=low, high=high)) if low < high else chart
 
 
 def with_axes_of(chart: Chart, references: Sequence[Chart]) -> Chart:

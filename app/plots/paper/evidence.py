@@ -11,7 +11,6 @@ from raa1.analysis import diagnostics
 from raa1.problems.problem import random_rows
 from raa1.theory import conjecture
 from raa1_app.experiments import experiment
-from raa1_app.experiments.script import script
 from raa1_app.plots.paper.figure import Figure, setting
 from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Line
 from raa1_app.rendering.prose import decimals
@@ -24,12 +23,6 @@ SIZES = range(5, 81, 5)
 VECTORS, ITERATIONS = 10_000, 10
 QUANTILES = 51  # stand for each matrix's vectors, the least and the greatest among them
 COUNTEREXAMPLE = (0.1, 0.6, 0.8)
-
-_MATRICES_CODE = f"""
-    sizes = {SIZES!r}
-    draws = [np.random.RandomState(n).random_sample((2, n)) for n in sizes]
-    spectra = [(first - second).round(4) for first, second in draws]
-    """
 
 
 def periodicity() -> Figure:
@@ -130,14 +123,6 @@ def _periodicity_chart(state: State) -> Chart:
                 replace(RESTARTED, width=1.2, alpha=0.8),
             ),
         ),
-        script=script(
-            experiment.starts_code(state),
-            f"""
-            u = problem.run(starts, m=m, steps={steps}, keep_directions=True).directions
-            period = 2 * (m + 1)
-            series = {{"four starts, measured": ((u[:, :-period] - u[:, period:]) ** 2).sum(axis=2) / 2}}
-            """,
-        ),
     )
 
 
@@ -150,14 +135,6 @@ def _components_chart(state: State, k: int, sizes: Array) -> Chart:
         Axis("eigenvalue's index i, in rising order", 0, len(index) + 1, "whole", "i"),
         Axis("|vᵢᵀrₖ|/‖rₖ‖", 1e-20, 10, "log"),
         (Line(others, index, sizes[1:], RESTARTED.faint()), Dots("one start", index, sizes[0], RESTARTED)),
-        script=script(
-            experiment.starts_code(state),
-            f"""
-            u = problem.run(starts, steps={SNAPSHOTS[-1]}, keep_directions=True).directions[:, {k}]
-            sizes = np.abs(u @ problem.eigenvectors[:, problem.eigenvalues.argsort()])
-            series = {{"one start": sizes[0], "{others}": sizes[1:]}}
-            """,
-        ),
     )
 
 
@@ -178,22 +155,6 @@ def _sampling_chart(title: str, iterations: int, spectra: list[Array], ratios: l
             ),
         ),
         note=f"{QUANTILES} quantiles of {VECTORS:,} samples, extremes included.",
-        script=script(
-            _MATRICES_CODE,
-            f"""
-            quantiles = []
-            for values in spectra:
-                vectors = np.random.default_rng(0).uniform(-1, 1, ({VECTORS}, len(values)))
-                logs = raa1.simulate(np.diag(values), vectors, steps={4 * (iterations + 1)}).log_norms
-                roots = np.exp((logs[:, -1] - logs[:, -5]) / 4)
-                quantiles.append(np.quantile(roots, np.linspace(0, 1, {QUANTILES})))
-            series = {{
-                "samples": np.ravel(quantiles),
-                "ρ(M) (exact)": [abs(values).max() for values in spectra],
-                "conjectured maximum": [raa1.worst_case(values).factor for values in spectra],
-            }}
-            """,
-        ),
     )
 
 
@@ -212,5 +173,4 @@ def _diagonals_chart(spectra: list[Array]) -> Chart:
                 legend=False,
             ),
         ),
-        script=script(_MATRICES_CODE, 'series = {"eigenvalues": np.concatenate(spectra)}'),
     )

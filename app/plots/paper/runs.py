@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from raa1_app.experiments import experiment
-from raa1_app.experiments.script import script
 from raa1_app.plots.history import history
 from raa1_app.plots.paper.figure import setting
 from raa1_app.rendering.chart import Axis, Chart, Dots
@@ -52,18 +51,10 @@ def spectra(name: str, problems: Problems, *, moduli: bool = False) -> Chart:
         values = experiment.problem(setting(family=family)).eigenvalues
         values = np.sort(np.abs(values) if moduli else values)
         layers.append(Dots(title, np.arange(1, len(values) + 1) / len(values), values, style))
-    values_code = "raa1.problems.paper(name).eigenvalues"
     return Chart(
         name,
         "The three spectra",
         Axis("index i/n, in rising order", 0, 1.03, symbol="i/n"),
         Axis("|mᵢ|", 0, 1) if moduli else Axis("mᵢ", -0.8, 0.8),
         tuple(layers),
-        script=script(
-            f"""
-            series = {{}}
-            for name, title in {dict(problems)!r}.items():
-                series[title] = np.sort({f"np.abs({values_code})" if moduli else values_code})
-            """
-        ),
     )

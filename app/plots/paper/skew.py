@@ -8,7 +8,6 @@ import numpy as np
 from scipy.optimize import brentq
 
 from raa1 import simulate, theory
-from raa1_app.experiments.script import script
 from raa1_app.plots.paper import runs
 from raa1_app.plots.paper.figure import Figure, setting
 from raa1_app.rendering.chart import Axis, Chart, Dots, Labels, Line, level
@@ -90,17 +89,6 @@ def _factor_chart() -> Chart:
                 for name, (method, style) in measured.items()
             ),
         ),
-        script=script(
-            """
-            fine, coarse = np.linspace(0, 1.5, 151), np.linspace(0.05, 1.45, 15)
-            turns = [[[0, -rho], [rho, 0]] for rho in coarse]
-            series = {
-                "worst rAA(1) (exact)": raa1.theory.worst_skew(fine),
-                "plain, measured": raa1.simulate(turns, [1, 0], method="fixed-point").factor,
-                "rAA(1), measured": raa1.simulate(turns, [1, 0]).factor,
-            }
-            """
-        ),
     )
 
 
@@ -132,15 +120,4 @@ def _steps_chart(threshold: float) -> Chart:
             ),
         ),
         note=f"For each method, from the bottom up: ν = {', '.join(map(str, DIGITS))}.",
-        script=script(
-            f"""
-            digits = np.array({DIGITS})[:, None]
-            plain = np.linspace(0.005, 0.999, 200)
-            accelerated = raa1.theory.worst_skew(np.linspace(0.005, {accelerated[-1]:.3f}, 200))
-            series = {{
-                "plain (exact)": raa1.theory.steps_for_digits(plain, digits),
-                "rAA(1) (exact)": raa1.theory.steps_for_digits(accelerated, digits),
-            }}
-            """
-        ),
     )

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from raa1 import simulate, theory
-from raa1_app.experiments.script import script
 from raa1_app.plots.history import factor_axis, history
 from raa1_app.plots.paper import runs
 from raa1_app.plots.paper.figure import Figure, setting
@@ -113,16 +112,6 @@ def _cross_sections(number: int, pairs: Sequence[Pair]) -> Chart:
             Line("formula (exact)", fine, formula, replace(RESTARTED.theory(), dash="solid")),
             *measured,
         ),
-        script=script(
-            f"""
-            pairs = {names!r}
-            fine, coarse = np.logspace(-2, 2, {len(fine)}), np.logspace(-2, 2, {len(coarse)})
-            starts = [[1, eps] for eps in coarse]
-            series = {{"formula (exact)": [raa1.theory.factor_2x2(*pair, fine) for pair in pairs.values()]}}
-            for name, pair in pairs.items():
-                series[name] = raa1.simulate(np.diag(pair), starts, steps=40).factor
-            """
-        ),
     )
 
 
@@ -130,18 +119,12 @@ def _maps() -> tuple[Chart, Chart]:
     box = (-1.0, 1.0, -1.0, 1.0)
     m1, m2 = grid(box, MAP_SIZE)
     worst = theory.worst_2x2(m1, m2)
-    code = f"""
-        m1 = np.linspace(-1, 1, {MAP_SIZE}).round(14)[None, :]
-        m2 = m1.T
-        worst = raa1.theory.worst_2x2(m1, m2)
-        """
     worst_map = Chart(
         "worst-2x2",
         "Worst-case ϱ of rAA(1) (exact)",
         Axis("m₁", -1, 1),
         Axis("m₂", -1, 1),
         (Image("ϱ", worst, box, FACTOR_SCALE),),
-        script=script(code, 'series = {"ϱ": worst}'),
         square=True,
     )
     return worst_map, replace(
@@ -151,12 +134,5 @@ def _maps() -> tuple[Chart, Chart]:
         children=(
             Image("ratio", theory.ratio_to_plain(worst, [m1, m2]), box, RATIO_SCALE),
             Line("no gain: m₂ = −m₁", [-1, 1], [1, -1], Style(BLACK, "dashed", 1.2)),
-        ),
-        script=script(
-            code,
-            """
-            plain = np.maximum(abs(m1), abs(m2))
-            series = {"ratio": np.divide(worst, plain, out=np.ones_like(worst), where=plain > 0)}
-            """,
         ),
     )

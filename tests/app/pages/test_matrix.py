@@ -50,7 +50,7 @@ def test_each_example_opens_and_its_scripts_recompute_its_charts(name):
     state, notices = link.read(button.link)
     assert not notices
     assert "An example" in words(state)
-    assert [len(check_script(chart)) > 2 for chart in shown(state, Chart)] == [True, True]
+    assert [len(check_script(chart, state)) > 2 for chart in shown(state, Chart)] == [True, True]
 
 
 def test_an_upload_is_described_and_its_scripts_read_the_file(tmp_path, monkeypatch):
@@ -62,7 +62,7 @@ def test_an_upload_is_described_and_its_scripts_read_the_file(tmp_path, monkeypa
         assert part in words(state)
     assert not shown(state, Html)
     for chart in shown(state, Chart):
-        check_script(chart)
+        check_script(chart, state)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_edge_cases_show_no_nan(value):
     assert not re.search(r"\b(nan|inf)\b", " ".join([words(state), *cells]))
     for chart in shown(state, Chart):
         assert np.isfinite([chart.y.low, chart.y.high]).all() and chart.y.low < chart.y.high
-        check_script(chart)
+        check_script(chart, state)
 
 
 def test_a_refusal_comes_before_anything_is_shown():

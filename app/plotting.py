@@ -1,0 +1,93 @@
+"""`raa1_app.plot`: any plot of the dashboard as a HoloViews object."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import holoviews as hv
+
+from raa1.errors import InputError
+from raa1.problems import Problem
+from raa1_app import pages
+from raa1_app.lessons.vocabulary import PLOTS
+from raa1_app.plots.paper import FIGURES
+from raa1_app.rendering.as_holoviews import as_holoviews
+from raa1_app.rendering.chart import Chart
+from raa1_app.rendering.fitting import tightened
+from raa1_app.rendering.nodes import Node
+from raa1_app.state import GivenProblem, State
+
+
+def plot(
+    name: str,
+    problem: Any = None,
+    *,
+    page: str | None = None,
+    pin: Mapping[str, Any] | None = None,
+    **settings: Any,
+) -> hv.Overlay:
+    """A plot of the dashboard, with one labelled element for each curve, band, map or set of dots.
+
+    `name` is one that lessons use, such as "history" or "worst-map". With `page`, such as "compare",
+    it is that of any plot on that page. `problem` is your own iteration matrix M, or a
+    `raa1.problems.Problem`. The `settings` are the keys of a link. `pin` holds the changes that lead
+    to a second setting, which is drawn as a ghost.
+
+    >>> figure = plot("history", family="two-grid", m=3)
+    >>> [dimension.label for dimension in figure.last.dimensions()]
+    ['step k', 'ϱₖ']
+    """
+    state = _state(problem, settings)
+    if pin is not None:
+        if not isinstance(pin, Mapping):
+            raise InputError(f"pin must be a dict of settings, such as {{'m': 2}}, not {pin!r}.")
+        state = state.with_pin(state.change(pin))
+    chart = _named(name, state) if page is None else _on_page(name, replace(state, page=_route(page)))
+    return as_holoviews(tightened(chart))
+
+
+def _state(problem: Any, settings: Mapping[str, Any]) -> State:
+    if isinstance(problem, Problem):
+        return State().with_problem(GivenProblem.of(problem)).change(settings)
+    if problem is not None:
+        return State().change({"family": "custom", "matrix": problem, **settings})
+    return State().change(settings)
+
+
+def _route(page: str) -> str:
+    routes = {route or "explorer": route for route in pages.PAGES}
+    if not isinstance(page, str) or page not in routes:
+        raise InputError(f"page must be one of {', '.join(routes)}, not {page!r}.")
+    return routes[page]
+
+
+def _named(name: str, state: State) -> Chart:
+    if not isinstance(name, str) or name not in PLOTS:
+        raise InputError(
+            f"There is no plot {name!r}. Choose from {', '.join(PLOTS)}, or name the page that it is on."
+        )
+    return PLOTS[name](state)
+
+
+def _on_page(name: str, state: State) -> Chart:
+    others = []
+    for chart in _charts(state):
+        if chart.name == name:
+            return chart
+        others.append(chart.name)
+    raise InputError(
+        f"With these settings the page has no plot {name!r}. It has {', '.join(others) or 'none'}."
+    )
+
+
+def _charts(state: State) -> Iterator[Chart]:
+    if state.page == "paper":  # figure by figure, so that those after the wanted one are not computed
+        for compute in FIGURES.values():
+            yield from compute().charts
+        return
+    trees = (item for item in pages.content(state) if isinstance(item, Node))
+    finished = deque(trees, maxlen=1)[0]
+    yield from (node for node in finished.walk() if isinstance(node, Chart))

@@ -1,0 +1,128 @@
+"""One printed plot: HoloViews draws its layers, and this file its axes and its colour bar."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from holoviews.plotting.mpl import MPLRenderer
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PathCollection
+from matplotlib.colors import ListedColormap, Normalize
+
+from raa1_app.rendering import lettering
+from raa1_app.rendering.as_holoviews import as_holoviews
+from raa1_app.rendering.chart import Axis, Chart
+from raa1_app.rendering.lettering import raised
+from raa1_app.rendering.print_sheet import Place, Sheet
+from raa1_app.rendering.print_styles import SMALL, TYPE
+from raa1_app.rendering.styles import ColorScale
+
+# In inches.
+LEFT, RIGHT, BELOW = 0.66, 0.16, 0.42
+COLOR_BAR = 0.12  # without its ticks' text
+LARGEST_SQUARE, TALLEST, LOWEST = 4.2, 3.2, 1.5
+
+
+def draw_frame(sheet: Sheet, chart: Chart, left: float, top: float, cell: float) -> float:
+    """Draw the chart in a column `cell` wide, and return where the label of its x axis ends."""
+    scales = [image.scale for image in chart.images if not image.categories]
+    room = cell - LEFT - RIGHT
+    if scales:
+        ticks = [lettering.width(raised(text), SMALL) for _, text in scales[-1].ticks]
+        room -= COLOR_BAR + max([0.4, *ticks])
+    if chart.square:
+        width = height = min(room, LARGEST_SQUARE)
+    else:
+        width, height = room, min(max(0.68 * room, LOWEST), TALLEST)
+    if scales:
+        top += 0.16  # for the colour bar's label
+    place = Place(left + LEFT + (room - width) / 2, top, width, height)
+
+    axes = sheet.axes(place)
+    _draw_layers(axes, chart)
+    _set_scale(axes, "x", chart.x, width / 0.5)
+    _set_scale(axes, "y", chart.y, height / 0.28)
+    _unclip_dots(axes)
+    axes.set_aspect("auto")
+    axes.spines[:].set_visible(True)
+    axes.tick_params(labelsize=SMALL, length=2.5, width=0.6, pad=2)
+    for side in (axes.xaxis, axes.yaxis):
+        side.set_zorder(-1)  # the grid goes under HoloViews' first layer
+    if not chart.images:
+        axes.grid(color="#e6e9ee", linewidth=0.5)
+    if scales:
+        _draw_color_bar(sheet.axes(Place(place.left + width + 0.07, top, 0.09, height)), scales[-1])
+    return top + height + BELOW
+
+
+def _draw_layers(axes: Axes, chart: Chart) -> None:
+    """The sheet has its own place for a title, a legend and a colour bar."""
+    overlay = as_holoviews(chart)
+    if not len(overlay):
+        return
+    bare = dict.fromkeys(["show_legend", "show_title", "apply_ranges", "apply_ticks"], False)
+    overlay.opts(backend="matplotlib", sublabel_format="", **bare)
+    for image in overlay.traverse(specs=[hv.Image]):
+        image.opts(backend="matplotlib", colorbar=False)
+    MPLRenderer.get_plot(overlay, fig=axes.figure, axis=axes)
+    axes.set_title("")
+
+
+def _unclip_dots(axes: Axes) -> None:
+    """A dot on the frame is drawn whole, and one outside it not at all."""
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    for dots in axes.findobj(PathCollection):
+        points = np.ma.filled(dots.get_offsets(), np.nan)
+        x, y = points.T
+        dots.set_offsets(points[(left <= x) & (x <= right) & (bottom <= y) & (y <= top)])
+        dots.set_clip_on(False)
+
+
+def _set_scale(axes: Axes, which: str, axis: Axis, room: float) -> None:
+    """Set up the "x" or the "y" axis, with at most about `room` ticks."""
+    if which == "x":
+        side, set_scale, set_ends, turn = axes.xaxis, axes.set_xscale, axes.set_xlim, {}
+    else:
+        side, set_scale, set_ends, turn = axes.yaxis, axes.set_yscale, axes.set_ylim, _upright(axis.label)  # type: ignore[assignment]
+    if axis.scale == "log":
+        set_scale("log", nonpositive="mask")
+    else:
+        set_scale("linear")
+    set_ends(axis.low, axis.high)
+    side.set_label_text(raised(axis.label), size=TYPE, **turn)
+    side.labelpad = 3
+    side.set_minor_locator(ticker.NullLocator())
+    side.set_major_locator(_locator(axis, bins=min(max(int(room), 4), 7)))
+    if axis.scale == "log":
+        is_modest = axis.low >= 1e-3 and axis.high <= 1e4
+        side.set_major_formatter(lambda value, _: f"{value:g}" if is_modest else lettering.scientific(value))
+    elif axis.scale == "decades":
+        side.set_major_formatter(lambda value, _: raised(f"10^({value:z.6g})"))
+
+
+def _locator(axis: Axis, bins: int) -> ticker.Locator:
+    even = ticker.MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10], integer=axis.scale != "linear")
+    if axis.scale != "log":
+        return even
+    if axis.high < 99 * axis.low:
+        return ticker.LogLocator(subs=(1, 2, 5))
+    powers = np.asarray(even.tick_values(math.log10(axis.low), math.log10(axis.high)))
+    return ticker.FixedLocator((10.0 ** powers.clip(-307, 307)).tolist())
+
+
+def _upright(label: str) -> dict[str, Any]:
+    """A lone symbol is hard to know when it lies on its side."""
+    return {"rotation": 0, "va": "center", "ha": "right"} if len(label) <= 2 else {}
+
+
+def _draw_color_bar(axes: Axes, scale: ColorScale) -> None:
+    colors = ScalarMappable(Normalize(scale.low, scale.high), ListedColormap(scale.colors))
+    bar = axes.figure.colorbar(colors, cax=axes)
+    bar.set_ticks([value for value, _ in scale.ticks], labels=[raised(text) for _, text in scale.ticks])
+    axes.tick_params(labelsize=SMALL, length=2, width=0.6, pad=1.5)
+    axes.set_title(raised(scale.label), size=TYPE, loc="left", pad=6)
