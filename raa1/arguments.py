@@ -33,3 +33,13 @@ def as_array(name: str, values: object) -> np.ndarray:
         return np.asarray(values)
     except ValueError:
         raise InputError(f"{name} has rows that differ in length: give rows of one length.") from None
+
+
+def real_array(name: str, values: object) -> np.ndarray:
+    """`values` as an array of floats, if they are all real and finite."""
+    array = as_array(name, values)
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{name} must hold real numbers only.")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} holds NaN or infinity: every entry must be finite.")
+    return array.astype(float, copy=False)

@@ -11,7 +11,8 @@ import textwrap
 from typing import Any
 
 from raa1 import formats
-from raa1.analysis.recommendation import Analysis, Trial, restart_sizes, try_restart
+from raa1.analysis.recommendation import Analysis, restart_sizes
+from raa1.analysis.trial import Trial, try_restart
 from raa1.errors import InputError
 from raa1.problems import Problem, custom
 from raa1.problems.splitting import NAMES, WEIGHTED
@@ -71,7 +72,7 @@ def _as_json(analysis: Analysis, m: int) -> dict[str, Any]:
         "fixed_point_is_exact": plain.is_exact,
         **{key: value for key, value in _row(trial).items() if key != "m" and "steps" not in key},
         "starts": analysis.starts,
-        "run_length": analysis.steps,
+        "run_length": analysis.run_length,
         "table": [_row(trial) for trial in analysis.trials],
         "recommended_m": best.m if best else None,
         "recommendation": analysis.recommendation,

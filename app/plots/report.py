@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from raa1.analysis.recommendation import DIGITS, Analysis, Trial, count_text
+from raa1.analysis.recommendation import Analysis
+from raa1.analysis.trial import DIGITS, Trial, count_text
 from raa1.problems import Problem
 from raa1_app.rendering.nodes import Readout, Table
 from raa1_app.rendering.prose import MISSING, basis, telling_decimals
@@ -55,7 +56,7 @@ def reminders(analysis: Analysis, splitting: str) -> list[str]:
 
 def caveats(analysis: Analysis, problem: Problem) -> list[str]:
     """How far the numbers can be trusted."""
-    notes = [f"Measured: {analysis.starts} random starts, {analysis.steps} steps each."]
+    notes = [f"Measured: {analysis.starts} random starts, {analysis.run_length} steps each."]
     if any(t.measured_steps < math.inf and not t.is_counted for t in analysis.trials):
         # Far from normal, a long plateau can end in a sudden drop.
         error = "can be far off either way" if problem.structure == "non-normal" else "tends to be too low"

@@ -8,7 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from raa1.analysis.recommendation import DIGITS, Analysis, Trial, try_restart
+from raa1.analysis.recommendation import Analysis
+from raa1.analysis.trial import DIGITS, Trial, try_restart
 from raa1.problems.custom import run_size
 from raa1_app.experiments import experiment
 from raa1_app.rendering.chart import Axis, Chart, Dots, Line, Series, level
@@ -45,12 +46,12 @@ def steps_chart(state: State, analysis: Analysis) -> Chart:
         x,
         _steps_axis([*predicted, *measured]),
         tuple(replace(layer, legend=not np.isnan(layer.y).all()) for layer in layers),
-        note=f"Dashed: theory. Counts above {analysis.steps} are extrapolated. No mark: no convergence.",
+        note=f"Dashed: theory. Counts above {analysis.run_length} are extrapolated. No mark: no convergence.",
     )
 
 
 def residual_chart(state: State, analysis: Analysis) -> Chart:
-    last = min(analysis.steps, max(10, 1.15 * max(t.measured_steps for t in analysis.trials)))
+    last = min(analysis.run_length, max(10, 1.15 * max(t.measured_steps for t in analysis.trials)))
     k = np.arange(int(last) + 1)
     # An exact finish is drawn as a drop through the floor.
     curves = {t: np.maximum(t.slowest[k], 2 * _LOWEST) for t in analysis.trials}

@@ -1,114 +1,99 @@
-"""Whether Anderson acceleration helps on a problem, and with which restart size.
-
-Each restart size is tried twice over: by the worst-case formula, and by runs from random starts.
-The formula leads where it is exact. Where it is an estimate, the runs have the last word.
-"""
+"""Whether Anderson acceleration helps on a problem, and with which restart size and damping."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from raa1 import theory
-from raa1.errors import InputError
+from raa1.analysis import report
+from raa1.analysis.trial import DIGITS, WORTHWHILE, Trial, count_text, deciding_eigenvalues
 from raa1.problems.problem import Problem
-from raa1.theory.minimax import worst_case
+from raa1.theory.damping import best_damping
 from raa1.theory.spectrum import NOISE
 
-DIGITS = 8
 RESTART_SIZES = (1, 2, 3, 5, 10)
-WORTHWHILE = 1.25  # fewer steps by less than this ratio do not pay for a longer history
-_NEVER = 1e11  # so many steps mean a factor of 1, to the accuracy of the worst case
+RULE = (
+    f"The recommendation is the smallest m that takes at most {WORTHWHILE:g} times the fewest steps. "
+    "It names a damping β if that saves a fifth of them."
+)
+_ALL_BRACKETS_UP_TO = 100  # for a larger n, only the settings that the answer is about get one
 _HOW = {
     "exact": "at the worst-case rate",
-    "estimate": "by the estimate",
+    "estimate": "at the rate that the eigenvalues suggest",
     "measured": "in the slowest run",
+    "typical": "in a typical run near the solution",
     "extrapolated": "if the slowest run keeps its pace",
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """What formula and runs say of rAA(m), or for m = 0 of the plain iteration.
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """What `analyze` found. Printing it gives the whole report."""
 
-    Steps are those for 8 digits: infinite without convergence, and NaN if unknown.
-    """
+    starts: int
+    trials: Sequence[Trial]  # undamped and by rising m, so the plain iteration is first
+    damped: Sequence[Trial] = ()
+    problem: Problem | None = None
+    setting: tuple[int, float] = (1, 1.0)  # the m and β that were asked about
 
-    m: int
-    factor: float  # the worst case, or NaN if no eigenvalue is known
-    is_exact: bool
-    is_bound: bool  # whether the factor bounds every cycle; even an exact ρ(M) does so only for a normal M
-    measured: tuple[float, float]  # the least and the greatest factor of the runs
-    measured_steps: float  # of the slowest run; extrapolated if it did not get there
-    slowest: np.ndarray  # for each step k, the greatest log₁₀(‖r_k‖/‖r_0‖) of the runs
-
-    @property
-    def name(self) -> str:
-        return f"rAA({self.m})" if self.m else "plain"
+    def __repr__(self) -> str:
+        notes = self.problem.notes if self.problem else ()
+        paragraphs = [textwrap.fill(text, 100) for text in (self.recommendation, *notes)]
+        return "\n\n".join([*paragraphs, report.aligned(report.table(self.rows))])
 
     @property
-    def predicted_steps(self) -> float:
-        if self.factor == 0:  # an exact finish takes at most two cycles
-            return 2 * (self.m + 1)
-        return _whole(float(theory.steps_for_digits(self.factor, DIGITS)))
+    def m(self) -> int | None:
+        """The recommended restart size: 0 for the plain iteration, and None if nothing converges."""
+        return self.best.m if self.best else None
 
     @property
-    def is_counted(self) -> bool:
-        """Whether every run gained the digits, so that `measured_steps` is a count."""
-        return self.measured_steps < len(self.slowest)
-
-    @property
-    def is_contradicted(self) -> bool:
-        """Whether runs are clearly slower than the worst case, or converge against an estimate."""
-        if self.predicted_steps == math.inf:
-            gains_a_digit = self.measured[1] < 0.1 ** (2 / len(self.slowest))  # in the second half
-            return not self.is_exact and (self.is_counted or gains_a_digit)
-        return self.measured_steps > WORTHWHILE * self.predicted_steps + 2 * (self.m + 1)
-
-    @property
-    def is_slowing(self) -> bool:
-        """Whether the last quarter of the runs gained clearly less than the quarter before it."""
-        quarter = len(self.slowest) // 4
-        last, middle, first = self.slowest[[-1, -1 - quarter, -1 - 2 * quarter]]
-        return bool(WORTHWHILE * (middle - last) < first - middle)
-
-    @property
-    def basis(self) -> str:
-        """What `steps` rests on: "exact", "estimate", "measured" or "extrapolated"."""
-        if self.is_counted and (self.factor == 0 or not self.is_bound):
-            return "measured"
-        if self.is_contradicted or not self.predicted_steps >= self.measured_steps:
-            return "measured" if self.is_counted else "extrapolated"
-        # A short run has not yet met the slowest modes, so its own extrapolation is hopeful.
-        return "exact" if self.is_bound else "estimate"
+    def damping(self) -> float:
+        """The recommended β."""
+        return self.best.damping if self.best else 1.0
 
     @property
     def steps(self) -> float:
-        """The steps to plan for."""
-        return self.predicted_steps if self.basis in ("exact", "estimate") else self.measured_steps
-
-
-@dataclass(frozen=True, eq=False)
-class Analysis:
-    starts: int
-    trials: Sequence[Trial]  # by rising m, so the plain iteration is first
+        """The steps for 8 digits to expect with the recommended setting."""
+        return self.best.steps if self.best else math.inf
 
     @property
-    def steps(self) -> int:
-        """The length of each run."""
+    def run_length(self) -> int:
         return len(self.trials[0].slowest) - 1
 
-    def of(self, m: int) -> Trial:
-        return next(trial for trial in self.trials if trial.m == m)
+    def of(self, m: int, damping: float = 1.0) -> Trial:
+        return next(t for t in (*self.trials, *self.damped) if (t.m, t.damping) == (m, damping))
+
+    @property
+    def rows(self) -> list[Trial]:
+        """The trials worth showing: of the damped ones, those recommended or asked about."""
+        best = self.best
+        shown = [t for t in self.damped if t is best or (t.m, t.damping) == self.setting]
+        return sorted([*self.trials, *shown], key=lambda trial: trial.m)
 
     @property
     def best(self) -> Trial | None:
-        """The smallest restart size that is nearly as quick as any, unless none converges."""
-        fewest = min(trial.steps for trial in self.trials)
-        return next(t for t in self.trials if t.steps <= WORTHWHILE * fewest) if fewest < math.inf else None
+        """See RULE. None if nothing converges."""
+        candidates = []
+        for trial in self.trials:
+            rivals = [t for t in self.damped if t.m == trial.m and WORTHWHILE * t.steps <= trial.steps]
+            candidates.append(min([trial, *rivals], key=lambda t: t.steps))
+        fewest = min(trial.steps for trial in candidates)
+        return next(t for t in candidates if t.steps <= WORTHWHILE * fewest) if fewest < math.inf else None
+
+    def with_brackets(self, add_bracket: Callable[[Trial], Trial]) -> Analysis:
+        assert self.problem is not None
+        wanted = [self.trials[0], self.of(*self.setting), self.best]
+        if self.problem.n <= _ALL_BRACKETS_UP_TO:
+            wanted += self.rows
+        trials, damped = (
+            [add_bracket(trial) if trial in wanted else trial for trial in group]
+            for group in (self.trials, self.damped)
+        )
+        return replace(self, trials=trials, damped=damped)
 
     @property
     def recommendation(self) -> str:
@@ -133,11 +118,11 @@ class Analysis:
         plain = self.trials[0]
         if plain.steps < math.inf:
             how = "" if plain.basis == basis else f" {_HOW[plain.basis]}"
-            return f"the plain iteration needs {count_text(plain.steps)}{how}"
+            return f"the plain iteration takes {count_text(plain.steps)}{how}"
         if plain.predicted_steps == math.inf:
             is_slow = plain.factor < 1 - NOISE
             return f"the plain iteration {'needs over 10¹¹' if is_slow else 'does not converge'}"
-        return f"the plain iteration is not converging after {self.steps} steps"
+        return f"the plain iteration is not converging after {self.run_length} steps"
 
     def _without_convergence(self) -> str:
         lucky = min((t for t in self.trials if t.is_counted), key=lambda t: t.measured_steps, default=None)
@@ -157,40 +142,17 @@ def restart_sizes(n: int, m: int) -> list[int]:
     return sorted({0, m, *(min(size, n) for size in RESTART_SIZES)})
 
 
-def try_restart(problem: Problem, m: int, *, starts: int, steps: int) -> Trial:
-    """Apply the formula to rAA(m), and run it from the problem's first random starts."""
-    if problem.is_singular:
-        raise InputError(
-            "I − M is singular to working precision: M has an eigenvalue 1, so there is no factor to report. "
-            "Remove that mode, or try another splitting or ω."
-        )
-    factor = problem.spectral_radius
-    if m and problem.eigenvalues.size:
-        factor = worst_case(problem.eigenvalues, m=m).factor
-    is_bound = problem.complete_spectrum and problem.is_normal
-    is_exact = is_bound if m else problem.is_radius_exact
-
-    run = problem.run(
-        problem.starts(starts), method="restarted" if m else "fixed-point", m=m or 1, steps=steps
-    )
-    digits = (run.log_norms - run.log_norms[:, :1]) / np.log(10)
-    is_there = digits <= -DIGITS
-    with np.errstate(invalid="ignore"):
-        extrapolated = steps + theory.steps_for_digits(run.factor, DIGITS + digits[:, -1])
-    counts = np.where(is_there.any(axis=1), is_there.argmax(axis=1), extrapolated)
-    measured_steps = _whole(float(np.where(np.isnan(counts), np.inf, counts).max()))  # NaN: it broke down
-    measured = float(np.fmin.reduce(run.factor)), float(np.fmax.reduce(run.factor))
-    return Trial(m, factor, is_exact, is_bound, measured, measured_steps, digits.max(axis=0))
-
-
-def count_text(steps: float) -> str:
-    if steps == math.inf:
-        return "never"
-    return f"{steps:,.0f}" if steps < 1e6 else "over 10⁶"
-
-
-def _whole(steps: float) -> float:
-    if math.isnan(steps):
-        return steps
-    # A count such as 8, for the factor 0.1, must not be rounded up to 9.
-    return max(1, math.ceil(steps - 1e-9)) if steps <= _NEVER else math.inf
+def promising_settings(analysis: Analysis) -> list[tuple[int, float]]:
+    """The damped settings to try: the one asked about, and the best β for each m where it may pay."""
+    assert analysis.problem is not None
+    values = deciding_eigenvalues(analysis.problem)
+    trials = analysis.trials[1:] if values.size else []
+    if np.iscomplexobj(values):  # β then takes a search, which is worth it for one size only
+        trials = [trial for trial in trials if trial.m == (analysis.m or 1)]
+    settings = {analysis.setting}
+    for trial in trials:
+        best = best_damping(values, m=trial.m)
+        if best.factor < min(trial.factor**WORTHWHILE, 1):
+            # An exact finish needs every digit of β, which nobody would type.
+            settings.add((trial.m, float(f"{best.damping:.4g}")))
+    return sorted(setting for setting in settings if setting[1] != 1)

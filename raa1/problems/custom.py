@@ -108,8 +108,12 @@ def step_work(matrix: GivenMatrix, splitting: str, m: int) -> float:
 
 
 def run_size(matrix: GivenMatrix, splitting: str) -> tuple[int, int]:
+    return affordable_runs(step_work(matrix, splitting, 1))
+
+
+def affordable_runs(work_in_a_step: float) -> tuple[int, int]:
     """The starts and the steps to suggest: a large matrix gets fewer starts, and then fewer steps."""
-    affordable = _RUN_WORK / step_work(matrix, splitting, 1)
+    affordable = _RUN_WORK / work_in_a_step
     starts = int(np.clip(affordable // STEPS[1], *STARTS))
     return starts, int(np.clip(affordable / starts // 20 * 20, *STEPS))
 
@@ -120,9 +124,10 @@ def safe_weight(matrix: GivenMatrix) -> float:
 
 
 def _make(matrix: GivenMatrix, splitting: str, omega: float) -> Problem:
-    return SplitProblem(
-        matrix.entries, splitting, omega, int(_SPECTRUM_WORK / step_work(matrix, splitting, 1))
-    )
+    work = step_work(matrix, splitting, 1)
+    problem = SplitProblem(matrix.entries, splitting, omega, int(_SPECTRUM_WORK / work))
+    problem.step_work = work
+    return problem
 
 
 _EXAMPLE = [[0.8, 0.1, 0, 0], [0.1, 0.6, 0.2, 0], [0, 0.2, 0.3, 0.1], [0, 0, 0.1, -0.4]]

@@ -16,11 +16,6 @@ Spectrum = Callable[[bool], tuple[Array, Array | None]]
 _SHARP = 2e-5  # an error in ρ(M), or above 1 a relative one, that four decimals allow
 
 
-def as_dense(M: Any) -> Array:
-    """The entries of an array, a sparse matrix or an operator."""
-    return M if isinstance(M, np.ndarray) else M @ np.eye(M.shape[0])
-
-
 def dense_spectrum(M: Array, structure: str, vectors: bool) -> tuple[Array, Array | None]:
     """Return the eigenvalues and, if asked, eigenvectors that are orthonormal for a normal M."""
     if structure == "symmetric":

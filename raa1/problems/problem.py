@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from raa1.arguments import check_damping
 from raa1.errors import InputError
-from raa1.problems.eigensolvers import Array, Spectrum, as_dense, dense_spectrum, matching_order
+from raa1.operators import as_dense
+from raa1.problems.eigensolvers import Array, Spectrum, dense_spectrum, matching_order
 from raa1.problems.worst_start import LARGEST_SEARCH, eigen_start, landing_start, slowest_start
 from raa1.simulation import simulate
-from raa1.simulation.damping import damped
+from raa1.simulation.damping import damped, damped_eigenvalues
 from raa1.simulation.run import Run
 from raa1.theory.minimax import worst_case
 from raa1.theory.spectrum import noise_level
@@ -38,6 +39,7 @@ class Problem:
     """
 
     is_linear = True
+    step_work: float | None = None  # about the nanoseconds in a step of rAA(1), if they are known
     notes: tuple[str, ...] = ()  # sentences worth reading before trusting the theory
 
     def __init__(
@@ -137,7 +139,7 @@ class Problem:
         """Return the linear problem with I − β(I − M) for M. Its spectrum follows from that of M."""
 
         def spectrum(vectors: bool) -> tuple[Array, Array | None]:
-            values = 1 - damping * (1 - self.eigenvalues)
+            values = damped_eigenvalues(self.eigenvalues, damping)
             return values, self.eigenvectors if vectors else None
 
         return Problem(

@@ -8,8 +8,9 @@ import numpy as np
 
 from raa1.formats.limits import MAX_DENSE_N
 from raa1.formats.reading import Matrix
+from raa1.operators import as_dense
 from raa1.problems import ritz
-from raa1.problems.eigensolvers import Array, as_dense, dense_spectrum, is_radius_sharp
+from raa1.problems.eigensolvers import Array, dense_spectrum, is_radius_sharp
 from raa1.problems.problem import Problem
 from raa1.problems.splitting import (
     TRIANGULAR,

@@ -101,7 +101,12 @@ def _sweep(identity: Matrix, B: Matrix) -> Any:
     def apply(X: Array) -> Array:
         return factors.solve(N @ X)
 
-    return LinearOperator(B.shape, matvec=apply, matmat=apply, dtype=float)
+    def apply_transpose(X: Array) -> Array:
+        return N.T @ factors.solve(X, "T")
+
+    return LinearOperator(
+        B.shape, matvec=apply, matmat=apply, rmatvec=apply_transpose, rmatmat=apply_transpose, dtype=float
+    )
 
 
 def _bounded(M: Matrix) -> Matrix:

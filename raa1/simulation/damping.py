@@ -16,3 +16,8 @@ def damped(M: Any, damping: float) -> Any:
     if isinstance(M, LinearOperator):
         identity = aslinearoperator(identity)
     return identity - damping * (identity - M)
+
+
+def damped_eigenvalues(values: Any, damping: float) -> Any:
+    """Those of the damped M. Without damping, tiny ones keep their digits."""
+    return values if damping == 1 else 1 - damping * (1 - values)

@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import issparse
-from scipy.sparse.linalg import LinearOperator
 
-from raa1.arguments import as_array, check_count, check_damping
+from raa1.arguments import check_count, check_damping, real_array
 from raa1.errors import InputError
+from raa1.operators import check_matrix
 from raa1.simulation.damping import damped
 from raa1.simulation.fast_paths import run_unguarded
 from raa1.simulation.finishes import run_guarded
@@ -55,7 +54,7 @@ def simulate(
     m = check_count("m", m, 1)
     steps = check_count("steps", steps, 1)
     damping = check_damping(damping)
-    M = _checked_matrix(M)
+    M = check_matrix(M, may_be_stack=True)
     r0 = _checked_starts(r0, M)
     starts, n = r0.shape
     if not described.uses_m:
@@ -124,30 +123,8 @@ def _polar(r: np.ndarray) -> _Polar:
     return _Polar(np.log(largest) + np.log(size), r / size)
 
 
-def _real_array(name: str, values: Any) -> np.ndarray:
-    array = as_array(name, values)
-    if array.dtype.kind not in "biuf":
-        raise InputError(f"{name} must hold real numbers only.")
-    if not np.isfinite(array).all():
-        raise InputError(f"{name} holds NaN or infinity: every entry must be finite.")
-    return array.astype(float, copy=False)
-
-
-def _checked_matrix(M: Any) -> Any:
-    if issparse(M):
-        M = M.tocsr()
-        _real_array("M", M.data)
-    elif isinstance(M, LinearOperator):
-        _real_array("M", np.zeros(0, M.dtype))
-    else:
-        M = _real_array("M", M)
-    if len(M.shape) not in (2, 3) or not M.shape[-1] == M.shape[-2] > 0:
-        raise InputError(f"M must be a square matrix, but its shape is {M.shape}.")
-    return M
-
-
 def _checked_starts(r0: ArrayLike, M: Any) -> np.ndarray:
-    r0 = _real_array("r0", r0)
+    r0 = real_array("r0", r0)
     n = M.shape[-1]
     if r0.ndim not in (1, 2) or r0.shape[-1] != n:
         raise InputError(f"M is {n}×{n}, so r0 must have shape ({n},) or (starts, {n}), not {r0.shape}.")

@@ -26,7 +26,7 @@ class LeastCombination:
 
     def __init__(self, batch: Batch, room: int) -> None:
         self._batch = batch
-        self._basis = batch.empty(min(room, batch.dimension) + 1)
+        self._basis = batch.empty(room + 1)
         self._first_turn = (np.zeros(batch.starts), np.ones(batch.starts))
 
     def restart(self, u: np.ndarray, *, scale: np.ndarray | float) -> Turn:
@@ -34,6 +34,7 @@ class LeastCombination:
         self.u = u
         self._basis[0] = u
         self._count = 1
+        self._rank = np.ones(self._batch.starts, dtype=int)  # less than the count after a redundant vector
         self._noise = ROUNDING * scale
         self._drift: np.ndarray | float = 0.0  # the error in u
         return Turn(*self._first_turn, u)
@@ -60,14 +61,16 @@ class LeastCombination:
         height = batch.norm(z)
         vector = np.divide(z, height, self._basis[self._count])
 
-        spanned = (height <= self._noise) | (self._count == batch.dimension)
+        spanned = (height <= self._noise) | (self._rank == batch.dimension)
+        self._count += 1
+        self._rank += 1
         if np.count_nonzero(spanned | stagnant):
             redundant = stagnant & (spanned | stall)
             vector[:, spanned | redundant] = 0.0
             progress[stagnant] = 0.0
             height[spanned] = 0.0
             height[redundant] = 1.0
-        self._count = min(self._count + 1, batch.dimension)
+            self._rank[spanned | redundant] -= 1
 
         length = batch.norm(np.array([height, progress]))  # for many starts, far quicker than hypot
         turn = Turn(height / length, progress / length, vector)

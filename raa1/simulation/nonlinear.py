@@ -30,6 +30,7 @@ def iterate_map(
     count, n = guesses.shape
     log_norms = np.full((count, steps + 1), np.nan)
     directions = np.zeros((count, steps + 1, n)) if keep_directions else None
+    rounding_step = np.full(count, -1)
     running = np.arange(count)
     residuals: deque[np.ndarray] = deque(maxlen=m + 1)
     images: deque[np.ndarray] = deque(maxlen=m + 1)
@@ -44,6 +45,7 @@ def iterate_map(
 
         goes_on = (norms > rounding_level) & (norms < np.inf)
         if not goes_on.all():
+            rounding_step[running[norms <= rounding_level]] = k
             running = running[goes_on]
             norms = norms[goes_on]
             residuals = deque((rows[goes_on] for rows in residuals), maxlen=m + 1)
@@ -58,7 +60,7 @@ def iterate_map(
         if kept := method.differences(k, m):
             weights = _least_squares(_last_differences(residuals, kept), residuals[-1])
             x = x - np.einsum("sj,sjn->sn", weights, _last_differences(images, kept))
-    return Run(log_norms, method.period(m), directions)
+    return Run(log_norms, method.period(m), directions, rounding_step)
 
 
 def _last_differences(history: deque[np.ndarray], count: int) -> np.ndarray:

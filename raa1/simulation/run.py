@@ -23,11 +23,13 @@ class Run:
             step at which a run stopped for any other reason.
         period: the number of steps after which the method's pattern of gains repeats.
         directions: r_k/‖r_k‖ with shape (starts, steps + 1, n), zero after a finish, if kept.
+        rounding_step: for a nonlinear q, the k at which each run stopped at rounding level, or -1.
     """
 
     log_norms: np.ndarray
     period: int
     directions: np.ndarray | None = None
+    rounding_step: np.ndarray | None = None
 
     def __repr__(self) -> str:
         starts, length = self.log_norms.shape

@@ -3,6 +3,7 @@
     τ = min over real p, deg p ≤ m, p(0) = 1, of maxᵢ |mᵢ p(1 − mᵢ)|,   ϱ = τ^(1/(m+1))
 
 GMRES(m) drops the weight mᵢ and has ϱ = τ^(1/m). The plain iteration is the case m = 0.
+Damping by β makes the weight 1 − β(1 − mᵢ).
 The derivation and its conditions are in docs/mathematics.md. It is not peer reviewed.
 """
 
@@ -13,17 +14,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from raa1.arguments import check_count, check_method
+from raa1.arguments import check_count, check_damping
 from raa1.errors import InputError
+from raa1.simulation import Minimax, method_named
+from raa1.simulation.damping import damped_eigenvalues
 from raa1.theory.remez import Solution, solve_chebyshev
 from raa1.theory.spectrum import as_spectrum, group_labels, noise_level, refuse_one
 
 Array = NDArray[Any]
 
+_EPS = 4 * np.finfo(float).eps  # what rounding leaves of 1 − βa at β = 1/a
 TILT = 1e-4  # off a stagnating start; the factor falls short by about its square
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class WorstCase:
     """The worst case of a method over all starts, for a normal M with the given eigenvalues.
 
@@ -45,6 +49,12 @@ class WorstCase:
     _solution: Solution = field(repr=False)
     _degree: int = field(repr=False)
     _plain_steps: int = field(repr=False)
+    _damping: float = field(default=1.0, repr=False)
+
+    def __repr__(self) -> str:
+        count = len(self.active)
+        decided = f"decided by {count} eigenvalue{'' if count == 1 else 's'}"
+        return f"<WorstCase: ϱ = {self.factor:.4f} a step, τ = {self.bound:.4g} a cycle, {decided}>"
 
     def polynomial(self, a: ArrayLike) -> Any:
         """The optimal p, with p(0) = 1, at real or complex values a = 1 − z."""
@@ -59,7 +69,13 @@ class WorstCase:
         """
         z = np.asarray(z)
         value = self._combine((z - node) / (1 - node) for node in self._solution.nodes)
-        return np.abs(z**self._plain_steps * value) ** (1 / (self._degree + self._plain_steps))
+        weight = damped_eigenvalues(z, self._damping) ** self._plain_steps
+        return np.abs(weight * value) ** (1 / (self._degree + self._plain_steps))
+
+    def reciprocal_roots(self) -> Array:
+        """1/a for each root a of the optimal p. With b = 1/a at the nodes, they solve Σ sⱼ/(β − bⱼ) = 0."""
+        b, shares = 1 / (1 - self._solution.nodes), self._solution.shares
+        return np.linalg.eigvals(np.diag(b[:-1]) - shares[:-1] * (b[:-1] - b[-1]))
 
     @np.errstate(over="ignore", invalid="ignore")
     def _combine(self, factors: Iterable[Array]) -> Any:
@@ -71,29 +87,34 @@ class WorstCase:
         return total
 
 
-def worst_case(eigenvalues: ArrayLike, *, m: int = 1, method: str = "restarted") -> WorstCase:
+def worst_case(
+    eigenvalues: ArrayLike, *, m: int = 1, method: str = "restarted", damping: float = 1.0
+) -> WorstCase:
     """The worst case of "restarted", "gmres" or "fixed-point" for a real normal M.
 
     Missing conjugates are implied. Eigenvalues within about 1e-13 of the spectral radius of
     each other, of 0, of 1 or of the real axis are taken to be exactly so. For a non-normal M
-    the result is only an estimate.
+    the result is only an estimate: see `guarantee`. With damping, give the eigenvalues of the undamped M.
 
     >>> print(f"{worst_case([0.7, -0.5, 0.2], m=2).factor:.6f}")
     0.466390
     """
-    degree, plain_steps = _cycle(method, m)
+    degree, plain_steps = minimax_of(method, check_count("m", m, 1))
+    damping = check_damping(damping)
     values = as_spectrum(eigenvalues)
     refuse_one(values)
 
     labels = group_labels(values)
     first = np.unique(labels, return_index=True)[1]
     if plain_steps:  # a plain step removes a zero eigenvalue's component for good
-        first = first[np.abs(values[first]) > noise_level(values)[first]]
+        damped = damped_eigenvalues(values, damping)
+        noise = noise_level(damped) if damping == 1 else np.maximum(noise_level(damped), _EPS)
+        first = first[np.abs(damped[first]) > noise[first]]
     is_pair = values[first].imag != 0
     points = np.concatenate([values[first], values[first[is_pair]].conj()])
     owners = np.concatenate([first, _conjugate_positions(values, labels, first[is_pair])])
 
-    sizes = np.abs(points) ** plain_steps
+    sizes = np.abs(damped_eigenvalues(points, damping)) ** plain_steps
     solution = solve_chebyshev(points, sizes, degree)
     # The duals are the squares of a least-squares residual w, and the start is M w.
     log_squares = solution.log_duals + 2 * np.log(sizes)
@@ -116,17 +137,18 @@ def worst_case(eigenvalues: ArrayLike, *, m: int = 1, method: str = "restarted")
         _solution=solution,
         _degree=degree,
         _plain_steps=plain_steps,
+        _damping=damping,
     )
 
 
-def _cycle(method: str, m: int) -> tuple[int, int]:
+def minimax_of(method: str, m: int) -> Minimax:
     """The degree of a cycle's polynomial, and its number of plain steps."""
-    if method == "windowed":
-        raise InputError("Windowed AA has no known worst-case formula: it must be measured, with simulate.")
-    m = check_count("m", m, 1)
-    cycles = {"restarted": (m, 1), "gmres": (m, 0), "fixed-point": (0, 1)}
-    check_method(method, tuple(cycles))
-    return cycles[method]
+    minimax = method_named(method).minimax
+    if minimax is None:
+        raise InputError(
+            f"The method {method!r} has no known worst-case formula: it must be measured, with simulate."
+        )
+    return minimax(m)
 
 
 def _conjugate_positions(values: Array, labels: Array, positions: Array) -> Array:

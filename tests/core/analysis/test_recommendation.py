@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from raa1.analysis.recommendation import Analysis, restart_sizes, try_restart
+from raa1.analysis.recommendation import Analysis, restart_sizes
+from raa1.analysis.trial import try_restart
 from raa1.problems import Problem, build
 
 

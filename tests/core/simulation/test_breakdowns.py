@@ -138,3 +138,32 @@ def test_superlinear_convergence_is_followed_until_a_cycle_gains_all_digits():
     end = run.finish_step[0]
     assert_allclose(run.log_norms[0, :end], expected[:end], rtol=1e-3)
     assert expected[end + 1] - expected[end - 3] < np.log(1e-14)
+
+
+def stagnating(seed):
+    """A small M of dyadic entries, and a start with r · Ar = 0, from which Anderson's history repeats."""
+    random = np.random.default_rng(seed)
+    n = 2 + seed % 3
+    A = random.integers(-4, 5, (n, n)) / 4
+    if seed % 4 == 0:
+        A = A - A.T
+    A[0, 0] = 0
+    return np.eye(n) - A, np.eye(n)[0]
+
+
+def test_a_repeated_residual_is_no_finish():
+    run = simulate([[1, -0.5], [0.5, 1]], [-1, 0], method="windowed", m=2, steps=3)
+    assert_allclose(np.exp(run.log_norms[0, 1:]), np.sqrt(1.25))
+
+
+@accelerated
+@pytest.mark.parametrize("m", [1, 2, 3, 4])
+def test_starts_that_stagnate_against_high_precision(m, method, run_in_basis):
+    for seed in range(12):
+        M, r0 = stagnating(seed)
+        if abs(np.linalg.det(np.eye(len(M)) - M)) < 1e-9:
+            continue
+        expected, _ = exact_run(M, r0, method, m, 8, digits=60)
+        logs = run_in_basis(M, r0, method=method, m=m, steps=8).log_norms[0]
+        assert_allclose(logs[: len(expected)], expected, atol=1e-7, err_msg=f"seed {seed}")
+        assert_array_equal(logs[len(expected) :], -np.inf)

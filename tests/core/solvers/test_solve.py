@@ -138,7 +138,7 @@ def test_a_callback_can_stop_the_run_but_not_disturb_it():
 
 
 def test_each_status_has_advice_of_its_own():
-    assert len({status.advice for status in Status}) == 5
+    assert len({status.advice for status in Status}) == len(Status)
     assert "maxiter" in Status.MAX_ITERATIONS.advice
 
 

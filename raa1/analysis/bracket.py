@@ -1,0 +1,46 @@
+"""The worst case of a non-normal M, which is known only to lie between two numbers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from raa1.problems.problem import Problem
+from raa1.theory.guarantees import Guarantee, rounded_up
+
+STEPS = 600  # of the run from the slowest start
+_SHORT_STEPS = 120  # if M is large
+_LARGE = 300
+
+
+class Bracket(NamedTuple):
+    """From the slowest run found to the guarantee."""
+
+    slowest: float
+    guarantee: Guarantee
+
+    @property
+    def high(self) -> float:
+        return self.guarantee.factor
+
+    @property
+    def low(self) -> float:
+        """A finite run may be slower than any run is in the limit."""
+        return min(self.slowest, self.high)
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the two ends agree to four decimals."""
+        return round(self.low, 4) == round(self.high, 4) or self.high - self.low < 2e-5
+
+    def __str__(self) -> str:
+        if self.high >= 1e5:
+            return f"{self.low:.4g} – {self.high:.4g}"
+        return f"{self.high:.4f}" if self.is_closed else f"{self.low:.4f} – {rounded_up(self.high):.4f}"
+
+
+def slowest_factor(problem: Problem, m: int, damping: float = 1.0) -> float:
+    """The measured ϱ of rAA(m) on the linear problem, from the slowest start that can be found."""
+    linear = problem.linearised()
+    steps = STEPS if linear.n <= _LARGE else _SHORT_STEPS
+    run = linear.run(linear.worst_start(m, damping=damping), m=m, steps=steps, damping=damping)
+    return float(np.nan_to_num(run.factor[0]))

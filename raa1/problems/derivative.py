@@ -1,0 +1,80 @@
+"""q′ by central differences, and whether q has a derivative at all."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from raa1.problems.eigensolvers import Array
+
+Flat = Callable[[Array], Array]
+
+_KINK = 1e-2  # the share by which the slopes on the two sides may differ for a smooth q
+_SMALL = 1e-2  # an entry below this share of the usual size may need a step of its own size
+_PROBES = 4
+
+
+class Slope(NamedTuple):
+    value: Array
+    is_smooth: bool
+
+
+class Differences:
+    """Differences of q around x. `scales` is the size on which each entry is taken to vary."""
+
+    def __init__(self, q: Flat, x: Array, scales: Array, eps: float) -> None:
+        self._q, self._x, self._scales, self._eps = q, x, scales, eps
+        self._image = q(x)
+        self._step = eps ** (1 / 3)  # balances the rounding error against that of the formula
+
+    def along(self, v: Array, step: float) -> Slope:
+        """q′v. Where q is undefined on one side, the other side's slope stands in."""
+        forward = (self._q(self._x + step * v) - self._image) / step
+        backward = (self._image - self._q(self._x - step * v)) / step
+        value = (forward + backward) / 2
+        if not np.isfinite(value).all():
+            return Slope(forward if np.isfinite(forward).all() else backward, is_smooth=False)
+        gaps = abs(forward - backward) - 100 * self._eps * abs(self._image) / step
+        size = max(abs(value / self._scales).max(), abs(v / self._scales).max())
+        return Slope(value, bool((gaps / self._scales).max() <= _KINK * size))
+
+    def matrix(self) -> Slope:
+        """q′, a column at a time."""
+        usual = np.median(self._scales)
+        columns = []
+        for unit, scale in zip(np.eye(len(self._x)), self._scales, strict=True):
+            # A step as small as a small entry loses digits, but a larger one may leave q's domain.
+            column = self.along(unit, self._step * max(scale, _SMALL * usual))
+            if not column.is_smooth and scale < _SMALL * usual:
+                column = self.along(unit, self._step * scale)
+            columns.append(column)
+        matrix = np.column_stack([column.value for column in columns])
+        return Slope(matrix, all(column.is_smooth for column in columns))
+
+    def operator(self) -> LinearOperator:
+        """q′, at two calls of q for each product."""
+
+        def product(v: Array) -> Array:
+            v = np.ravel(v)
+            size = abs(v / self._scales).max()
+            return self.along(v, self._step / size).value if size else np.zeros(len(v))
+
+        return LinearOperator((len(self._x), len(self._x)), matvec=product, dtype=float)
+
+    def is_smooth_along_some_directions(self) -> bool:
+        return all(self.along(v, self._step).is_smooth for v in self._directions())
+
+    def is_piecewise_linear(self) -> bool:
+        """Whether q is linear to rounding close to x, but not further out."""
+        directions = self._directions()
+        near = max(self._bend(10 * self._step * v) for v in directions)
+        far = max(self._bend(v) for v in directions)
+        return near < 100 * self._eps and far > np.sqrt(self._step)
+
+    def _bend(self, offset: Array) -> float:
+        second = self._q(self._x + offset) + self._q(self._x - offset) - 2 * self._image
+        return float(np.nan_to_num(abs(second / np.maximum(self._scales, np.median(self._scales)))).max())
+
+    def _directions(self) -> Array:
+        return self._scales * np.random.default_rng(0).uniform(-1, 1, (_PROBES, len(self._x)))

@@ -1,0 +1,116 @@
+"""The user's own iteration x ← q(x), as a problem."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from raa1.errors import InputError
+from raa1.problems import ritz
+from raa1.problems.derivative import Differences
+from raa1.problems.eigensolvers import Array, dense_spectrum
+from raa1.problems.nonlinear import NonlinearProblem
+from raa1.problems.problem import Problem
+from raa1.solvers.safeguarded import accelerate
+from raa1.solvers.user_map import Map, RealMap, check_start
+
+LARGEST_MATRIX = 500  # beyond this n, q′ is an operator
+NEAR = 1e-3  # the starts lie this near the solution, relative to each entry
+_PRODUCTS = 1200  # for the outline of a large spectrum
+_POLISH_STEPS = 200
+
+NOT_SMOOTH = (
+    "q is not smooth at the fixed point: its slopes differ from one side to the other. "
+    "M is their mean, so trust the runs and not the theory."
+)
+PIECEWISE = (
+    "q is not smooth near the fixed point: it is linear only in pieces. "
+    "M describes the last piece, so the theory holds only once a run stays on it."
+)
+FAMILY_OF_POINTS = (
+    "q′ has an eigenvalue 1, so this fixed point seems to be one of a family, and the start decides which "
+    "is reached. The other eigenvalues decide how fast."
+)
+
+
+def from_map(q: Map, x0: ArrayLike) -> Problem:
+    """Find a fixed point of q from x0, and return the problem whose M is q′ there.
+
+    Its runs iterate q itself, from starts near its `solution`. Its vectors are flat and real: a complex
+    entry of x takes two places. Read its `notes` before you trust its theory.
+
+    >>> from_map(np.cos, 1.0).eigenvalues.round(6).tolist()
+    [-0.673612]
+    """
+    start = check_start(q, x0)
+    if not start.size:
+        raise InputError("x0 is empty: give at least one number.")
+    found = accelerate(q, start)
+    if not found.converged:
+        reasons = " ".join([*found.notes, found.status.advice])
+        raise InputError(f"No fixed point of q was found in {found.evaluations:,} calls. {reasons}")
+    polished = accelerate(q, found.x, rtol=0.0, maxiter=_POLISH_STEPS)
+    best = polished if polished.residual_norms[-1] < found.residual_norms[-1] else found
+
+    flat = RealMap(q, np.asarray(best.x))
+    x = flat.first_x
+    scales = _scales(x, flat.flatten(start))
+    differences = Differences(flat.image, x, scales, flat.eps)
+    accuracy = 1e3 * flat.eps ** (2 / 3)
+    with np.errstate(all="ignore"):
+        if len(x) <= LARGEST_MATRIX:
+            M, is_smooth = differences.matrix()
+            linear = _with_matrix(M, accuracy)
+        else:
+            is_smooth = differences.is_smooth_along_some_directions()
+            linear = _with_operator(differences)
+        notes = list(found.notes)
+        if not is_smooth:
+            notes.append(NOT_SMOOTH)
+        elif differences.is_piecewise_linear():
+            notes.append(PIECEWISE)
+    if linear.is_singular:
+        notes.append(FAMILY_OF_POINTS)
+
+    noise = flat.eps * float(np.linalg.norm(scales))
+    problem = NonlinearProblem(
+        flat.image, x, linear, start_size=NEAR * scales, noise=noise if x.any() else 0.0
+    )
+    problem.notes = tuple(notes)
+    return problem
+
+
+def _scales(x: Array, start: Array) -> Array:
+    """The size of each entry of the solution. One that is 0, or has vanished, takes the usual size."""
+    sizes = abs(x)
+    has_size = sizes > 1e-10 * abs(start)
+    usual = np.median(sizes[has_size]) if has_size.any() else abs(start).max() or 1.0
+    return np.where(has_size & (sizes > 1e-13 * usual), sizes, usual)
+
+
+def _with_matrix(M: Array, accuracy: float) -> Problem:
+    """Differences leave errors of about `accuracy`, which must not hide a symmetry or an eigenvalue 1."""
+    if not np.isfinite(M).all():
+        raise InputError("q is not finite on either side of its fixed point, so it has no derivative there.")
+    structure = "non-normal"
+    if abs(M - M.T).max() <= accuracy * abs(M).max():
+        M, structure = (M + M.T) / 2, "symmetric"
+
+    def spectrum(vectors: bool) -> tuple[Array, Array | None]:
+        values, columns = dense_spectrum(M, structure, vectors)
+        return _snapped(values, accuracy), columns
+
+    return Problem(M, structure, spectrum=spectrum)
+
+
+def _with_operator(differences: Differences) -> Problem:
+    M = differences.operator()
+
+    def spectrum(vectors: bool) -> tuple[Array, Array | None]:
+        values = np.empty(0) if vectors else ritz.outline(M, "non-normal", _PRODUCTS)
+        return _snapped(values, ritz.CONVERGED / 100), None
+
+    return Problem(M, "non-normal", spectrum=spectrum, complete_spectrum=False)
+
+
+def _snapped(values: Array, accuracy: float) -> Array:
+    values = np.where(abs(values.imag) <= accuracy, values.real, values)
+    return np.select([abs(values) <= accuracy, abs(values - 1) <= accuracy], [0, 1], values)

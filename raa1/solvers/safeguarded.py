@@ -1,0 +1,71 @@
+"""`accelerate`: Anderson acceleration that finds what the plain iteration finds."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from raa1.arguments import check_count, check_method
+from raa1.solvers.repulsion import repulsion_note
+from raa1.solvers.search import Search
+from raa1.solvers.solution import Solution, Status
+from raa1.solvers.stopping import StoppingRule
+from raa1.solvers.user_map import METHODS, Callback, Map, RealMap, check_options, check_start
+from raa1.solvers.walk import Halt, Walk
+
+SECOND_SEARCH = (
+    "The plain iteration does not seem to converge from this start, so this fixed point was found by "
+    "heading straight for it. It probably repels."
+)
+
+
+def accelerate(
+    q: Map,
+    x0: ArrayLike,
+    *,
+    method: str = "windowed",
+    m: int = 8,
+    damping: float = 1.0,
+    rtol: float = 1e-10,
+    atol: float = 0.0,
+    maxiter: int = 10_000,
+    callback: Callback | None = None,
+) -> Solution:
+    """Find the x = q(x) that the plain iteration would find, in fewer calls of q.
+
+    It stops once every entry of q(x) − x is within `rtol` of that entry of x, or the whole is within
+    `atol` in the 2-norm. If the plain iteration diverges, it looks for a fixed point that repels, and
+    says so in `notes`. The arguments are those of `solve`, and each step takes O(nm) time and memory.
+
+    >>> print(f"{accelerate(lambda s: np.tanh(2 * s), 0.1).x:.8f}")
+    0.95750402
+    """
+    check_method(method, METHODS)
+    m, maxiter = check_count("m", m, 1), check_count("maxiter", maxiter, 0)
+    check_options(callback, damping, rtol, atol)
+    real_map = RealMap(q, check_start(q, x0))
+    walk = Walk(real_map, maxiter, callback)
+    is_second_search = False
+
+    def search(*, avoid_repelling: bool) -> Status:
+        rule = StoppingRule(walk, float(rtol), float(atol))
+        return Search(walk, rule, method, m, float(damping), avoid_repelling=avoid_repelling).run()
+
+    try:
+        with np.errstate(all="ignore"):  # overflow is reported by the status
+            status = search(avoid_repelling=True) if walk.here.is_finite else Status.NOT_FINITE
+            if status in (Status.DIVERGED, Status.NOT_FINITE) and walk.here.is_finite:
+                is_second_search = True
+                walk.return_to_best()
+                status = search(avoid_repelling=False)
+    except Halt as halt:
+        status = halt.status
+
+    notes = []
+    if status.is_success:
+        if modulus := walk.trail.repelling_modulus(real_map.eps):
+            notes.append(repulsion_note(modulus))
+        elif is_second_search:
+            notes.append(SECOND_SEARCH)
+    elif (error := real_map.first_error) is not None:
+        notes.append(f"q raised {type(error).__name__} at a point that was tried: {error}")
+    norms = np.array(walk.norms)
+    return Solution(real_map.restore(walk.here.x), status, len(norms) - 1, norms, tuple(notes))

@@ -1,0 +1,77 @@
+"""The damping β that makes the worst case of rAA(m) least.
+
+A damped cycle applies (1 − βa) p(a), of degree m + 1. So no β beats GMRES(m+1), and the reciprocal of
+any real root of that method's optimal polynomial draws level with it. A real spectrum always has such
+roots. A complex one may have none, and β is then searched for.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from raa1.arguments import check_count
+from raa1.theory.minimax import worst_case
+from raa1.theory.spectrum import as_spectrum
+
+_LEVEL = 1e-7  # factors this close, relative to the smaller, are equally good
+_LEAST_DAMPING = 1e-9  # against 1/max|a|: a root any further out stands for a lower degree
+_SCAN = 25  # values of β that a search begins with
+_REFINED = 3  # of the scan's local minima
+
+
+class BestDamping(NamedTuple):
+    damping: float
+    factor: float  # the worst case of rAA(m) with that damping
+
+    def __repr__(self) -> str:
+        return f"<BestDamping: β = {self.damping:.4f}, worst-case ϱ = {self.factor:.4f}>"
+
+
+def best_damping(eigenvalues: ArrayLike, *, m: int = 1) -> BestDamping:
+    """The best β for rAA(m) on a normal M with these eigenvalues; of equally good ones, that nearest 1.
+
+    >>> best_damping([0.7, -0.5, 0.2, 0.1])
+    <BestDamping: β = 0.7551, worst-case ϱ = 0.5345>
+    """
+    m = check_count("m", m, 1)
+    values = as_spectrum(eigenvalues)
+
+    def tried(damping: float) -> BestDamping:
+        return BestDamping(float(damping), worst_case(values, m=m, damping=float(damping)).factor)
+
+    undamped = tried(1.0)
+    limit = worst_case(values, m=m + 1, method="gmres")
+    if undamped.factor <= limit.factor * (1 + _LEVEL):
+        return undamped
+    roots = limit.reciprocal_roots()
+    roots = roots[abs(roots) * abs(1 - values).max() > _LEAST_DAMPING]
+    real_roots = roots.real[abs(roots.imag) <= 1e-6 * abs(roots)]
+    if real_roots.size:
+        return tried(real_roots[abs(real_roots - 1).argmin()])
+
+    found = [undamped, *map(tried, _local_minima(values, m, roots.real))]
+    least = min(choice.factor for choice in found)
+    level = [choice for choice in found if choice.factor <= least * (1 + _LEVEL)]
+    return min(level, key=lambda choice: abs(choice.damping - 1))
+
+
+def _local_minima(values: np.ndarray, m: int, guesses: np.ndarray) -> list[float]:
+    """|1 − βa| is least at β = Re(1/a), so the best β lies between the extremes of those."""
+    from scipy.optimize import minimize_scalar  # slow to import, and seldom needed
+
+    def factor(damping: float) -> float:
+        return worst_case(values, m=m, damping=float(damping) or _LEAST_DAMPING).factor
+
+    own_best = (1 / (1 - values)).real
+    scale = 1 / abs(1 - values).max()
+    ends = np.arcsinh(np.array([own_best.min(), own_best.max()]) / scale)
+    scan = np.unique(np.concatenate([scale * np.sinh(np.linspace(*ends, _SCAN)), guesses]).round(12))
+    factors = np.array([factor(damping) for damping in scan])
+    padded = np.pad(factors, 1, constant_values=np.inf)
+    dips = np.flatnonzero((factors <= padded[:-2]) & (factors <= padded[2:]))
+    minima = []
+    for dip in sorted(dips, key=lambda index: factors[index])[:_REFINED]:
+        bounds = scan[max(dip - 1, 0)], scan[min(dip + 1, len(scan) - 1)]
+        minima.append(minimize_scalar(factor, bounds=bounds, options={"xatol": 1e-7 * scale}).x)
+    return [damping for damping in minima if abs(damping) > _LEAST_DAMPING * scale]

@@ -1,0 +1,175 @@
+"""Bounds that hold for any real M, normal or not.
+
+Let w_j be the least-squares residual of cycle j of rAA(m). The next cycle begins at M w_j, so
+
+    ‖w_{j+1}‖ ≤ τ ‖w_j‖,    τ = min over p of ‖M p(A)‖₂,    ‖r_{j(m+1)}‖ ≤ ‖M‖₂ τ^(j−1) ‖r₀‖.
+
+GMRES(m) has the same without the factor M. The derivation is in docs/mathematics.md. It is not peer reviewed.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, issparse
+
+from raa1.arguments import check_count, check_damping
+from raa1.errors import InputError
+from raa1.operators import as_dense, check_matrix, has_transpose
+from raa1.simulation.damping import damped
+from raa1.theory.field_of_values import symmetric_part_range
+from raa1.theory.ideal_polynomial import ideal_norm
+from raa1.theory.minimax import minimax_of
+from raa1.theory.norms import dense_norm, product_work
+from raa1.theory.powers import approximate_power_norm, first_power_below
+
+LARGEST_DENSE = 1000  # up to this n the norms are computed; beyond it they are approximated
+_LARGEST_WITHOUT_TRANSPOSE = 2000  # such an operator is applied to every unit vector instead
+_LARGEST_ENTRY = 1e100
+_POWERS = ((1, 300), (8, 100), (48, 30))  # k and the Lanczos steps, for ‖Mᵏ‖ of a large M
+_POWER_WORK = 5e7
+_LEVEL = 1e-12  # a τ this near 1 is 1, but for rounding
+
+APPROXIMATE = (
+    "M is large, so its norms were approached from below by an iteration: this is an estimate of the bound."
+)
+NO_TRANSPOSE = "Products with Mᵀ were not available, so the norms were taken on a Krylov subspace only."
+STAGNATION = (
+    "A + Aᵀ is not definite, so stagnation cannot be excluded: "
+    "the bound holds for runs in which GMRES makes progress at every step inside a cycle."
+)
+ALWAYS_STAGNATES = "A is skew-symmetric, so every start stagnates, whatever m is."
+NO_PROMISE = "The bound is 1 or more, so it promises nothing. Runs may still converge."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Guarantee:
+    """What no start can exceed.
+
+    Attributes:
+        factor: an upper bound on the asymptotic factor ϱ per step.
+        bound: τ, the bound per cycle. For the plain iteration it is the factor.
+        is_approximate: whether a norm was only approximated, so that the bounds are estimates.
+        may_stagnate: whether the bounds leave out runs that stagnate inside a cycle.
+        notes: those two conditions in sentences, and one more if the bound promises nothing.
+    """
+
+    factor: float
+    bound: float
+    is_approximate: bool
+    may_stagnate: bool
+    notes: tuple[str, ...]
+    _steps: Callable[[float], float] = field(repr=False)  # from the logarithm of a tolerance
+
+    def steps(self, digits: float = 8) -> float:
+        """A k for which ‖r_k‖ ≤ 10^(−digits) ‖r₀‖ from every start, or inf if none is known."""
+        if isinstance(digits, bool) or not (isinstance(digits, Real) and 0 < digits < math.inf):
+            raise InputError(f"digits must be a finite number above 0, not {digits!r}.")
+        return self._steps(-digits * math.log(10))
+
+    def __repr__(self) -> str:
+        steps = self.steps()
+        promise = f"8 digits within {steps:,} steps" if steps < math.inf else "no bound on the steps"
+        return "\n  Note: ".join([f"<Guarantee: ϱ ≤ {rounded_up(self.factor):.4f}, {promise}>", *self.notes])
+
+
+def rounded_up(bound: float) -> float:
+    """An upper bound to four decimals, which rounding to the nearest might make untrue."""
+    return math.ceil(bound * 1e4 - 1e-3) / 1e4 if bound < 1e9 else bound
+
+
+def guarantee(M: Any, *, m: int = 1, method: str = "restarted", damping: float = 1.0) -> Guarantee:
+    """Bound the factor and the steps of "restarted", "gmres" or "fixed-point" on any real M.
+
+    M is an array, a sparse matrix or a LinearOperator, which should have an `rmatvec` if n > 2,000.
+
+    >>> guarantee([[0.5, 2], [0, 0.25]])
+    <Guarantee: ϱ ≤ 0.7072, 8 digits within 58 steps>
+    """
+    degree, plain_steps = minimax_of(method, check_count("m", m, 1))
+    damping = check_damping(damping)
+    M = check_matrix(M)
+    if plain_steps:
+        M = damped(M, damping)
+    M = _in_working_form(M)
+    if degree == 0:
+        return _of_plain_iteration(M)
+
+    notes = [] if isinstance(M, np.ndarray) else _approximation_notes(M)
+    may_stagnate = False
+    cycle = degree + plain_steps
+    if plain_steps and degree > 1:
+        least, greatest = symmetric_part_range(M)
+        if max(abs(least - 1), abs(greatest - 1)) < 1e-12:
+            degree = 1
+            notes.append(ALWAYS_STAGNATES)
+        else:
+            may_stagnate = least <= 1 + 1e-12 and greatest >= 1 - 1e-12
+    ideal = ideal_norm(M, degree, plain_steps)
+    tau = 1.0 if abs(ideal.norm - 1) < _LEVEL else ideal.norm
+    if may_stagnate:
+        notes.append(STAGNATION)
+    if tau >= 1:
+        notes.append(NO_PROMISE)
+
+    # The first cycle of rAA(m) has no product with M before its least-squares step to lean on.
+    first_gain = _norm(M) if plain_steps else tau
+    steps = partial(_cycles_to_reach, first_gain, tau, cycle)
+    return Guarantee(tau ** (1 / cycle), tau, ideal.is_approximate, may_stagnate, tuple(notes), steps)
+
+
+def _in_working_form(M: Any) -> Any:
+    """An array if the norms can be computed, and otherwise a sparse matrix or an operator."""
+    n = M.shape[0]
+    with np.errstate(all="ignore"):
+        if n <= LARGEST_DENSE or (n <= _LARGEST_WITHOUT_TRANSPOSE and not has_transpose(M)):
+            M = as_dense(M)
+        elif isinstance(M, np.ndarray):
+            M = csr_array(M)
+        sample = M if isinstance(M, np.ndarray) else M.data if issparse(M) else M @ np.cos(np.arange(n))
+    if not np.abs(sample).max(initial=0) <= _LARGEST_ENTRY:
+        raise InputError(f"M has entries beyond {_LARGEST_ENTRY:g}, too large to bound.")
+    return M
+
+
+def _approximation_notes(M: Any) -> list[str]:
+    return [APPROXIMATE] if has_transpose(M) else [APPROXIMATE, NO_TRANSPOSE]
+
+
+def _norm(M: Any) -> float:
+    return dense_norm(M).value if isinstance(M, np.ndarray) else approximate_power_norm(M, *_POWERS[0])
+
+
+def _cycles_to_reach(first_gain: float, tau: float, cycle: int, log_tolerance: float) -> float:
+    """The steps in the fewest cycles j with first_gain · τ^(j−1) within the tolerance."""
+    if first_gain == 0 or math.log(first_gain) <= log_tolerance:
+        return cycle
+    if tau >= 1:
+        return math.inf
+    further = math.ceil((log_tolerance - math.log(first_gain)) / math.log(tau)) if tau else 1
+    return cycle * (1 + further)
+
+
+def _of_plain_iteration(M: Any) -> Guarantee:
+    """ϱ is at most ρ(M), and that is at most ‖Mᵏ‖^(1/k) for every k."""
+    if isinstance(M, np.ndarray):
+        factor = float(np.abs(np.linalg.eigvals(M)).max())
+        steps: Callable[[float], float] = cache(partial(first_power_below, M, factor))
+        notes = []
+    else:
+        norms = {1: _norm(M)}
+        for k, lanczos_steps in _POWERS[1:]:
+            might_overflow = norms[1] > 10 ** (50 / k)
+            if not might_overflow and product_work(M) * k * lanczos_steps <= _POWER_WORK:
+                norms[k] = approximate_power_norm(M, k, lanczos_steps)
+        k = min(norms, key=lambda k: norms[k] ** (1 / k))
+        factor = norms[k] ** (1 / k)
+        steps = partial(_cycles_to_reach, norms[k], norms[k], k)
+        notes = _approximation_notes(M)
+    if factor >= 1:
+        notes.append(NO_PROMISE)
+    return Guarantee(factor, factor, not isinstance(M, np.ndarray), False, tuple(notes), steps)

@@ -1,0 +1,95 @@
+"""‖Mᵏ‖₂: the most that k plain steps can leave of a residual."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from raa1.operators import has_transpose
+from raa1.theory.arnoldi import arnoldi
+from raa1.theory.norms import dense_norm, lanczos_norm
+
+_SQUARINGS = 40
+_SCAN_WORK = 3e8  # steps that are tried one by one, times n³
+_LONGEST_SCAN = 2000
+_KRYLOV_VECTORS = 60
+
+
+class Power(NamedTuple):
+    """Mᵏ = exp(log_norm) · unit, so that no power overflows or underflows."""
+
+    unit: np.ndarray
+    log_norm: float
+
+    def times(self, other: "Power") -> "Power":
+        return as_power(self.unit @ other.unit, self.log_norm + other.log_norm)
+
+
+def as_power(matrix: np.ndarray, log_scale: float = 0.0) -> Power:
+    norm = dense_norm(matrix).value
+    return Power(matrix / norm, log_scale + math.log(norm)) if norm else Power(matrix, -math.inf)
+
+
+def log_power_norms(M: np.ndarray, stride: int, count: int) -> np.ndarray:
+    """ln‖Mᵏ‖₂ for k = 0, stride, ..., count · stride."""
+    step, power = _power(M, stride), as_power(np.eye(len(M)))
+    logs = [0.0]
+    for _ in range(count):
+        power = power.times(step)
+        logs.append(power.log_norm)
+    return np.array(logs)
+
+
+def first_power_below(M: np.ndarray, radius: float, log_tolerance: float) -> float:
+    """A k with ln‖Mᵏ‖₂ ≤ log_tolerance, or inf. It is the first, unless that would take long to confirm."""
+    squares = [as_power(M)]
+    while squares[-1].log_norm > log_tolerance:
+        if len(squares) > _SQUARINGS or radius > 1 + 1e-3:
+            return math.inf
+        squares.append(squares[-1].times(squares[-1]))
+
+    # Bisection: the norm is above the tolerance at k, and not at k + 1.
+    k, power = 0, as_power(np.eye(len(M)))
+    for exponent in reversed(range(len(squares) - 1)):
+        further = power.times(squares[exponent])
+        if further.log_norm > log_tolerance:
+            k, power = k + 2**exponent, further
+
+    # The norms need not fall steadily, so one may dip below the tolerance sooner. But ‖Mᵏ‖ ≥ ρᵏ.
+    earliest = max(math.floor(log_tolerance / math.log(radius)), 1) if 0 < radius < 1 else 1
+    if 0 < k - earliest <= min(_SCAN_WORK / len(M) ** 3, _LONGEST_SCAN):
+        power = _power(M, earliest)
+        for sooner in range(earliest, k):
+            if power.log_norm <= log_tolerance:
+                return sooner
+            power = power.times(squares[0])
+    return k + 1
+
+
+def approximate_power_norm(M: Any, k: int, lanczos_steps: int) -> float:
+    """‖Mᵏ‖₂ of a large M, approached from below."""
+    n = M.shape[0]
+    product: Callable[[np.ndarray], np.ndarray] = partial(_repeated, M, k)
+    if has_transpose(M):
+        return lanczos_norm(product, partial(_repeated, M.T, k), n, lanczos_steps).value
+    vectors = arnoldi(M, np.random.default_rng(0).standard_normal(n), _KRYLOV_VECTORS).basis.T
+    return float(np.linalg.norm(product(vectors), 2))
+
+
+def _repeated(M: Any, k: int, x: np.ndarray) -> np.ndarray:
+    for _ in range(k):
+        x = M @ x
+    return x
+
+
+def _power(M: np.ndarray, k: int) -> Power:
+    power, square = as_power(np.eye(len(M))), as_power(M)
+    while k:
+        if k % 2:
+            power = power.times(square)
+        k //= 2
+        if k:
+            square = square.times(square)
+    return power
