@@ -5,43 +5,42 @@ from __future__ import annotations
 import logging
 import os
 import re
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from raa1.errors import InputError
+from raa1.formats.decoding import decode
 from raa1_app.folders import ASSETS
-from raa1_app.lessons.lesson import Lesson, parse
+from raa1_app.lessons import images, markup
+from raa1_app.lessons.lesson import Lesson
+from raa1_app.lessons.parser import LessonError, parse
+
+log = logging.getLogger(__name__)
+
+# Notepad adds the ".txt" unasked.
+_FILE_NAME = re.compile(r"([^.].*)\.md(\.txt)?", re.IGNORECASE)
 
 
 class Shelf(NamedTuple):
     lessons: dict[str, Lesson]  # by the name that a link uses
-    faults: list[str]  # one for each file that had to be left out
+    faults: list[str]  # one for each file or image that had to be left out
+
+
+class _Reading(NamedTuple):
+    lesson: Lesson
+    images: list[tuple[int, str]]  # line, address
 
 
 def shelf() -> Shelf:
     """Looks at the folders each time, so a lecturer sees an edit without restarting the server."""
-    folders = [ASSETS / "lessons", os.environ.get("RAA1_LESSONS")]
     found = Shelf({}, [])
-    for path in (path for folder in folders if folder for path in sorted(Path(folder).glob("[!.]*.md"))):
-        try:
-            found.lessons[_name(path)] = _read(path, path.stat().st_mtime_ns)
-        except (ValueError, OSError) as fault:
-            found.faults.append(f"{path.name} was left out. {getattr(fault, 'strerror', fault)}")
+    _add_folder(found, ASSETS / "lessons")
+    if own := os.environ.get("RAA1_LESSONS"):
+        _add_folder(found, Path(own))
     return found
-
-
-def _name(path: Path) -> str:
-    """A leading number only sets the order, so links outlive a renumbering."""
-    return re.sub(r"[^\w.]+", "-", re.sub(r"^\d+[-_. ]+(?=.)", "", path.stem)).lower()[:80]
-
-
-@lru_cache(maxsize=200)
-def _read(path: Path, modified: int) -> Lesson:
-    try:
-        return parse(path.read_text(encoding="utf-8-sig"))
-    except UnicodeDecodeError:
-        raise InputError("Save it as UTF-8.") from None
 
 
 def report_faults() -> None:
@@ -52,4 +51,46 @@ def report_faults() -> None:
 
 @lru_cache(maxsize=200)
 def _report(fault: str) -> None:
-    logging.getLogger(__name__).warning("%s", fault)
+    log.warning("%s", fault)
+
+
+def _add_folder(found: Shelf, folder: Path) -> None:
+    names = {path: _name(match[1]) for path in sorted(folder.glob("*")) if (match := _FILE_NAME.fullmatch(path.name))}
+    ending_in_md = {name: path for path, name in names.items() if path.suffix == ".md"}
+    for path, name in names.items():
+        if path.suffix != ".md" and name in ending_in_md:
+            found.faults.append(f"{path.name} was left out. {ending_in_md[name].name} is the same lesson.")
+            continue
+        try:
+            found.lessons[name] = _with_images(path, found.faults)
+        except LessonError as fault:
+            found.faults.append(f"{path.name} was left out. {fault} (line {fault.line})")
+        except OSError as fault:
+            found.faults.append(f"{path.name} was left out. {fault.strerror}")
+
+
+def _name(stem: str) -> str:
+    """A leading number only sets the order, so links outlive a renumbering."""
+    unnumbered = re.sub(r"^\d+[-_. ]+(?=.)", "", stem)
+    return re.sub(r"[^\w.]+", "-", unnumbered).lower()[:80]
+
+
+def _with_images(path: Path, faults: list[str]) -> Lesson:
+    reading = _read(path, path.stat().st_mtime_ns)
+    urls = {}
+    for line, address in reading.images:
+        try:
+            urls[address] = images.data_url(path.parent, address)
+        except InputError as fault:
+            faults.append(f"{path.name}: the image “{unquote(address)[:80]}” is not shown. {fault} (line {line})")
+    return replace(reading.lesson, images=urls)
+
+
+@lru_cache(maxsize=200)
+def _read(path: Path, modified: int) -> _Reading:
+    try:
+        text = decode(path.read_bytes())
+    except InputError:
+        raise LessonError(1, "It is not text. Save it as UTF-8.") from None
+    text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
+    return _Reading(parse(text), list(markup.image_addresses(text)))

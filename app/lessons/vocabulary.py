@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from raa1 import theory
 from raa1.simulation import METHODS
 from raa1_app.experiments import cost, experiment
+from raa1_app.experiments.not_applicable import NotApplicable
 from raa1_app.plots import conjecture_tests
-from raa1_app.plots.components import components
+from raa1_app.plots.components import components, split
 from raa1_app.plots.dependence import current_eps, dependence, spectrum
-from raa1_app.plots.geometry import geometry
+from raa1_app.plots.geometry import best_weight, geometry, geometry_with_mix, own_mix
 from raa1_app.plots.history import history
 from raa1_app.plots.maps import ratio_map, worst_map
 from raa1_app.plots.polynomial import polynomial
@@ -20,8 +23,9 @@ from raa1_app.plots.recurrence import recurrence
 from raa1_app.plots.restarts import against_restart
 from raa1_app.plots.summary import summarise
 from raa1_app.rendering.chart import Chart
+from raa1_app.rendering.nodes import Readout
 from raa1_app.rendering.prose import MISSING, basis, decimals, significant, steps_needed
-from raa1_app.state import State
+from raa1_app.state import LESSON_KEYS, State
 
 
 def _finished(drafts: Iterator[Chart]) -> Chart:
@@ -38,6 +42,7 @@ PLOTS: dict[str, Callable[[State], Chart]] = {
     "spectrum": spectrum,
     "components": components,
     "geometry": geometry,
+    "mix": geometry_with_mix,
     "polynomial": polynomial,
     "recurrence": recurrence,
     "restarts": lambda state: _finished(against_restart(state)),
@@ -49,55 +54,24 @@ PLOTS: dict[str, Callable[[State], Chart]] = {
 @dataclass(frozen=True)
 class Quantity:
     label: str
+    help: str
     text: Callable[[State], str]
-    is_theory: bool = False
-    is_plain: bool = False  # about the plain iteration
-
-    def note(self, state: State) -> str:
-        if not self.is_theory:
-            return "measured"
-        is_known = experiment.problem(state).is_radius_exact
-        return basis(is_known if self.is_plain else experiment.is_exact(state))
+    basis: Callable[[State], str]  # exact, guaranteed, estimated or measured
+    method: str = "restarted"  # for its colour
 
 
-def _radius(state: State) -> float:
-    return experiment.problem(state).spectral_radius
+def number_text(name: str, state: State) -> str:
+    return _number_text(name, state.without(LESSON_KEYS))
 
 
-def _finish(state: State) -> str:
-    step = summarise(state).finish_step
-    return str(step) if step >= 0 else MISSING
+def readout(name: str, state: State) -> Readout:
+    quantity = NUMBERS[name]
+    return Readout(quantity.label, number_text(name, state), quantity.basis(state), quantity.method, quantity.help)
 
 
-def _worst(state: State) -> float | None:
-    worst = experiment.worst(state)
-    return worst.factor if worst else None
-
-
-def _bound(state: State) -> float | None:
-    worst = experiment.worst(state)
-    return worst.bound if worst else None
-
-
-NUMBERS = {
-    "radius": Quantity("ρ(M)", lambda s: decimals(_radius(s)), True, True),
-    "plain": Quantity(
-        "ϱ, plain", lambda s: decimals(experiment.run(s, "fixed-point").factor[0]), False, True
-    ),
-    "plain-steps": Quantity("Plain steps, 8 digits", lambda s: steps_needed(_radius(s)), True, True),
-    "measured": Quantity("ϱ of rAA", lambda s: decimals(summarise(s).measured)),
-    "measured-steps": Quantity("rAA steps, 8 digits", lambda s: steps_needed(summarise(s).measured)),
-    "finish": Quantity("Exact at step", _finish),
-    "predicted": Quantity("Predicted ϱ", lambda s: decimals(summarise(s).predicted), True),
-    "worst": Quantity("Worst case of rAA", lambda s: decimals(_worst(s)), True),
-    "worst-steps": Quantity("Worst steps, 8 digits", lambda s: steps_needed(_worst(s)), True),
-    "worst-eps": Quantity("Worst ε", lambda s: significant(current_eps(s.change({"start": "worst"}))), True),
-    "ratio": Quantity("Worst case / ρ(M)", lambda s: decimals(summarise(s).ratio), True),
-    "tau": Quantity("τ", lambda s: MISSING if (tau := _bound(s)) is None else significant(tau), True),
-    "threshold": Quantity("Skew threshold", lambda s: decimals(theory.SKEW_THRESHOLD), True),
-    "conjectured": Quantity(
-        "Conjectured maximum", lambda s: significant(conjecture_tests.find(s).conjectured), True
-    ),
-    "found": Quantity("Best of the search", lambda s: significant(conjecture_tests.find(s).ratio)),
-    "found-factor": Quantity("ϱ from that vector", lambda s: decimals(conjecture_tests.asymptotic_factor(s))),
-}
+@lru_cache(maxsize=512)  # a text's numbers are asked for again at every move of a slider
+def _number_text(name: str, state: State) -> str:
+    try:
+        return NUMBERS[name].text(state)
+    except NotApplicable:
+        return MISSING

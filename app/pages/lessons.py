@@ -1,166 +1,156 @@
-"""Guided lessons. Each step asks for a prediction, lets the student try, and then explains."""
+"""Guided lessons. Most steps ask for a prediction, let the student try, and then explain."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from raa1_app.controls.panels import in_its_place
-from raa1_app.controls.side_panel import control
-from raa1_app.experiments.not_applicable import NotApplicable
+from raa1_app.lessons import markup
+from raa1_app.lessons.bench import bench
 from raa1_app.lessons.lesson import Lesson, Step
-from raa1_app.lessons.shelf import Shelf, shelf
-from raa1_app.lessons.vocabulary import NUMBERS, PLOTS
+from raa1_app.lessons.nodes import Move, Record, Remote, RoomPanel, Standing, StepEntry
+from raa1_app.lessons.place import ROUTE, Place, place, step_id, step_link
+from raa1_app.lessons.shelf import Shelf, report_faults, shelf
+from raa1_app.lessons.story import has_explanation, story, work
 from raa1_app.pages.page import Page
-from raa1_app.rendering.nodes import Button, Group, Node, Progress, Readout, Text
-from raa1_app.rendering.prose import MISSING, markdown
-from raa1_app.state import LESSON_KEYS, LOOK, State, link
+from raa1_app.rendering.nodes import Button, Group, Node, Progress, Text
+from raa1_app.rendering.prose import markdown
+from raa1_app.state import LESSON_KEYS, LOOK, State
 
-ROUTE = "lessons"
 WELCOME = """
 # Lessons
 
-From the plain iteration to the minimax formula, for anyone who knows what an eigenvalue is.
-In each step you make a prediction, try it on live plots, and then read why.
-The arrow keys ← and → move between steps.
+How to make a slow iteration converge faster by Anderson acceleration, for anyone who knows what an
+eigenvalue is. In each step you make a prediction, try it on live plots, and then read why.
+Each lesson ends with a recap and an exercise. The arrow keys ← and → take you through.
 """
+# A student can change these in a plot or with the start's buttons, whatever a step's controls are.
+_MOVABLE = ("m1", "m2", "re", "im", "eps", "start", "view")
 
 
 def arrive(state: State) -> State:
     """A link that names only a step opens it at its own setting."""
-    lesson = shelf().lessons.get(state["lesson"])
-    if lesson is None or state["step"] > len(lesson.steps) or state.without((*LESSON_KEYS, *LOOK)).chosen:
+    report_faults()
+    here = place(state)
+    if here is None:
         return state
-    step = lesson.steps[state["step"] - 1]
-    if _has_predicted(state) and not step.setting.without(step.controls).chosen:
-        return state  # a student has moved the controls to the defaults, which a link leaves out
-    return replace(step.setting.change(dict(state.chosen)), page=ROUTE)
+    step = here.step
+    if _names_only_the_step(here):
+        own = step.setting.change(dict(state.chosen))
+        state = replace(state, chosen=own.chosen)
+    return state.change({"asis": _can_reach_the_defaults(step)})
+
+
+def _names_only_the_step(here: Place) -> bool:
+    state, step = here.state, here.step
+    if state["asis"] or state.without((*LESSON_KEYS, *LOOK)).chosen:
+        return False
+    # A link from before `asis`: a student who has answered has moved the controls to the defaults.
+    has_answered = state["answer"] or state["explain"]
+    return not (has_answered and step.controls and not step.setting.without(step.controls).chosen)
+
+
+def _can_reach_the_defaults(step: Step) -> bool:
+    """A link leaves defaults out. Unless it says `asis`, it would then reload as the step's own setting."""
+    if "family" in step.controls:
+        return bool(step.setting.chosen)
+    return bool(step.setting.chosen) and not step.setting.without((*step.controls, *_MOVABLE)).chosen
 
 
 def content(state: State) -> Iterator[Node | Progress]:
     found = shelf()
-    lesson = found.lessons.get(state["lesson"])
-    if lesson is None or state["step"] > len(lesson.steps):
+    here = place(state)
+    if here is None:
         yield _index(state, found)
         return
-    step = lesson.steps[state["step"] - 1]
     yield Progress(0.2, "Computing the step")
-    text = Group([_heading(state, lesson), *_story(state, step)], "card story", "story")
-    yield Group(
-        [Group([_navigation(state, found), text], name="reading"), _bench(state, step)], "lesson", "step"
-    )
+    text = list(story(here))
+    if here.number == len(here.lesson.steps):
+        text.append(_record(found))
+    reading = Group([RoomPanel(), Group(text, "card story", "story")], "stack reading", "reading")
+    parts: list[Node] = [_navigation(here, found), reading]
+    look = "lesson"
+    if live := bench(here):
+        parts.append(live)
+        look += " pair" if len(here.step.plots + here.step.reveal) > 1 else " single"
+    yield Group(parts, look, "step")
 
 
 def _index(state: State, found: Shelf) -> Group:
     faults = list(found.faults)
     if state["lesson"]:
         faults.append(f"There is no step {state['step']} of a lesson “{state['lesson']}” here.")
-    cards = [
-        Group(
-            [
-                markdown(f"## {number}. {lesson.title}\n\n{lesson.summary}"),
-                Button(f"Start lesson {number}", link=_link(name, 1), look="primary"),
-            ],
-            "card entry",
-            name,
-        )
-        for number, (name, lesson) in enumerate(found.lessons.items(), 1)
-    ]
     warnings = [Text(fault, "warning") for fault in faults]
-    return Group([markdown(WELCOME), *warnings, Group(cards, "grid three", "lessons")], "article")
+    cards = [_card(number, name, lesson) for number, (name, lesson) in enumerate(found.lessons.items(), 1)]
+    return Group(
+        [markdown(WELCOME), RoomPanel(), *warnings, Group(cards, "grid three", "lessons"), _record(found)],
+        "article",
+    )
 
 
-def _link(name: str, step: int) -> str:
-    return link.write(State(ROUTE).change({"lesson": name, "step": step}))
+def _card(number: int, name: str, lesson: Lesson) -> Group:
+    words = markup.prose(f"## {number}. {lesson.title}\n\n{lesson.summary}", lesson.images)
+    start = Button(f"Start lesson {number}", link=step_link(name, 1), look="primary")
+    return Group([words, Group([start, Standing(_entries(name, lesson))], "row")], "card entry", name)
 
 
-def _navigation(state: State, found: Shelf) -> Group:
+def _entries(name: str, lesson: Lesson) -> list[StepEntry]:
+    return [
+        StepEntry(step_id(name, number, step), step.title, step_link(name, number))
+        for number, step in enumerate(lesson.steps, 1)
+    ]
+
+
+def _record(found: Shelf) -> Record:
+    numbered = enumerate(found.lessons.items(), 1)
+    return Record({f"{number}. {lesson.title}": _entries(name, lesson) for number, (name, lesson) in numbered})
+
+
+def _navigation(here: Place, found: Shelf) -> Group:
     """The steps of all the lessons make one path, with the list of lessons at both ends."""
-    steps = [_link(name, i + 1) for name, lesson in found.lessons.items() for i in range(len(lesson.steps))]
-    path = [ROUTE, *steps, ROUTE]
-    here = path.index(_link(state["lesson"], state["step"]))
-    is_last = state["step"] == len(found.lessons[state["lesson"]].steps)
-    onward = "Finish" if path[here + 1] == ROUTE else "Next lesson →" if is_last else "Next →"
+    steps = [
+        (name, number) for name, lesson in found.lessons.items() for number in range(1, len(lesson.steps) + 1)
+    ]
+    index = steps.index((here.name, here.number))
+    before = step_link(*steps[index - 1]) if index > 0 else ROUTE
+    after = step_link(*steps[index + 1]) if index + 1 < len(steps) else ROUTE
+    if after == ROUTE:
+        onward = "Finish"
+    elif here.number == len(here.lesson.steps):
+        onward = "Next lesson →"
+    else:
+        onward = "Next →"
+    done_here = work(here)
     buttons = [
         Button("All lessons", link=ROUTE),
-        Button("Reset", link=path[here], help="Begin this step again."),
-        Button("← Back", link=path[here - 1], hotkeys=("ArrowLeft", "PageUp"), look="apart"),
-        Button(
-            onward,
-            link=path[here + 1],
-            hotkeys=("ArrowRight", "PageDown"),
-            look="primary" if state["explain"] else "",
-        ),
+        Button("Reset", link=step_link(here.name, here.number), help="Put the step's controls back."),
+        Button("← Back", link=before, look="apart"),
+        Button(onward, link=after, look="primary" if done_here.done else ""),
     ]
-    return Group(buttons, "row", "navigation")
+    remote = Remote(_forward(here, after), _back(here, before))
+    return Group([*buttons, remote, done_here], "row navigation", "navigation")
 
 
-def _heading(state: State, lesson: Lesson) -> Text:
-    return Text(f"{lesson.title} · step {state['step']} of {len(lesson.steps)}", "hint")
+def _forward(here: Place, next_step: str) -> Move:
+    """Predict, Try, Explain, and then the next step."""
+    step = here.step
+    if step.options and not here.is_past_prediction and (step.task or step.reveal):
+        return Move({"tried": True})
+    if has_explanation(here) and not here.is_explained:
+        return Move({"explain": True})
+    return Move(link=next_step)
 
 
-def _story(state: State, step: Step) -> Iterator[Node]:
-    yield markdown(f"## {step.title}\n\n{step.fill(step.opening)}")
-    yield markdown(f"**Predict.** {step.fill(step.question)}")
-    options = [_option(state, step, number) for number in range(1, len(step.options) + 1)]
-    yield Group(options, "stack options", "options")
-    if _has_predicted(state):
-        yield Group([markdown(f"**Try it.** {step.fill(step.task)}")], "fresh", "task")
-    if not state["explain"]:
-        look = "primary" if state["answer"] else ""
-        yield Group([Button("Explain", {"explain": True}, look=look)], "row", "explain")
-        return
-    verdict = "Why." if not state["answer"] else "Right." if state["answer"] == step.right else "Not quite."
-    yield Group(
-        [markdown(f"**{verdict}** {step.fill(step.explanation)}")], "fresh explanation", "explanation"
-    )
-
-
-def _option(state: State, step: Step, number: int) -> Button:
-    label, is_chosen = step.fill(step.options[number - 1]), number == state["answer"]
-    look = ""
-    if state["explain"] and number == step.right:
-        label, look = f"✓ {label}", "right"
-    elif state["explain"] and is_chosen:
-        label, look = f"✗ {label}", "wrong"
-    return Button(label, {"answer": number}, pressed=is_chosen, look=look)
-
-
-def _has_predicted(state: State) -> bool:
-    return bool(state["answer"] or state["explain"])
-
-
-def _bench(state: State, step: Step) -> Group:
-    """The live side: controls, numbers and plots."""
-    fields = [control(state, key) for key in step.controls if key in state.parameters]
-    elsewhere = link.write(replace(state.without(LESSON_KEYS), page=""))
-    fields.append(Button("Open in the explorer", link=elsewhere))
-    nodes = [Group(fields, "card row", "controls")]
-    if step.readouts:
-        nodes.append(Group([_readout(state, name) for name in step.readouts], "readouts", "numbers"))
-    names = step.plots + (step.reveal if _has_predicted(state) else ())
-    return Group(
-        [*nodes, Group([_plot(state, name) for name in names], "grid", "plots")], "stack bench", "bench"
-    )
-
-
-def _readout(state: State, name: str) -> Readout:
-    quantity = NUMBERS[name]
-    try:
-        text = quantity.text(state)
-    except NotApplicable:
-        text = MISSING
-    return Readout(
-        quantity.label, text, quantity.note(state), "fixed-point" if quantity.is_plain else "restarted"
-    )
-
-
-def _plot(state: State, name: str) -> Node:
-    try:
-        chart = PLOTS[name](state)
-    except NotApplicable as obstacle:
-        return replace(in_its_place(obstacle), name=name)
-    return replace(chart, name=name)
+def _back(here: Place, previous_step: str) -> Move:
+    """The same way back, unless that would unlock an answer."""
+    state = here.state
+    if here.answer or state["guess"]:
+        return Move(link=previous_step)
+    if state["explain"]:
+        return Move({"explain": False})
+    if state["tried"]:
+        return Move({"tried": False})
+    return Move(link=previous_step)
 
 
 PAGE = Page(ROUTE, "Lessons", content, arrive=arrive)

@@ -11,14 +11,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from raa1.analysis import diagnostics
+from raa1.analysis import diagnostics, mixing
+from raa1.simulation.damping import damped
 from raa1_app.experiments import experiment
 from raa1_app.experiments.not_applicable import NotApplicable, two_eigenvalues
 from raa1_app.experiments.script import script
 from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Labels, Line, Series
 from raa1_app.rendering.nodes import Button
 from raa1_app.rendering.prose import significant
-from raa1_app.rendering.styles import GREY, GUIDE, INK, PLAIN, RED, RESTARTED, Style
+from raa1_app.rendering.styles import GREEN, GREY, GUIDE, INK, PLAIN, RED, RESTARTED, Style
 from raa1_app.state import State
 from raa1_app.state.settings import MOVE
 
@@ -30,57 +31,67 @@ _ARROWS = {
     "w": Style(RED, width=2.5, marker="diamond", size=10),
     "Mw": replace(RESTARTED, width=2.5),
 }
+_OWN = Style(GREEN, width=2.5, marker="square", size=10)
 
 
 def geometry(state: State) -> Chart:
     points = _points(state)
     cycle, stage = _place(state, points)
-    tips = np.array([points.r, points.Mr, points.w, points.Mw])
-    reach = _reach(np.abs(tips).max())
-    r, Mr, w, _ = now = np.where(np.arange(4)[:, None] <= stage, tips[:, cycle], np.nan)
-    names = (_r(2 * cycle), f"M{_r(2 * cycle)}", "w", "Mw")
-    places = np.where(np.isnan(now), np.nan, reach * _label_places(tips[:, cycle] / reach, names))
+    every_tip = np.array([points.r, points.Mr, points.w, points.Mw])
+    reach = _reach(np.abs(every_tip).max())
+    texts = (_r(2 * cycle), f"M{_r(2 * cycle)}", "w", "Mw")
+    tips = every_tip[:, cycle].copy()
+    corners = reach * _label_places(tips / reach, texts)
+    # A move that has not been made keeps its layers, with nothing in them.
+    tips[stage + 1 :] = np.nan
+    corners[stage + 1 :] = np.nan
 
-    turn = np.exp(2j * np.pi * np.linspace(0, 1, 121))
-    along = (Mr - r) / (np.linalg.norm(Mr - r) or 1)
-    corner = 0.07 * reach * np.array([along * np.copysign(1, (r - w) @ along), -w / (np.linalg.norm(w) or 1)])
     earlier = points.r[:cycle]
     layers: list[Series] = [
-        Line("length 1", turn.real, turn.imag, GUIDE, legend=False),
-        _path("combinations", w + 4 * reach * np.outer([-1, 1], along), replace(GUIDE, width=1.5)),
-        _path("right angle", w + np.array([corner[0], corner.sum(axis=0), corner[1]]), GUIDE),
+        _circle("length 1", 1, GUIDE),
+        *_construction(tips, reach),
         Dots("earlier cycles", earlier[:, 0], earlier[:, 1], Style(GREY, size=15, hollow=True), legend=False),
     ]
-    for (name, style), tip in zip(_ARROWS.items(), now, strict=True):
-        layers += [
-            _path(f"to {name}", np.array([0 * tip, tip]), style),
-            Dots(name, tip[0], tip[1], style, False),
-        ]
-    layers += [
-        Labels(f"name of {name}", x, y, style, texts=(text,))
-        for (name, style), (x, y), text in zip(_ARROWS.items(), places, names, strict=True)
-    ]
+    for (name, style), tip in zip(_ARROWS.items(), tips, strict=True):
+        layers.append(_path(f"to {name}", np.array([0 * tip, tip]), style))
+        layers.append(Dots(name, tip[0], tip[1], style, legend=False))
+    for (name, style), (x, y), text in zip(_ARROWS.items(), corners, texts, strict=True):
+        layers.append(Labels(f"name of {name}", x, y, style, texts=(text,)))
     return Chart(
         "geometry",
         f"Cycle {cycle + 1} of rAA(1), in the plane",
         Axis("first component", -reach, reach, symbol="x"),
         Axis("second component", -reach, reach, symbol="y"),
         tuple(layers),
-        note=_caption(points, cycle, stage),
-        script=script(
-            experiment.starts_code(state),
-            f"""
-            M = problem.M @ np.eye(2)
-            run = raa1.simulate(M, starts[0], steps={2 * CYCLES}, keep_directions=True)
-            r = run.directions[0, {2 * cycle}]
-            line = M @ r - r
-            w = r - (r @ line) / (line @ line or 1) * line
-            points = {{"r": r, "Mr": M @ r, "w": w, "Mw": M @ w}}
-            series = {{name: points[name][1] for name in {list(_ARROWS)[: stage + 1]!r}}}  # [0] is across
-            """,
-        ),
+        note=_caption(points, cycle, stage) + _damping_note(state),
+        script=_script(state, cycle, stage),
         square=True,
     )
+
+
+def geometry_with_mix(state: State) -> Chart:
+    """The same picture with the student's own mix, on the circle of the points that are as long."""
+    chart, mix = geometry(state), own_mix(state)
+    layers = (
+        _circle("as long as your mix", mix.length, replace(_OWN, dash="dotted", width=1.5)),
+        _path("to your mix", np.array([[0, 0], mix.w]), _OWN),
+        Dots("your mix", mix.w[0], mix.w[1], _OWN),
+    )
+    return replace(chart, name="mix", children=(*layers, *chart.children))
+
+
+def own_mix(state: State) -> mixing.Mix:
+    """The mix with the state's weight α, in the cycle that is drawn."""
+    points = _points(state)
+    cycle, _ = _place(state, points)
+    return mixing.mix(points.r[cycle], points.Mr[cycle], state["alpha"])
+
+
+def best_weight(state: State) -> float:
+    """The α that least squares chooses in the cycle that is drawn."""
+    points = _points(state)
+    cycle, _ = _place(state, points)
+    return float(points.alpha[cycle])
 
 
 def last_move(state: State) -> int:
@@ -90,17 +101,59 @@ def last_move(state: State) -> int:
 
 def _points(state: State) -> diagnostics.Geometry:
     problem = experiment.problem(state)
-    if problem.n != 2 or state["m"] != 1:
-        here = f"M is {problem.n:,}×{problem.n:,}" if problem.n != 2 else f"m is {state['m']}"
-        way_out = two_eigenvalues(state) if problem.n != 2 else Button("Set m to 1", {"m": 1})
-        raise NotApplicable(
-            f"The picture in the plane is of rAA(1) on a 2×2 matrix, and here {here}.", way_out
-        )
-    return diagnostics.geometry(problem.M @ np.eye(2), experiment.starts(state)[0], cycles=CYCLES)
+    only = "The picture in the plane is of rAA(1) on a 2×2 matrix, and here"
+    if problem.n != 2:
+        raise NotApplicable(f"{only} M is {problem.n:,}×{problem.n:,}.", two_eigenvalues(state))
+    if state["m"] != 1:
+        raise NotApplicable(f"{only} m is {state['m']}.", Button("Set m to 1", {"m": 1}))
+    M = damped(problem.M @ np.eye(2), state["damping"])
+    return diagnostics.geometry(M, experiment.starts(state)[0], cycles=CYCLES)
 
 
 def _place(state: State, points: diagnostics.Geometry) -> tuple[int, int]:
+    """The cycle that is drawn, and the move within it."""
     return divmod(min(state["move"], 4 * len(points.r) - 1), 4)
+
+
+def _construction(tips: Array, reach: float) -> list[Line]:
+    """The line through r and Mr, and the mark of its right angle with w."""
+    r, Mr, w, _ = tips
+    along = _unit(Mr - r)
+    towards_r = 0.07 * reach * along * np.copysign(1, (r - w) @ along)
+    towards_origin = -0.07 * reach * _unit(w)
+    return [
+        _path("combinations", r + 8 * reach * np.outer([-1, 1], along), replace(GUIDE, width=1.5)),
+        _path("right angle", w + np.array([towards_r, towards_r + towards_origin, towards_origin]), GUIDE),
+    ]
+
+
+def _unit(vector: Array) -> Array:
+    return vector / (np.linalg.norm(vector) or 1)
+
+
+def _circle(name: str, radius: float, style: Style) -> Line:
+    turn = radius * np.exp(2j * np.pi * np.linspace(0, 1, 121))
+    return Line(name, turn.real, turn.imag, style, legend=False)
+
+
+def _script(state: State, cycle: int, stage: int) -> str:
+    return script(
+        experiment.starts_code(state),
+        f"""
+        M, options = problem.M @ np.eye(2), {{"damping": {state["damping"]!r}, "keep_directions": True}}
+        r = raa1.simulate(M, starts[0], steps={2 * CYCLES}, **options).directions[0, {2 * cycle}]
+
+
+        def after(method, steps):
+            run = raa1.simulate(M, r, method=method, steps=steps, **options)
+            return np.exp(run.log_norms[0, -1]) * run.directions[0, -1]
+
+
+        # The least-squares point is one step of GMRES.
+        points = {{"r": r, "Mr": after("fixed-point", 1), "w": after("gmres", 1), "Mw": after("restarted", 2)}}
+        series = {{name: points[name][1] for name in {list(_ARROWS)[: stage + 1]!r}}}  # [0] is across
+        """,
+    )
 
 
 def _reach(largest: float) -> float:
@@ -135,17 +188,22 @@ def _r(k: int) -> str:
 
 
 def _caption(points: diagnostics.Geometry, cycle: int, stage: int) -> str:
-    r, plain, following = (_r(2 * cycle + step) for step in range(3))
-    length = np.linalg.norm((points.r, points.Mr, points.w, points.Mw)[stage][cycle])
-    size = f"‖ = {significant(float(length))} ‖{r}‖"
+    if stage == 0:
+        return _restart_caption(points, cycle)
+    r, plain, following = _r(2 * cycle), _r(2 * cycle + 1), _r(2 * cycle + 2)
+    newest = (points.r, points.Mr, points.w, points.Mw)[stage][cycle]
+    size = f"{significant(float(np.linalg.norm(newest)))} ‖{r}‖"
     if stage == 1:
-        return f"A plain step: {plain} = M{r}, with ‖{plain}{size}."
+        return f"A plain step: {plain} = M{r}, with ‖{plain}‖ = {size}."
     if stage == 2:
-        return f"On the line through {r} and {plain}, the point nearest 0 is w, with ‖w{size}."
-    if stage == 3 and not length:
+        return f"On the line through {r} and {plain}, the point nearest 0 is w, with ‖w‖ = {size}."
+    if not newest.any():
         return f"{following} = Mw is 0: the run has finished exactly."
-    if stage == 3:
-        return f"The Anderson step: {following} = Mw, with ‖{following}{size}. Now the method restarts."
+    return f"The Anderson step: {following} = Mw, with ‖{following}‖ = {size}. Now the method restarts."
+
+
+def _restart_caption(points: diagnostics.Geometry, cycle: int) -> str:
+    r = _r(2 * cycle)
     if cycle == 0:
         return f"The start {r}, scaled to length 1."
     if cycle == 1:
@@ -156,3 +214,9 @@ def _caption(points: diagnostics.Geometry, cycle: int, stage: int) -> str:
     if turn < 1e-6:
         return f"Scaled to length 1, {r} lands on {before}: {r} = {gain} {before}, a four-step cycle."
     return f"Scaled to length 1, {r} is {turn:.3g}° from {before}. Unscaled, ‖{r}‖ = {gain} ‖{before}‖."
+
+
+def _damping_note(state: State) -> str:
+    if state["damping"] == 1:
+        return ""
+    return f" M is damped here, by β = {state['damping']:g}."

@@ -1,22 +1,27 @@
 // The app bar: the pages, and the buttons for sharing, presenting and the theme.
 
-import {h, iconButton, setAttribute, setText} from "./dom.js"
+import {h, iconButton, setAttribute} from "./dom.js"
+import {share as shareLink, shareDialog} from "./share.js"
 import {followInPlace} from "./views.js"
 import {visit} from "./visit.js"
+import {wayBack} from "./way_back.js"
 
 export function menu(pages) {
-  // Every page shares the state, so a link to one is its name before the present query.
-  const linkTo = (route) => (route || "./") + visit.frame.link.replace(/^[^?]*/, "")
+  let lessonLink = null
+  // Every page shares the state, so a link to one is its name before the present query. A lesson keeps its own.
+  const linkTo = (route) => (route === "lessons" && lessonLink) || (route || "./") + visit.frame.link.replace(/^[^?]*/, "")
+  const back = h("button.way-back", {type: "button", hidden: true, "aria-label": "Back to the lesson"}, "← ", h("span", {}, "Back to the "), "lesson")
+  back.onclick = () => visit.open(lessonLink)
   const links = pages.map(([route, title]) => h("a", {href: route || "./"}, title))
   const options = pages.map(([route, title]) => h("option", {value: route}, title))
   const select = h("select", {"aria-label": "Page", onchange: () => visit.open(linkTo(select.value))}, ...options)
   const present = iconButton("projector", "Projector mode", () => visit.change({present: !visit.frame.present}))
   const theme = iconButton("theme", "Dark theme", () => visit.change({theme: visit.dark ? "light" : "dark"}))
-  const share = iconButton("share", "Share this view", () =>
-    visit.request({do: "share", url: new URL(visit.frame.link, location).href}),
-  )
+  const share = iconButton("share", "Share this view", () => shareLink(visit.frame.link, "Share this view"))
 
   function draw(frame) {
+    lessonLink = wayBack(frame)
+    back.hidden = !lessonLink
     pages.forEach(([route], i) => {
       setAttribute(links[i], "href", linkTo(route))
       setAttribute(links[i], "aria-current", route === frame.page && "page")
@@ -33,43 +38,10 @@ export function menu(pages) {
     {},
     h("h1", {}, h("img", {src: "assets/icon.svg", alt: ""}), "raa1"),
     h("nav", {"aria-label": "Pages", onclick: followInPlace}, ...links, select),
+    back,
     share,
     present,
     theme,
     shareDialog(),
   )
-}
-
-function shareDialog() {
-  const code = h("img", {alt: "The link as a QR code"})
-  const box = h("input", {type: "text", readonly: true, "aria-label": "Link", onfocus: () => box.select()})
-  const notes = h("p.hint")
-  const copy = h("button.button.primary", {type: "button", autofocus: true, onclick: copyLink})
-  const dialog = h(
-    "dialog.share",
-    {"aria-label": "Share this view", onclick: (event) => event.target === dialog && dialog.close()},
-    h("div.stack", {},
-      h("div.heading", {}, h("h2", {}, "Share this view"), iconButton("close", "Close", () => dialog.close())),
-      code,
-      h("div.row", {}, box, copy),
-      notes,
-    ),
-  )
-
-  async function copyLink() {
-    box.select()
-    // A lab server without HTTPS has no clipboard interface.
-    const copied = await navigator.clipboard?.writeText(box.value).then(() => true, () => false)
-    setText(copy, copied || document.execCommand("copy") ? "Copied" : "Press Ctrl+C")
-  }
-  visit.on("frame", ({share}) => {
-    if (!share) return
-    box.value = share.url
-    code.hidden = !share.code
-    setAttribute(code, "src", share.code)
-    setText(notes, share.notes.join(" "))
-    setText(copy, "Copy")
-    dialog.showModal()
-  })
-  return dialog
 }

@@ -1,0 +1,226 @@
+"""Read a lesson from Markdown. Each fault names its line."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from raa1.errors import InputError
+from raa1_app.lessons.exercise import Exercise, readings
+from raa1_app.lessons.lesson import NOW, PLACEHOLDER, Lesson, Step
+from raa1_app.lessons.vocabulary import NUMBERS, PLOTS
+from raa1_app.state import State, link
+from raa1_app.state.settings import ANSWER, STEP
+
+_PARTS = ("predict", "exercise", "try", "explain")  # in this order
+_DIRECTIVE = re.compile(r"\s*[-*] +(\w+):(.*)")
+_OPTION = re.compile(r"[-*] +\[([ xX])\] +(.*)")
+# What follows each directive's name. Below a sentence, this tells a directive from an item of a list.
+_QUERY = r".*\w=.*"
+_NAMES = r"[\w-]+(\s*,\s*[\w-]+)*"
+_STEP_DIRECTIVES = {
+    "set": _QUERY,
+    "plots": _NAMES,
+    "reveal": _NAMES,
+    "controls": _NAMES,
+    "readouts": _NAMES,
+    "axes": _QUERY,
+}
+_EXERCISE_DIRECTIVES = {"answer": ".*", "within": ".*"}
+
+
+class LessonError(InputError):
+    def __init__(self, line: int, cause: str) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+class Section(NamedTuple):
+    heading: Line
+    lines: list[Line]
+
+
+_NOT_GIVEN = Line(0, "")
+
+
+def parse(text: str) -> Lesson:
+    lines = [Line(number, line) for number, line in enumerate(text.split("\n"), 1)]
+    head, sections = _split(lines, "##")
+    _, titles = _split(head, "#")
+    if len(titles) != 1 or not sections:
+        line = titles[1].heading.number if len(titles) > 1 else 1
+        raise LessonError(line, "A lesson needs one “# Title”, and then a “## Title” for each step.")
+    if len(sections) > STEP.high:
+        raise LessonError(sections[STEP.high].heading.number, f"A lesson has at most {STEP.high} steps.")
+    steps = []
+    for number, section in enumerate(sections, 1):
+        try:
+            steps.append(_step(section))
+        except LessonError as fault:
+            raise LessonError(fault.line, f"Step {number}: {fault}") from None
+    return Lesson(titles[0].heading.text, _joined(titles[0].lines), tuple(steps))
+
+
+def _split(lines: list[Line], mark: str) -> tuple[list[Line], list[Section]]:
+    """The lines before the first heading with this mark, and then each heading with its lines."""
+    before: list[Line] = []
+    sections: list[Section] = []
+    for line in lines:
+        if line.text.startswith(f"{mark} "):
+            sections.append(Section(Line(line.number, line.text.removeprefix(mark).strip()), []))
+        elif sections:
+            sections[-1].lines.append(line)
+        else:
+            before.append(line)
+    return before, sections
+
+
+def _step(section: Section) -> Step:
+    opening, subsections = _split(section.lines, "###")
+    given, opening = _directives(opening, _STEP_DIRECTIVES)
+    parts = _parts(subsections)
+
+    line = given.get("set", _NOT_GIVEN)
+    setting = _changed(State(), line.text.rpartition("?")[2], line)
+    plots = _names(given, "plots", PLOTS, "plot")
+    reveal = _names(given, "reveal", PLOTS, "plot", taken=plots)
+    controls = _names(given, "controls", setting.parameters, "control")
+    readouts = _names(given, "readouts", NUMBERS, "number")
+    room_for = _settings_in_text(section, setting)
+    if "axes" in given:
+        room_for = [_changed(setting, query, given["axes"]) for query in given["axes"].text.split()]
+
+    question: list[Line] = []
+    options: tuple[str, ...] = ()
+    right = 0
+    exercise = None
+    if "predict" in parts:
+        question = [line for line in parts["predict"].lines if not _OPTION.match(line.text)]
+        options, right = _options(parts["predict"])
+    if "exercise" in parts:
+        exercise, question = _exercise(parts["exercise"])
+    return Step(
+        title=section.heading.text,
+        setting=setting,
+        plots=plots,
+        reveal=reveal,
+        controls=controls,
+        readouts=readouts,
+        room_for=tuple(dict.fromkeys(room_for)),
+        opening=_joined(opening),
+        question=_joined(question),
+        options=options,
+        right=right,
+        exercise=exercise,
+        task=_joined(parts["try"].lines) if "try" in parts else "",
+        explanation=_joined(parts["explain"].lines) if "explain" in parts else "",
+    )
+
+
+def _parts(sections: list[Section]) -> dict[str, Section]:
+    parts: dict[str, Section] = {}
+    allowed = _PARTS
+    for section in sections:
+        name = section.heading.text.lower()
+        if name not in allowed:
+            raise LessonError(
+                section.heading.number,
+                f"“### {section.heading.text}” cannot come here. A step may have “### Predict” or "
+                "“### Exercise”, then “### Try”, then “### Explain”. For other headings use “####”.",
+            )
+        parts[name] = section
+        allowed = _PARTS[max(_PARTS.index(name) + 1, _PARTS.index("try")) :]
+    return parts
+
+
+def _directives(lines: list[Line], known: dict[str, str]) -> tuple[dict[str, Line], list[Line]]:
+    """The value of each line "- name: value" by its name, and the other lines."""
+    given: dict[str, Line] = {}
+    others: list[Line] = []
+    for line in lines:
+        match = _DIRECTIVE.match(line.text)
+        if match is None:
+            others.append(line)
+            continue
+        name, value = match[1], match[2].strip(" \t`")
+        if not _joined(others):
+            _check(name, known, "line", line)
+        elif name in given or name not in known or not re.fullmatch(known[name], value):
+            others.append(line)
+            continue
+        given[name] = Line(line.number, value)
+    return given, others
+
+
+def _names(
+    given: dict[str, Line], directive: str, known: Collection[str], kind: str, taken: tuple[str, ...] = ()
+) -> tuple[str, ...]:
+    line = given.get(directive, _NOT_GIVEN)
+    names: list[str] = []
+    for name in re.findall(r"[\w-]+", line.text):
+        _check(name, known, kind, line)
+        if name in names or name in taken:
+            raise LessonError(line.number, f"it names the {kind} “{name}” twice.")
+        names.append(name)
+    return tuple(names)
+
+
+def _settings_in_text(section: Section, setting: State) -> list[State]:
+    """Check each {{number}}, and return the settings that their changes lead to."""
+    text = "\n".join(line.text for line in section.lines)
+    settings = []
+    for match in PLACEHOLDER.finditer(text):
+        line = section.lines[text.count("\n", 0, match.start())]
+        _check(match[1], NUMBERS, "number", line)
+        changes = (match[2] or "").strip()
+        if changes not in ("", NOW):
+            settings.append(_changed(setting, changes, line))
+    return settings
+
+
+def _options(section: Section) -> tuple[tuple[str, ...], int]:
+    """The options, and the number of the right one."""
+    matches = [match for line in section.lines if (match := _OPTION.match(line.text))]
+    marked = [number for number, match in enumerate(matches, 1) if match[1] != " "]
+    if len(marked) != 1 or not 2 <= len(matches) <= ANSWER.high:
+        cause = f"it needs 2 to {ANSWER.high} options “- [ ] …”, and just one of them “- [x] …”."
+        raise LessonError(section.heading.number, cause)
+    return tuple(match[2].strip() for match in matches), marked[0]
+
+
+def _exercise(section: Section) -> tuple[Exercise, list[Line]]:
+    """The exercise, and the lines of its question."""
+    given, question = _directives(section.lines, _EXERCISE_DIRECTIVES)
+    answer = given.get("answer", Line(section.heading.number, ""))
+    if not (PLACEHOLDER.fullmatch(answer.text) or readings(answer.text)):
+        raise LessonError(answer.number, "it needs a line such as “- answer: {{worst}}” or “- answer: 0.5”.")
+    if "within" not in given:
+        return Exercise(answer.text), question
+    within = given["within"]
+    sizes = readings(within.text.removesuffix("%"))
+    if not sizes or sizes[0] < 0:
+        raise LessonError(within.number, "“within” must be a number such as 0.001, or a share such as 2%.")
+    is_relative = within.text.endswith("%")
+    return Exercise(answer.text, sizes[0] / 100 if is_relative else sizes[0], is_relative), question
+
+
+def _changed(setting: State, query: str, line: Line) -> State:
+    try:
+        return setting.change(link.read_query(query))
+    except InputError as fault:
+        raise LessonError(line.number, str(fault)) from None
+
+
+def _check(name: str, known: Collection[str], kind: str, line: Line) -> None:
+    if name not in known:
+        raise LessonError(line.number, f"there is no {kind} “{name}”; choose from {', '.join(known)}.")
+
+
+def _joined(lines: list[Line]) -> str:
+    return "\n".join(line.text for line in lines).strip()
