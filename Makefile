@@ -40,14 +40,22 @@ lint: .venv/has-test
 browser: .venv/has-test
 	$(BIN)/python -m tests.browser.install
 
-# These two take about five minutes each, and want an otherwise idle machine.
+# These two take about ten minutes each, and want an otherwise idle machine.
 # `make bench ONLY="solver explorer"` runs some of the modules in tests/benchmarks.
-bench: browser
+bench: browser build/released/COMMIT
 	$(BIN)/pip install --quiet --constraint requirements/test.txt --editable '.[bench]'
 	$(ONE_THREAD) $(BIN)/python -m tests.benchmarks $(ONLY)
 
-load: .venv/has-test
-	$(ONE_THREAD) $(BIN)/python -m tests.benchmarks load
+load: .venv/has-test build/released/COMMIT
+	$(ONE_THREAD) $(BIN)/python -m tests.benchmarks $(or $(ONLY),load busy_class live_room)
+
+# The release that the benchmarks measure beside today's code, with its own packages.
+RELEASE := df88dd2
+build/released/COMMIT:
+	mkdir -p $(@D)
+	git archive $(RELEASE) | tar --extract --directory $(@D)
+	$(MAKE) --directory $(@D) .venv/has-test
+	echo $(RELEASE) > $@
 
 # Builds the Dockerfile and runs the image, with no container engine. Needs root, buildah and debootstrap.
 image: .venv/has-test

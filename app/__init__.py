@@ -1,1 +1,25 @@
-"""The raa1 dashboard and command line. Nothing in this package is public."""
+"""The raa1 dashboard and command line. Only the names in `__all__` are public: see docs/notebooks.md."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from raa1_app.plotting import plot
+    from raa1_app.session.explorer import Explorer
+
+__all__ = ["Explorer", "plot"]
+
+# Panel and HoloViews take seconds to import, which the commands and the workers should not pay.
+_HOMES = {"Explorer": "raa1_app.session.explorer", "plot": "raa1_app.plotting"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -3,7 +3,6 @@
 import json
 import re
 
-from bokeh.core.serialization import Serializer
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
@@ -42,14 +41,14 @@ class Visitor:
         await self._read()  # the greeting
         await self._write("PULL-DOC-REQ", {})
         content, _ = await self._read()
-        self._part = _find_dashboard(content)
-        await self._event("document_ready", [])
+        self._mailbox = _find_mailbox(content)
 
     async def ask(self, **request):
         """Send a request, and wait for the first frame that answers it."""
         self._number += 1
-        data = Serializer().encode({"number": self._number, **request})
-        await self._event("data_event", [["model", {"id": self._part}], ["data", data]])
+        tags = [json.dumps({"number": self._number, **request})]
+        change = {"kind": "ModelChanged", "model": {"id": self._mailbox}, "attr": "tags", "new": tags}
+        await self._write("PATCH-DOC", {"events": [change]})
         while (await self.next_frame())["number"] != self._number:
             pass
         return self.frame
@@ -86,11 +85,6 @@ class Visitor:
         if self._socket is not None:
             self._socket.close()
 
-    async def _event(self, name, entries):
-        event = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
-        sent = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
-        await self._write("PATCH-DOC", {"events": [sent]})
-
     async def _write(self, kind, content):
         for part in ({"msgid": str(self._number), "msgtype": kind}, {}, content):
             await self._socket.write_message(json.dumps(part))
@@ -110,11 +104,10 @@ class Visitor:
         return fragment
 
 
-def _find_dashboard(value):
+def _find_mailbox(value):
     """The id of the model that requests are addressed to."""
     if isinstance(value, dict):
-        data = value.get("attributes", {}).get("data")
-        if isinstance(data, dict) and data.get("attributes", {}).get("part") == "dashboard":
+        if value.get("attributes", {}).get("name") == "requests":
             return value["id"]
         value = list(value.values())
-    return next(filter(None, map(_find_dashboard, value)), None) if isinstance(value, list) else None
+    return next(filter(None, map(_find_mailbox, value)), None) if isinstance(value, list) else None

@@ -1,28 +1,33 @@
-"""Say whether Anderson acceleration helps on a matrix, and with which restart size."""
+"""Say whether Anderson acceleration helps on a matrix or a map, and with which m and damping."""
 
 from __future__ import annotations
 
 import argparse
+import contextlib
 import json
 import math
 import shutil
 import sys
 import textwrap
-from typing import Any
+from typing import Any, NamedTuple
 
-from raa1 import formats
-from raa1.analysis.recommendation import Analysis, restart_sizes
-from raa1.analysis.trial import Trial, try_restart
+from raa1 import analyze, formats
+from raa1.analysis.bracket import Bracket
+from raa1.analysis.recommendation import Analysis
+from raa1.analysis.report import aligned
+from raa1.analysis.trial import Trial
 from raa1.errors import InputError
 from raa1.problems import Problem, custom
 from raa1.problems.splitting import NAMES, WEIGHTED
+from raa1_app.commands import user_script
 from raa1_app.plots import report
-from raa1_app.rendering.nodes import Table
-from raa1_app.state.settings import M
+from raa1_app.state.settings import DAMPING, M
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="Matrix Market, .mat, .npy, .npz or text")
+    parser.add_argument(
+        "file", metavar="FILE", help="a matrix file, or script.py:q for a function q and a start x0"
+    )
     parser.add_argument(
         "--splitting", choices=NAMES, default="none", help="make M from a system matrix (default: FILE is M)"
     )
@@ -33,11 +38,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-m", default=M.default, help=f"the restart size to report, {M.low} to {M.high} (default: 1)"
     )
+    parser.add_argument("--damping", metavar="B", default=1, help="the damping to report (default: 1)")
     parser.add_argument("--json", action="store_true", help="print the answer as JSON")
 
 
 def run(options: argparse.Namespace) -> None:
-    m, splitting = M.check(options.m), options.splitting
+    m, damping = M.check(options.m), DAMPING.check(options.damping)
+    script = user_script.named_script(options.file)
+    given = _read_matrix(options) if script is None else _read_script(script, options)
+    with contextlib.redirect_stdout(sys.stderr):
+        analysis = analyze(given.problem, m=m, damping=damping)
+    if options.json:
+        asked = {"m": m, "damping": damping, "structure": given.problem.structure}
+        print(json.dumps(given.fields | asked | _as_json(analysis), indent=2, allow_nan=False))
+        return
+    text = _as_text(given, analysis, options.splitting if script is None else None)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # not every terminal has ϱ
+    print(text.encode(encoding, "replace").decode(encoding))
+
+
+class Given(NamedTuple):
+    problem: Problem
+    fields: dict[str, Any]  # for the JSON
+    facts: list[tuple[str, str]]  # labelled lines of the text
+
+
+def _read_matrix(options: argparse.Namespace) -> Given:
+    splitting = options.splitting
+    if options.file.lower().endswith(".py"):
+        raise InputError(f"Name the script's function too, as in {options.file}:q.")
     if options.omega is not None and splitting not in WEIGHTED:
         raise InputError(f"--omega needs a splitting with a weight; choose one of {', '.join(WEIGHTED)}.")
     omega = custom.OMEGA.default if options.omega is None else custom.OMEGA.check(options.omega)
@@ -47,34 +76,40 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(f"{doubt} Give the choice with --variable.") from None
     matrix = custom.MATRIX.check(reading.matrix)
     problem = custom.FAMILY.make(matrix=matrix, splitting=splitting, omega=omega)
-    starts, steps = custom.run_size(matrix, splitting)
-    trials = [try_restart(problem, size, starts=starts, steps=steps) for size in restart_sizes(matrix.n, m)]
-    analysis = Analysis(starts, trials)
 
     weight = omega if splitting in WEIGHTED else None
-    if options.json:
-        given = {"n": matrix.n, "nonzeros": matrix.nonzeros, "format": reading.format, "notes": reading.notes}
-        given |= {"splitting": splitting, "omega": weight, "m": m, "structure": problem.structure}
-        print(json.dumps(given | _as_json(analysis, m), indent=2, allow_nan=False))
-        return
+    fields = {"n": matrix.n, "nonzeros": matrix.nonzeros, "format": reading.format, "notes": reading.notes}
     iteration = report.FORMULAS[splitting] + ("" if weight is None else f", ω = {weight:g}")
     facts = [("Read", reading.summary), *(("", note) for note in reading.notes), ("Iteration", iteration)]
-    facts += [("", reminder) for reminder in report.reminders(analysis, splitting)]
-    text = _as_text(facts, analysis, problem, m)
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # not every terminal has ϱ
-    print(text.encode(encoding, "replace").decode(encoding))
+    return Given(problem, fields | {"splitting": splitting, "omega": weight}, facts)
 
 
-def _as_json(analysis: Analysis, m: int) -> dict[str, Any]:
-    plain, trial, best = analysis.of(0), analysis.of(m), analysis.best
+def _read_script(script: user_script.Script, options: argparse.Namespace) -> Given:
+    if options.splitting != "none" or options.omega or options.variable:
+        raise InputError("--splitting, --omega and --variable are for a matrix file, not for a script.")
+    with contextlib.redirect_stdout(sys.stderr):  # what the script prints is not part of the answer
+        problem = user_script.load(script)
+    facts = [
+        ("Read", f"{script.label}, with n = {problem.n:,}"),
+        ("Iteration", "x ← q(x); M is q′ at its fixed point"),
+    ]
+    facts += [("", note) for note in problem.notes]
+    return Given(problem, {"n": problem.n, "format": "Python script", "notes": problem.notes}, facts)
+
+
+def _as_json(analysis: Analysis) -> dict[str, Any]:
+    plain, asked = analysis.of(0), analysis.of(*analysis.setting)
     return {
         "fixed_point_factor": _finite(plain.factor),
         "fixed_point_is_exact": plain.is_exact,
-        **{key: value for key, value in _row(trial).items() if key != "m" and "steps" not in key},
+        **{key: value for key, value in _row(asked).items() if key != "m" and "steps" not in key},
         "starts": analysis.starts,
         "run_length": analysis.run_length,
         "table": [_row(trial) for trial in analysis.trials],
-        "recommended_m": best.m if best else None,
+        "damped_table": [_row(trial) for trial in analysis.damped],
+        "recommended_m": analysis.m,
+        "recommended_damping": analysis.damping,
+        "recommended_steps": _finite(analysis.steps),
         "recommendation": analysis.recommendation,
     }
 
@@ -82,6 +117,7 @@ def _as_json(analysis: Analysis, m: int) -> dict[str, Any]:
 def _row(trial: Trial) -> dict[str, Any]:
     return {
         "m": trial.m,
+        "damping": trial.damping,
         "worst_case_factor": _finite(trial.factor),
         "worst_case_is_exact": trial.is_exact,
         "worst_case_is_contradicted": trial.is_contradicted,
@@ -89,6 +125,7 @@ def _row(trial: Trial) -> dict[str, Any]:
         "worst_case_steps": _finite(trial.predicted_steps),
         "measured_steps": _finite(trial.measured_steps),
         "measured_steps_are_counted": trial.is_counted,
+        "guarantee": _guarantee(trial.bracket) if trial.bracket else None,
     }
 
 
@@ -96,25 +133,29 @@ def _finite(number: float) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def _as_text(facts: list[tuple[str, str]], analysis: Analysis, problem: Problem, m: int) -> str:
-    facts = [
-        *facts,
-        ("Structure", report.STRUCTURES[problem.structure]),
-        *((readout.name, f"{readout.value} ({readout.note})") for readout in report.readouts(analysis, m)),
-    ]
-    width = min(shutil.get_terminal_size().columns, 100)
+def _guarantee(bracket: Bracket) -> dict[str, Any]:
+    bound = bracket.guarantee
+    return {
+        "slowest_found": bracket.low,
+        "factor": bound.factor,
+        "steps": _finite(bound.steps()),
+        "notes": bound.notes,
+    }
+
+
+def _as_text(given: Given, analysis: Analysis, splitting: str | None) -> str:
+    readouts = report.readouts(analysis, analysis.of(*analysis.setting))
+    facts = list(given.facts)
+    if splitting and report.may_need_splitting(analysis, splitting):
+        facts.append(("", report.NEEDS_SPLITTING))
+    facts.append(("Structure", report.STRUCTURES[given.problem.structure]))
+    facts += [(readout.name, f"{readout.value} ({readout.note})") for readout in readouts]
+    width, table = min(shutil.get_terminal_size().columns, 100), report.table(analysis)
     return "\n\n".join(
         [
             "\n".join(f"{label:<12}{text}" for label, text in facts),
-            _aligned(report.table(analysis)),
-            textwrap.fill(" ".join(report.caveats(analysis, problem)), width),
+            f"{table.caption}\n{aligned([table.headings, *table.rows])}",
+            textwrap.fill(" ".join(report.caveats(analysis, given.problem)), width),
             textwrap.fill(analysis.recommendation, width),
         ]
     )
-
-
-def _aligned(table: Table) -> str:
-    rows = [table.headings, *table.rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    return "\n".join([table.caption, *lines])

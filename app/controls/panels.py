@@ -13,10 +13,12 @@ from raa1_app.state import State
 Examples = Mapping[str, tuple[Mapping[str, Any], str]]  # by label: the changes, and what to look for
 
 CAVEAT = Text(
-    "The minimax formula for the worst case of any normal M and any m is derived in this project and "
+    "The worst case for any normal M and any m, and the guarantee for any M, are derived in this project and "
     "checked numerically, but not peer reviewed. The paper has rAA(1) on symmetric 2×2 and skew matrices.",
     "hint",
 )
+# Keeps the place of a plot that is on its way.
+WAITING = Group([Text("Computing…", "hint")], "card vacant waiting")
 
 
 def headline(sentence: str) -> Text:

@@ -11,12 +11,16 @@ from raa1 import theory
 from raa1.problems.custom import safe_weight
 from raa1.problems.small import EPS
 from raa1.problems.splitting import WEIGHTED
+from raa1.simulation.damping import damped_eigenvalues
 from raa1_app.controls.fields import field
 from raa1_app.experiments import experiment
+from raa1_app.experiments.searches import BEST_DAMPING
 from raa1_app.plots.dependence import current_eps
 from raa1_app.plots.maps import held_eigenvalues
-from raa1_app.rendering.nodes import Button, Fold, Group, Node, Slider, Text
-from raa1_app.state import State, link
+from raa1_app.rendering.nodes import Button, Fold, Group, Menu, Node, Slider, Text
+from raa1_app.state import GIVEN, State, link
+
+SHEAR_JUMP = "The maps jump at shear 0: only there does the start matter, and they show the worst."
 
 
 def problem_controls(state: State, *own: Node, more: Sequence[Node] = ()) -> Group:
@@ -25,11 +29,12 @@ def problem_controls(state: State, *own: Node, more: Sequence[Node] = ()) -> Gro
     rarely = [field(state, key) for key in ("steps", "starts", "seed")[: 2 + has_random_starts]]
     return Group(
         [
-            field(state, "family"),
+            _family_menu(state),
             *family_fields(state),
             start_buttons(state),
             field(state, "m"),
             *further_eigenvalues(state),
+            *damping_fields(state),
             *own,
             Fold("More", [*rarely, *more]),
         ]
@@ -40,11 +45,15 @@ def control(state: State, key: str) -> Node:
     """The control for any one key, as the side panel would show it."""
     if key == "start":
         return start_buttons(state)
+    if key == "damping":
+        return Group(damping_fields(state), "stack", "damping")
     return eps_field(state) if key == "eps" else field(state, key)
 
 
 def family_fields(state: State) -> list[Node]:
     nodes: list[Node] = [] if state.marker else [Text(state.family.description, "hint")]
+    if state.given is not None and state["family"] == GIVEN:
+        nodes += [Text(note, "hint warning") for note in state.given.notes]
     for key in state.family_values:
         if key == "matrix":
             nodes += _own_matrix(state)
@@ -52,7 +61,33 @@ def family_fields(state: State) -> list[Node]:
             nodes += omega_fields(state)
         elif key != "extra":
             nodes.append(control(state, key))
+        if key == "shear" and state["m"] == 1:
+            nodes.append(Text(SHEAR_JUMP, "hint"))
     return nodes
+
+
+def damping_fields(state: State) -> list[Node]:
+    """A slider over the usual values, which stretches to hold a typed one."""
+    slider, value = field(state, "damping"), state["damping"]
+    assert isinstance(slider, Slider)
+    low, high = (min(0.05, value), max(2.0, value)) if value > 0 else (min(-2.0, value), max(-0.05, value))
+    why = "The damping with the smallest worst case for these eigenvalues. If M is not normal, it is a guess."
+    buttons = [
+        Button("Best β", BEST_DAMPING, why),
+        Button("No damping", {"damping": None}, "Set β to 1.", disabled=value == 1),
+    ]
+    return [
+        replace(slider, low=low, high=high, ticks=(1,), sweep=(low, high)),
+        Group(buttons, "row", "dampings"),
+    ]
+
+
+def pin_buttons(state: State) -> Group:
+    why = "Keep these curves and numbers as a pale ghost, to compare the next setting with."
+    buttons = [Button("Pin this setting", {"pin": True}, why)]
+    if state.pinned is not None:
+        buttons.append(Button("Unpin", {"pin": False}, "Remove the ghost."))
+    return Group(buttons, "row", "pin")
 
 
 def eps_field(state: State) -> Node:
@@ -106,11 +141,28 @@ def further_eigenvalues(state: State) -> list[Node]:
     if state["keep2x2"]:
         return [Text(f"rAA({m}) solves every 2×2 problem exactly.", "hint"), field(state, "keep2x2")]
     why = f"rAA({m}) would solve a 2×2 problem exactly, so M now has {m + 1} eigenvalues."
+    if state["family"] == "skew":
+        why += " Those added are real, so M is normal, but no longer skew-symmetric."
     return [Text(why, "hint"), field(state, "extra"), field(state, "keep2x2")]
 
 
+def _family_menu(state: State) -> Node:
+    menu = field(state, "family")
+    assert isinstance(menu, Menu)
+    if state["family"] != "skew" or not state["extra"]:
+        return menu
+    renamed = ("skew", "Skew pair, with real eigenvalues", state.family.group)
+    return replace(menu, options=[renamed if option[0] == "skew" else option for option in menu.options])
+
+
 def _worst_eps(state: State) -> Button:
-    eigenvalues = [state["m1"], state["m2"], *held_eigenvalues(state)]
+    if not experiment.is_exact(state):
+        return Button(
+            "Worst ε", help="With a shear, the formula for the worst ε does not hold.", disabled=True
+        )
+    eigenvalues = damped_eigenvalues(
+        np.array([state["m1"], state["m2"], *held_eigenvalues(state)]), state["damping"]
+    )
     eps = theory.worst_eps_closed_form(eigenvalues, [1.0] * len(eigenvalues))
     worst = experiment.worst(state)
     if worst is None or worst.factor == 0:

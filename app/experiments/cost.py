@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from raa1.problems import custom
+from raa1.simulation import REGISTRY
 from raa1_app.experiments import experiment
 from raa1_app.state import State
 
@@ -19,32 +20,28 @@ SECONDS = 5.0  # for one plot
 NUMBERS = 4_000_000  # in one array of residuals
 
 
-def product_seconds(state: State) -> float:
+def product_seconds(state: State, *, linearised: bool = False) -> float:
     """One product with M, or one evaluation of a nonlinear q."""
     problem = experiment.problem(state)
-    if not problem.is_linear:
+    if not (problem.is_linear or linearised):
         return 2e-4 + 4e-7 * problem.n
     if "matrix" in state.parameters:
         return 1e-9 * custom.step_work(state["matrix"], state["splitting"], 0)
-    if isinstance(problem.M, np.ndarray):
+    M = problem.working_matrix
+    if isinstance(M, np.ndarray):
         return 1e-10 * problem.n**2
-    return 1.5e-9 * problem.M.nnz if issparse(problem.M) else 6e-8 * problem.n
+    return 1.5e-9 * M.nnz if issparse(M) else 6e-8 * problem.n
 
 
-def method_seconds(n: int, method: str, m: int) -> float:
-    """The rest of a step, for one start among many."""
-    if method == "windowed":
-        return 1e-9 * m * (300 + 18 * n)
-    return 1e-9 * (25 + 5 * n) if m == 1 or method == "fixed-point" else 1e-9 * (100 + (12 + 2 * m) * n)
-
-
-def step_seconds(state: State, method: str, m: int) -> float:
-    return product_seconds(state) + method_seconds(experiment.problem(state).n, method, m)
+def step_seconds(state: State, method: str, m: int, *, linearised: bool = False) -> float:
+    """For one start among many."""
+    rest = REGISTRY[method].step_seconds(experiment.problem(state).n, m)
+    return product_seconds(state, linearised=linearised) + rest
 
 
 def call_seconds(method: str, m: int) -> float:
     """What Python adds to a step, however few the starts."""
-    return 5e-5 * m if method == "windowed" else 5e-5
+    return REGISTRY[method].call_seconds(m)
 
 
 def fewest_steps(m: int) -> int:
@@ -67,4 +64,4 @@ def cuts(state: State, trimmed: State) -> str:
     """What `affordable` took away, for a chart's note."""
     names = {"steps": "steps", "starts": "extra starts"}
     less = [f"{trimmed[key]:,} {name}" for key, name in names.items() if trimmed[key] < state[key]]
-    return f" Cut to {' and '.join(less)}, to bound the work." if less else ""
+    return f" Only {' and '.join(less)}, since more would take too long." if less else ""

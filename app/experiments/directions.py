@@ -15,7 +15,7 @@ from raa1_app.state import State
 def trimmed(state: State) -> State:
     """The state whose runs are followed: long enough to repeat, and small enough to keep."""
     long_enough = state.change({"steps": max(state["steps"], cost.fewest_steps(state["m"]))})
-    return experiment.essence(cost.affordable(long_enough, ["restarted"], keeps_directions=True))
+    return cost.affordable(long_enough, ["restarted"], keeps_directions=True).essence
 
 
 def run(state: State) -> Run:
@@ -36,5 +36,5 @@ def last_step(state: State) -> int:
 
 @lru_cache(maxsize=1)
 def _run(state: State) -> Run:
-    starts = experiment.starts(state)
-    return experiment.problem(state).run(starts, m=state["m"], steps=state["steps"], keep_directions=True)
+    options = {key: state[key] for key in ("m", "steps", "damping")}
+    return experiment.problem(state).run(experiment.starts(state), keep_directions=True, **options)

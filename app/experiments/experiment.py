@@ -1,7 +1,4 @@
-"""The problem, starts and runs that a state describes, computed once for all its plots.
-
-Each quantity comes with the code that remakes it in an exported script.
-"""
+"""The problem, starts and runs that a state describes, computed once for all its plots."""
 
 from __future__ import annotations
 
@@ -13,29 +10,43 @@ from raa1 import Run, worst_case
 from raa1.errors import InputError
 from raa1.problems import Problem, custom
 from raa1.problems.family import Family
+from raa1.simulation import REGISTRY
 from raa1.theory.minimax import WorstCase
-from raa1_app.experiments.script import problem_code
 from raa1_app.rendering.chart import Array
-from raa1_app.state import State
+from raa1_app.state import Detail, State
 
 SINGULAR = (
     "An eigenvalue of M is 1, so I − M is singular: there is no unique fixed point to converge to, "
     "and no factor to report. Move the eigenvalue off 1."
 )
 NOT_IN_PAPER = (
-    "This worst case comes from a minimax formula that is derived in this project and checked "
-    "numerically. It is not in the paper, and not peer reviewed."
+    "This worst case comes from formulas that are derived in this project and checked "
+    "numerically. They are not in the paper, and not peer reviewed."
 )
 MOST_WORK = 1.5e10  # of one method's runs, in the units of `custom.step_work`
 
 
+def methods() -> tuple[str, ...]:
+    """The names of all the methods, the plain iteration first."""
+    return tuple(REGISTRY)
+
+
 def problem(state: State) -> Problem:
-    return _build(state.family, tuple(state.family_values.items()))
+    """In a sketch, a problem with a slow spectrum may know only the outline of it."""
+    whole = _whole_problem(state)
+    return whole.sketch() if state.detail == Detail.SKETCH else whole
+
+
+def damping(state: State, method: str = "restarted") -> float:
+    """The plain iteration is what the others are measured against, so it stays as it is."""
+    return 1.0 if method == "fixed-point" else state["damping"]
 
 
 def worst(state: State, method: str = "restarted") -> WorstCase | None:
-    """The worst case, unless I − M is singular or no eigenvalue is known."""
-    return _worst(state.family, tuple(state.family_values.items()), state["m"], method)
+    """The worst case of a normal M with these eigenvalues, if there is a formula and I − M is regular."""
+    if REGISTRY[method].minimax is None:
+        return None
+    return _worst(problem(state), state["m"], method, damping(state, method))
 
 
 def is_exact(state: State) -> bool:
@@ -44,19 +55,18 @@ def is_exact(state: State) -> bool:
 
 
 def is_beyond_paper(state: State) -> bool:
-    """The paper covers m = 1, with a real or an imaginary spectrum."""
-    values = problem(state).eigenvalues
-    return state["m"] > 1 or bool(values.real.any() and values.imag.any())
+    """The paper covers m = 1 without damping, for a symmetric or a skew-symmetric M."""
+    return state["m"] > 1 or state["damping"] != 1 or problem(state).structure not in ("symmetric", "skew")
 
 
 def starts(state: State) -> Array:
     """The chosen start, then the extra random ones."""
-    return _starts(essence(state))
+    return _starts(state.essence)
 
 
 def run(state: State, method: str) -> Run:
     """The runs from `starts`, with each norm relative to its first."""
-    return _run(essence(state), method)
+    return _run(state.essence, method)
 
 
 def check_work(state: State, products: int) -> None:
@@ -70,69 +80,50 @@ def check_work(state: State, products: int) -> None:
             )
 
 
-def runs_code(state: State) -> str:
-    """Defines `problem`, `m`, `starts`, `steps` and `log_norms(method)`."""
-    return (
-        f"{starts_code(state)}\nsteps = {state['steps']}\n\n\n"
-        "def log_norms(method):\n"
-        "    logs = problem.run(starts, method=method, m=m, steps=steps).log_norms\n"
-        "    return logs - logs[:, :1]\n"
-    )
-
-
-def starts_code(state: State) -> str:
-    """Defines `problem`, `m` and `starts`."""
-    lines = [problem_code(state), f"starts = problem.starts({state['starts'] + 1}, seed={state['seed']})"]
-    if state["start"] == "worst" and worst(state):
-        lines.append("starts[0] = problem.worst_start(m)")
-    elif state["start"] == "point":
-        lines.append(f"starts[0] = problem.plane_starts({state['x']!r}, {state['y']!r})")
-    elif problem(state).first_start is not None:
-        lines.append("starts[0] = problem.first_start")
-    return "\n".join(lines)
-
-
-def essence(state: State) -> State:
-    """The state without what cannot affect a run: a key for caches."""
-    return state.essence
-
-
 def is_small(state: State) -> bool:
-    """Whether the explorer's plots take only a few milliseconds."""
-    return state.marker is not None and state["m"] <= 3 and state["steps"] <= 400 and state["starts"] <= 30
+    """Whether the explorer's first plots take only a few milliseconds."""
+    has_search = state["start"] == "worst" and "shear" in state.parameters and state["m"] > 1
+    is_short = state["m"] <= 3 and state["steps"] <= 400 and state["starts"] <= 30
+    pinned = state.pinned
+    return state.marker is not None and is_short and not has_search and (pinned is None or is_small(pinned))
 
 
-@lru_cache(maxsize=3)
+def _whole_problem(state: State) -> Problem:
+    return _build(state.family, tuple(state.family_values.items()))
+
+
+@lru_cache(maxsize=4)
 def _build(family: Family, values: tuple[tuple[str, object], ...]) -> Problem:
     return family.make(**dict(values))
 
 
-@lru_cache(maxsize=8)
-def _worst(family: Family, values: tuple[tuple[str, object], ...], m: int, method: str) -> WorstCase | None:
-    built = _build(family, values)
+@lru_cache(maxsize=12)
+def _worst(built: Problem, m: int, method: str, damping: float) -> WorstCase | None:
     if built.is_singular or not built.eigenvalues.size:
         return None
-    return worst_case(built.eigenvalues, m=m, method=method)
+    return worst_case(built.eigenvalues, m=m, method=method, damping=damping)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _starts(state: State) -> Array:
     built = problem(state)
     is_random = state["starts"] > 0 or built.first_start is None
     rows = built.starts(state["starts"] + 1, seed=state["seed"]) if is_random else np.empty((1, built.n))
     if state["start"] == "worst" and worst(state):
-        rows[0] = built.worst_start(state["m"])
+        rows[0] = built.worst_start(state["m"], damping=state["damping"])
     elif state["start"] == "point":
         rows[0] = built.plane_starts(state["x"], state["y"])
-        if not rows[0].any():
+        if built.is_linear and not rows[0].any():
             raise InputError("The start (0, 0) is the solution itself, so there is nothing to run.")
     elif built.first_start is not None:
         rows[0] = built.first_start
     return rows
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=12)
 def _run(state: State, method: str) -> Run:
     check_work(state, state["steps"] * (state["starts"] + 1))
-    raw = problem(state).run(_starts(state), method=method, m=state["m"], steps=state["steps"])
-    return Run(raw.log_norms - raw.log_norms[:, :1], raw.period)
+    options = {"m": state["m"], "steps": state["steps"], "damping": damping(state, method)}
+    raw = problem(state).run(_starts(state), method=method, **options)
+    with np.errstate(invalid="ignore"):
+        return Run(raw.log_norms - raw.log_norms[:, :1], raw.period, rounding_step=raw.rounding_step)

@@ -26,7 +26,7 @@ class NotApplicable(InputError):
 def setting(family: str, **values: Any) -> dict[str, Any]:
     """The changes that lead to a family's defaults with these values, from any state."""
     keys = [p.key for p in FAMILIES[family].parameters]
-    keys += ["m", "keep2x2", "start", "x", "y", "steps", "starts", "seed", "view"]
+    keys += ["m", "damping", "keep2x2", "start", "x", "y", "steps", "starts", "seed", "view"]
     return {"family": family} | dict.fromkeys(keys) | values
 
 

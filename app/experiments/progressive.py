@@ -42,7 +42,7 @@ def resolution(side: int, sides: list[int]) -> str:
     """For a chart's note."""
     if side < sides[-1]:
         return f"A first look at {side}×{side} of {sides[-1]}×{sides[-1]} points"
-    return f"{side}×{side} points" + " (cut to bound the work)" * (side < SHARPEST)
+    return f"{side}×{side} points"
 
 
 @lru_cache(maxsize=16)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from textwrap import dedent
-
 from raa1_app.rendering.files import maker
 from raa1_app.state import GIVEN, LESSON_KEYS, LOOK, State, link
 
@@ -78,22 +76,6 @@ def _codes(state: State, keys: set[str]) -> dict[str, str]:
 def _dictionary(codes: dict[str, str], indent: str = "") -> str:
     lines = [f"{indent}    {key}={code}," for key, code in codes.items()]
     return "\n".join(["dict(", *lines, f"{indent})"])
-
-
-def script(*parts: str) -> str:
-    """Join pieces of code, the last of which defines `series`."""
-    report = 'for name, values in series.items():\n    print(name, values, sep="\\n")'
-    blocks = ["import numpy as np\n\nimport raa1", *(dedent(part).strip() for part in parts), report]
-    return "\n\n".join(blocks) + "\n"
-
-
-def problem_code(state: State) -> str:
-    """Defines `problem` and `m`."""
-    values = {key: repr(value) for key, value in state.family_values.items() if value != ()}
-    if "matrix" in values:
-        values["matrix"] = _matrix_code(state)
-    arguments = "".join(f", {key}={value}" for key, value in values.items())
-    return f"problem = raa1.problems.build({state['family']!r}{arguments})\nm = {state['m']}"
 
 
 def _matrix_code(state: State) -> str:

@@ -125,7 +125,7 @@ def _step(section: Section) -> Step:
 
 def _parts(sections: list[Section]) -> dict[str, Section]:
     parts: dict[str, Section] = {}
-    allowed = _PARTS
+    allowed: tuple[str, ...] = _PARTS
     for section in sections:
         name = section.heading.text.lower()
         if name not in allowed:

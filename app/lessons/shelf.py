@@ -55,7 +55,11 @@ def _report(fault: str) -> None:
 
 
 def _add_folder(found: Shelf, folder: Path) -> None:
-    names = {path: _name(match[1]) for path in sorted(folder.glob("*")) if (match := _FILE_NAME.fullmatch(path.name))}
+    names = {
+        path: _name(match[1])
+        for path in sorted(folder.glob("*"))
+        if (match := _FILE_NAME.fullmatch(path.name))
+    }
     ending_in_md = {name: path for path, name in names.items() if path.suffix == ".md"}
     for path, name in names.items():
         if path.suffix != ".md" and name in ending_in_md:
@@ -82,7 +86,9 @@ def _with_images(path: Path, faults: list[str]) -> Lesson:
         try:
             urls[address] = images.data_url(path.parent, address)
         except InputError as fault:
-            faults.append(f"{path.name}: the image “{unquote(address)[:80]}” is not shown. {fault} (line {line})")
+            faults.append(
+                f"{path.name}: the image “{unquote(address)[:80]}” is not shown. {fault} (line {line})"
+            )
     return replace(reading.lesson, images=urls)
 
 

@@ -1,31 +1,32 @@
-"""The four methods side by side: on one problem, over the eigenvalues, and over the starts."""
+"""The methods side by side: on one problem, over the eigenvalues, over the starts, and over m and β."""
 
 from __future__ import annotations
 
-import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
-from raa1.analysis import comparison
-from raa1.simulation import METHODS
+from raa1.analysis import comparison, planes
+from raa1.analysis.report import decimals
 from raa1_app.controls.fields import field
-from raa1_app.controls.panels import CAVEAT, Examples, examples, headline, in_its_place, panel
-from raa1_app.controls.side_panel import problem_controls
+from raa1_app.controls.panels import CAVEAT, WAITING, Examples, examples, headline, in_its_place, panel
+from raa1_app.controls.side_panel import pin_buttons, problem_controls
 from raa1_app.experiments import cost, experiment
 from raa1_app.experiments.not_applicable import NotApplicable, setting
+from raa1_app.experiments.worst_cases import drafts
 from raa1_app.pages.page import Page
-from raa1_app.plots import restarts, start_map, winners
-from raa1_app.plots.methods import four_methods
-from raa1_app.rendering.chart import Array, Chart, Image
-from raa1_app.rendering.nodes import Fold, Group, Node, Progress, Segments, Table, Text
-from raa1_app.rendering.prose import MISSING, basis, decimals, listed, markdown, steps_counted, steps_needed
+from raa1_app.plots import restarts, start_map, tuning, verdicts, winners
+from raa1_app.plots.methods import all_methods
+from raa1_app.rendering.chart import Array, Chart
+from raa1_app.rendering.nodes import Button, Fold, Group, Node, Progress, Segments, Table, Text
+from raa1_app.rendering.prose import markdown
 from raa1_app.rendering.styles import method_name
-from raa1_app.state import State
+from raa1_app.state import Detail, State, link
 from raa1_app.state.settings import METHOD, TAB
 
-BLINK = 0.06  # seconds: a chart that fills up within this time is shown only when it is full
+BLINK = 0.25  # seconds: a chart that fills up within this time is shown only when it is full
 _WIDE = (-10, 10, -10, 10)
 _NORMS = {"starts": 0, "steps": 100, "curve": "norm"}
 
@@ -43,6 +44,13 @@ EXAMPLES: dict[str, Examples] = {
         "Real eigenvalues": (setting("symmetric"), "The plane of two real eigenvalues."),
         "Out to ±3": (setting("symmetric", view=(-3, 3, -3, 3)), "Where the plain iteration diverges."),
         "A complex pair": (setting("rotation"), "The plane of a conjugate pair."),
+    },
+    "tuning": {
+        "32 eigenvalues": (setting("symmetric-spread"), "The best β is near 1 for a spectrum centred on 0."),
+        "All slow": (
+            setting("eigenvalues", eigenvalues=(0.5, 0.6, 0.7, 0.8, 0.9, 0.95)),
+            "Here β above 1 pays.",
+        ),
     },
     "starts": {
         "Symmetric 3×3": (
@@ -66,6 +74,7 @@ EXAMPLES: dict[str, Examples] = {
     },
 }
 
+SOR_HELP = "A well-tuned SOR leaves acceleration little to do."
 METHODS_TEXT = r"""
 Every method makes one product with $M$ in a step, and $r_k$ is its residual at step $k$.
 **Plain** is $x \leftarrow Mx + b$. **rAA(m)** is Anderson acceleration, restarted every $m+1$ steps.
@@ -82,7 +91,7 @@ Each point is a matrix $M$: its eigenvalues are $m_1$ and $m_2$, or $z$ and $\ba
 are held. The winner has the smallest factor $\varrho$ for each product with $M$, and within
 {comparison.TIE:.1%} it is a tie. A run that finishes has $\varrho = 0$. Click or drag to move the marker.
 
-One map compares formulas, and the other compares runs. All four methods run from the worst starts that the
+One map compares formulas, and the other compares runs. All the methods run from the worst starts that the
 formulas give for rAA and GMRES, and from four others.
 AA's worst start is not known, so it may be slower than it looks here.
 **rAA** is restarted Anderson acceleration, **AA** is the windowed kind,
@@ -92,8 +101,19 @@ MAP_TEXT = r"""
 Each point is a start, and its colour is the factor $\varrho$ that a step gains in the second half of
 a run from there. Smaller is faster, and at 1 the method stalls. A run this short can sit slightly above
 an exact worst case. The two non-normal $3 \times 3$ examples
-are from M. Embree, *The tortoise and the hare restart GMRES*, SIAM Review 45 (2003).
+are from M. Embree, [The tortoise and the hare restart GMRES](https://doi.org/10.1137/S003614450139961),
+SIAM Review 45 (2003).
 In Embree's stall, raise $m$ to 2: the larger restart makes GMRES worse.
+"""
+TUNING_TEXT = r"""
+**Damping** by $\beta$ replaces $M$ by $I - \beta(I - M)$. For real eigenvalues, the best $\beta$ makes
+rAA($m$) as fast in the worst case as GMRES($m+1$).
+There can be several best values, and they may be above 1.
+"""
+WEIGHT_TEXT = r"""
+The splitting's own weight $\omega$ changes $M$ itself. If the lowest point of the plain curve is about as
+low as that of the accelerated one, a well-tuned splitting needs no acceleration.
+But that point may be hard to find.
 """
 RUN_TEXT = r"""
 $r_k$ is the residual at step $k$, and $\varrho_k$ tends to $\varrho$. The plain iteration,
@@ -102,70 +122,110 @@ $x \leftarrow Mx + b$, is at worst as slow as $\rho(M)$, the largest size of an 
 
 
 def controls(state: State) -> Node:
-    presets = Text("Examples", "label"), examples(state, EXAMPLES[state["tab"]])
-    if state["tab"] != "winners":
-        return problem_controls(state, field(state, "curve"), *presets)
+    others = [Button("SOR for Poisson", link=_sor_link(), help=SOR_HELP)] if state["tab"] == "tuning" else []
+    presets = Text("Examples", "label"), examples(state, EXAMPLES[state["tab"]], *others)
+    if state["tab"] in ("methods", "starts"):
+        return problem_controls(state, field(state, "curve"), pin_buttons(state), *presets)
     # These maps draw no curves and no random starts.
     shared = [node for node in problem_controls(state, *presets).children if not isinstance(node, Fold)]
-    return Group([*shared, Fold("More", [field(state, "steps")])])
+    return Group([*shared, Fold("More", [field(state, "steps" if state["tab"] == "winners" else "seed")])])
+
+
+@cache
+def _sor_link() -> str:
+    """A matrix can come in a link, but not in a button's changes."""
+    poisson = 2 * np.eye(16) - np.eye(16, k=1) - np.eye(16, k=-1)
+    values = {"family": "custom", "matrix": poisson, "splitting": "sor", "omega": 1.5, "tab": "tuning"}
+    return link.write(State("compare").change(values))
 
 
 def content(state: State) -> Iterator[Node | Progress]:
     choices = [TAB, METHOD] if state["tab"] == "starts" else [TAB]
     segments = [Segments(c.key, c.label, c.help, state[c.key], list(c.options.items())) for c in choices]
     tabs = Group(segments, "row tabs", "tabs")
-    yield Progress(0.05, "Finding the spectrum")
-    experiment.worst(state)
+    yield Progress(0.05, "Running the methods")
+    tab = {"methods": _methods, "winners": _winners, "starts": _starts, "tuning": _tuning}[state["tab"]]
     try:
-        for item in {"methods": _methods, "winners": _winners, "starts": _starts}[state["tab"]](state):
+        for item in tab(state):
             yield item if isinstance(item, Progress) else Group([tabs, *item])
-    except NotApplicable as obstacle:
-        yield Group([tabs, headline(str(obstacle)), Group([obstacle.way_out], "row", "way out")])
+    except NotApplicable as reason:
+        yield Group([tabs, headline(str(reason)), Group([reason.way_out], "row", "way out")])
 
 
 def _methods(state: State) -> Iterator[list[Node] | Progress]:
-    trimmed = cost.affordable(state, METHODS)
-    for count, method in enumerate(METHODS):
-        yield Progress(0.1 + 0.1 * count, f"Running {method_name(method, state['m'])}")
-        experiment.run(trimmed, method)
-    runs = panel("methods", [four_methods(state)], METHODS_TEXT)
-    sentence, table = headline(_fastest(trimmed)), Group([_table(trimmed)], "card", "numbers")
-
-    def page(second: Node) -> list[Node]:
+    def page(draft: State, second: Node) -> list[Node]:
+        trimmed = cost.affordable(draft, experiment.methods())
+        runs = panel("methods", [all_methods(draft)], METHODS_TEXT)
         plots = Group([runs, panel("restarts", [second], RESTARTS_TEXT)], "grid", "plots")
-        return [sentence, plots, table, CAVEAT]
+        return [
+            headline(verdicts.fastest(trimmed)),
+            plots,
+            Group([verdicts.table(trimmed)], "card", "numbers"),
+            CAVEAT,
+        ]
 
+    second: Node = WAITING
+    for draft in drafts(state):
+        if draft.detail == Detail.SKETCH:
+            yield page(draft, second)
+            yield Progress(0.2, "Running the other starts")
+        else:
+            break
     try:
-        shown = time.monotonic()
-        for count, chart in enumerate(restarts.against_restart(state), 1):
-            if time.monotonic() - shown > BLINK:
-                yield page(chart)
-                shown = time.monotonic()
-            yield Progress(0.5 + 0.5 * count / len(restarts.SIZES), "Trying each restart size")
-        yield page(chart)
-    except NotApplicable as obstacle:
-        yield page(in_its_place(obstacle))
+        for count, second in enumerate(_now_and_then(restarts.against_restart(state)), 1):
+            yield page(draft, second)
+            yield Progress(min(0.3 + 0.07 * count, 0.9), "Trying each restart size")
+    except NotApplicable as reason:
+        second = in_its_place(reason)
+    yield page(state, second)
+
+
+def _now_and_then(charts: Iterator[Chart]) -> Iterator[Chart]:
+    """The last of the charts, and those before it that took a while to come."""
+    shown, waiting = time.monotonic(), None
+    for waiting in charts:
+        if time.monotonic() - shown > BLINK:
+            yield waiting
+            shown, waiting = time.monotonic(), None
+    if waiting is not None:
+        yield waiting
+
+
+def _tuning(state: State) -> Iterator[list[Node] | Progress]:
+    def page(chart: Chart, *others: Node) -> list[Node]:
+        plots = Group(
+            [panel("tuning", [chart], TUNING_TEXT), *others], "grid" if has_weight else "stack tall", "plots"
+        )
+        return [headline(verdicts.best_tuning(chart)), plots, CAVEAT]
+
+    has_weight = tuning.has_weight(state)
+    places = [panel("weight", [WAITING], WEIGHT_TEXT)] if has_weight else []
+    for count, chart in enumerate(_now_and_then(tuning.damping_map(state)), 1):
+        yield page(chart, *places)
+        yield Progress(min(0.1 * count, 0.9), "Trying each setting")
+    if has_weight:
+        yield page(chart, panel("weight", [tuning.against_weight(state)], WEIGHT_TEXT))
 
 
 def _winners(state: State) -> Iterator[list[Node] | Progress]:
     by_formula = winners.formula_winners(state)
     formulas, measured = winners.at_marker(state)
-    m, kind = state["m"], basis(experiment.is_exact(state))
+    m, kind, methods = state["m"], winners.formula_standing(state), experiment.methods()
     sentence = (
-        f"At the marker, {_verdict(formulas, m)} by formula ({kind}), which leaves out AA. "
-        f"By measurement, {_verdict(measured, m)}."
+        f"At the marker, {verdicts.winner(formulas, m)} by formula ({kind}), which leaves out AA. "
+        f"By measurement, {verdicts.winner(measured, m)}."
     )
     columns: list[dict[str, float]]
     if experiment.problem(state).is_singular:
         sentence, columns = experiment.SINGULAR, [{}] * 3
     else:
-        trimmed = cost.affordable(state.change({"starts": 0}), METHODS)
-        columns = [formulas, measured, {name: experiment.run(trimmed, name).factor[0] for name in METHODS}]
-    rows = [[method_name(name, m), *(decimals(column.get(name)) for column in columns)] for name in METHODS]
+        trimmed = cost.affordable(state.change({"starts": 0}), methods)
+        columns = [formulas, measured, {name: experiment.run(trimmed, name).factor[0] for name in methods}]
+    rows = [[method_name(name, m), *(decimals(column.get(name)) for column in columns)] for name in methods]
     headings = [
         "Method",
         f"Worst case ({kind})",
-        f"Slowest of {winners.STARTS} starts (measured)",
+        f"Slowest of {planes.STARTS} starts (measured)",
         "Your start (measured)",
     ]
     table = Group([Table("ϱ at the marker", headings, rows)], "card")
@@ -182,7 +242,7 @@ def _starts(state: State) -> Iterator[list[Node] | Progress]:
     run = panel("run", [start_map.start_run(state)], RUN_TEXT)
     yield Progress(0.2, "Drawing the map")
     for chart in start_map.start_map(state):
-        sentence = _spread(start_map.run_state(state), _values(chart))
+        sentence = verdicts.spread(start_map.run_state(state), _values(chart))
         yield [
             headline(sentence),
             Group([panel("map", [chart], MAP_TEXT), run], "grid tall", "starts"),
@@ -192,85 +252,13 @@ def _starts(state: State) -> Iterator[list[Node] | Progress]:
 
 
 def _values(chart: Chart) -> Array:
-    return next(layer.values for layer in chart.children if isinstance(layer, Image))
+    return chart.images[0].values
 
 
 def _sharpening(chart: Chart, sides: list[int]) -> Iterator[Progress]:
     done = sides.index(len(_values(chart))) + 1
     if done < len(sides):
         yield Progress(0.2 + 0.8 * done / len(sides), f"Sharpening to {sides[done]}×{sides[done]}")
-
-
-def _verdict(factors: Mapping[str, float], m: int) -> str:
-    values = list(factors.values())
-    outcome, best = comparison.winner(values), min(values)
-    if math.isnan(outcome):
-        return "there is no winner"
-    if outcome > len(values):
-        return "no method converges"
-    level = [method_name(name, m) for name, value in factors.items() if value <= best * (1 + comparison.TIE)]
-    return f"{listed(level)} {'wins with' if len(level) == 1 else 'tie at'} ϱ = {decimals(best)}"
-
-
-def _fastest(state: State) -> str:
-    if experiment.problem(state).is_singular:
-        return experiment.SINGULAR
-    m, runs = state["m"], {method: experiment.run(state, method) for method in METHODS}
-    finishes = {method: run.finish_step[0] for method, run in runs.items() if run.finish_step[0] >= 0}
-    factors = {method: run.factor[0] for method, run in runs.items() if not math.isnan(run.factor[0])}
-    if finishes:
-        first = [
-            method_name(method, m) for method, step in finishes.items() if step == min(finishes.values())
-        ]
-        verb = "finishes" if len(first) == 1 else "finish"
-        leaders = f"{listed(first)} {verb} first, at step {min(finishes.values())}"
-    elif len(factors) > 1:
-        leaders = _verdict(factors, m)
-    else:
-        return "From this start the methods break down at once, so they have no factors."
-    plain = f"; the plain iteration has ϱ = {decimals(factors.get('fixed-point'))}" * ("plain" not in leaders)
-    return f"Measured from this start, for each product with M, {leaders}{plain}."
-
-
-def _table(state: State) -> Table:
-    problem, rows = experiment.problem(state), []
-    for method in METHODS:
-        run = experiment.run(state, method)
-        factor, finish = math.nan if problem.is_singular else run.factor[0], run.finish_step[0]
-        needed = f"finished at step {finish}" if finish >= 0 else steps_needed(factor)
-        if (count := steps_counted(run)) < finish:
-            needed = f"{count} counted; {needed}"
-        rows.append([method_name(method, state["m"]), decimals(factor), needed, _worst_text(state, method)])
-    headings = ["Method", "Measured ϱ", "Steps for 8 digits at that ϱ", "Worst case"]
-    return Table("The four methods", headings, rows)
-
-
-def _worst_text(state: State, method: str) -> str:
-    if method == "windowed":
-        return "no formula"
-    if (worst := experiment.worst(state, method)) is None:
-        return MISSING
-    exact = (
-        experiment.problem(state).is_radius_exact if method == "fixed-point" else experiment.is_exact(state)
-    )
-    return f"{decimals(worst.factor)} ({basis(exact)})"
-
-
-def _spread(state: State, factors: Array) -> str:
-    if experiment.problem(state).is_singular:
-        return experiment.SINGULAR
-    method, factors = state["method"], factors[np.isfinite(factors)]
-    name, run = method_name(method, state["m"]), experiment.run(state, method)
-    if not factors.size:
-        return f"From every start on this map {name} breaks down at once."
-    bound = _worst_text(state, method)
-    against = f", against a worst case of {bound}" * (bound[0].isdigit())
-    finish = run.finish_step[0]
-    yours = f"finishes at step {finish}" if finish >= 0 else f"gives {decimals(run.factor[0])}"
-    return (
-        f"Over this map {name} has a median ϱ of {decimals(np.median(factors))} and at most "
-        f"{decimals(factors.max())}{against}; your start {yours}."
-    )
 
 
 PAGE = Page("compare", "Compare", content, controls)

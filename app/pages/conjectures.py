@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from raa1.analysis.report import decimals
 from raa1.problems.examples import EIGENVALUES
 from raa1.theory import conjecture
 from raa1_app.controls.fields import field
@@ -21,7 +22,7 @@ from raa1_app.plots import conjecture_tests
 from raa1_app.plots.components import eigenvalue_text
 from raa1_app.plots.recurrence import recurrence
 from raa1_app.rendering.nodes import Button, Group, Node, Progress, Readout, Table, Text
-from raa1_app.rendering.prose import decimals, listed, markdown, significant
+from raa1_app.rendering.prose import listed, markdown, significant
 from raa1_app.state import State
 
 LONGEST_FRACTION = 40  # digits of a numerator or denominator that is written out
@@ -37,7 +38,7 @@ EXAMPLES = {
         f"{name}'s example": (setting("eigenvalues", eigenvalues=values), f"The eigenvalues {values}.")
         for name, (values, _) in EARLIER.items()
     },
-    "2×2": (setting("symmetric"), "With two eigenvalues the conjecture holds."),
+    "2×2": (setting("symmetric", m1=0.8), "With two eigenvalues the conjecture holds."),
     "32 eigenvalues": (setting("symmetric-spread"), "Here the search finds no excess."),
 }
 
@@ -75,13 +76,14 @@ last $w$ to $Mw$, are outside the bound, but a run of any length has only one of
 STANDING = r"""
 ### Where things stand
 
-**Proved in the paper** (Krzysik, De Sterck and Smith, doi:10.1137/24M1672262): a mixture of two eigenvectors
-solves $X(z)z = \lambda z$, with a formula for $\lambda$. That settles $2 \times 2$ matrices, and for
+**Proved in the paper** (Krzysik, De Sterck and Smith,
+[doi:10.1137/24M1672262](https://doi.org/10.1137/24M1672262)): a mixture of two eigenvectors solves
+$X(z)z = \lambda z$, with a formula for $\lambda$. That settles $2 \times 2$ matrices, and for
 larger symmetric ones it bounds the worst case from below.
 
-**Already refuted:** the second conjecture. Entry IE-18 of the OpenProblemsInNLA catalogue
-(github.com/ajt60gaibb/OpenProblemsInNLA) credits one counterexample to Y. He (arXiv:2501.10248)
-and one to M. Colbrook.
+**Already refuted:** the second conjecture. Entry IE-18 of the
+[OpenProblemsInNLA catalogue](https://github.com/ajt60gaibb/OpenProblemsInNLA) credits one counterexample to
+Y. He ([arXiv:2501.10248](https://arxiv.org/abs/2501.10248)) and one to M. Colbrook.
 
 **Derived here:** the proof on this page, by which the paper's lower bound is the worst case itself.
 It is checked numerically but not peer reviewed, and we claim no priority.
@@ -98,6 +100,12 @@ The plot tests this on your matrix, start and restart size. Its distance is the 
 $\|X(z)z - \lambda z\|/\|X(z)z\|$ over $\lambda$, at $z = r_k$, where $X$ spans two cycles.
 A falling curve is evidence, but no proof.
 """
+
+
+def arrive(state: State) -> State:
+    """On the default 2×2 matrix the conjecture cannot fail, so the page opens on a counterexample."""
+    is_default = not state.only({"family", *state.family_values}).chosen
+    return state.change({"family": "eigenvalues"}) if is_default and state["m"] == 1 else state
 
 
 def controls(state: State) -> Node:
@@ -134,8 +142,11 @@ def content(state: State) -> Iterator[Node | Progress]:
 
 
 def _beyond_first(state: State) -> list[Node]:
-    reasons = ["M is not symmetric"] * (experiment.problem(state).structure != "symmetric")
-    reasons += [f"m is {state['m']}"] * (state["m"] > 1)
+    reasons = []
+    if experiment.problem(state).structure != "symmetric":
+        reasons.append("M is not symmetric")
+    if state["m"] > 1:
+        reasons.append(f"m is {state['m']}")
     if not reasons:
         return []
     return [Text(f"Here {listed(reasons)}, so the plot goes beyond what is conjectured.", "hint warning")]
@@ -162,16 +173,38 @@ def _percent(found: conjecture.Find) -> str:
 def _findings(state: State) -> list[Node]:
     found, problem = conjecture_tests.find(state), experiment.problem(state)
     readouts = [
-        Readout("Conjectured maximum", significant(found.conjectured), "τ², exact"),
-        Readout("Best of the search", significant(found.ratio), "measured", "restarted"),
-        Readout("Best random vector", significant(conjecture_tests.samples(state).random.max()), "measured"),
+        Readout(
+            "Conjectured maximum",
+            significant(found.conjectured),
+            "τ², exact",
+            help="The four-step ratio of the worst pair of eigenvalues. The conjecture allows no more.",
+        ),
+        Readout(
+            "Best of the search",
+            significant(found.ratio),
+            "measured",
+            "restarted",
+            "The largest ratio ‖X(v)v‖/‖v‖ that an optimiser found.",
+        ),
+        Readout(
+            "Best random vector",
+            significant(conjecture_tests.samples(state).random.max()),
+            "measured",
+            help="The largest ratio among the random vectors.",
+        ),
         Readout(
             "ϱ from the best vector",
             decimals(conjecture_tests.asymptotic_factor(state)),
             "measured",
             "restarted",
+            "What a step gains in a long run of rAA(1) from the vector that the search found.",
         ),
-        Readout("Worst-case ϱ", decimals(found.conjectured**0.25), "√τ, exact"),
+        Readout(
+            "Worst-case ϱ",
+            decimals(conjecture.factor_per_step(found.conjectured)),
+            "√τ, exact",
+            help="No start has a larger factor ϱ in the long run.",
+        ),
     ]
     plots = [
         panel("sampling", [conjecture_tests.sampling(state)], SAMPLING),
@@ -179,8 +212,8 @@ def _findings(state: State) -> list[Node]:
     ]
     nodes: list[Node] = [
         Group(readouts, "readouts", "numbers"),
-        Group(plots, "grid", "plots"),
         _confirmation(state),
+        Group(plots, "grid", "plots"),
     ]
     if problem.structure != "symmetric" or not problem.complete_spectrum:
         known = "the same" if problem.complete_spectrum else f"the {problem.eigenvalues.size} known"
@@ -253,4 +286,4 @@ def _fraction(value: Fraction) -> str:
     )
 
 
-PAGE = Page("conjectures", "Conjectures", content, controls)
+PAGE = Page("conjectures", "Conjectures", content, controls, arrive=arrive)

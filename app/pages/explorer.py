@@ -5,16 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from raa1_app.controls.fields import field
-from raa1_app.controls.side_panel import problem_controls
+from raa1_app.controls.side_panel import pin_buttons, problem_controls
 from raa1_app.experiments import experiment
+from raa1_app.experiments.worst_cases import drafts
 from raa1_app.pages.page import Page
 from raa1_app.plots.dependence import dependence
 from raa1_app.plots.history import history
 from raa1_app.plots.maps import ratio_map, worst_map
-from raa1_app.plots.summary import readouts, sentence
+from raa1_app.plots.summary import readouts, sentence, terms
 from raa1_app.rendering.nodes import Button, Fold, Group, Node, Progress, Text
 from raa1_app.rendering.prose import markdown
-from raa1_app.state import State
+from raa1_app.state import Detail, State
+
+# Without $ mathematics, which would hold up the first picture.
+WELCOME = (
+    "**Anderson acceleration** speeds up the iteration *x* ← *Mx* + *b* by mixing its last iterates. "
+    "See how much, and why. [New here? Start with lesson 1](lessons?lesson=plain-iteration)"
+)
 
 # Each is (m₁, m₂), and what to look for.
 REGIMES = {
@@ -44,28 +51,40 @@ $$\varrho^2 = \frac{|m_1 m_2 (m_2-m_1)|}{|m_1 a_1|+|m_2 a_2|}$$
 
 def controls(state: State) -> Node:
     regimes = [_regime(state, name, *regime) for name, regime in REGIMES.items()]
-    panel = problem_controls(
-        state, field(state, "curve"), Text("Regimes", "label"), Group(regimes, "row", "regimes")
+    own = (
+        field(state, "curve"),
+        pin_buttons(state),
+        Text("Regimes", "label"),
+        Group(regimes, "row", "regimes"),
     )
-    return Group([panel, Fold("Symbols and formulas", [markdown(SYMBOLS, "small")])])
+    return Group([problem_controls(state, *own), Fold("Symbols and formulas", [markdown(SYMBOLS, "small")])])
 
 
 def content(state: State) -> Iterator[Node | Progress]:
-    yield Progress(0.05, "Finding the spectrum")
-    experiment.worst(state)
-    yield Progress(0.35, "Running the plain iteration")
-    experiment.run(state, "fixed-point")
-    yield Progress(0.6, "Running the accelerated iteration")
+    yield Progress(0.05, "Running the iterations")
+    for draft in drafts(state):
+        yield _tree(draft)
+        if draft.detail == Detail.SKETCH:
+            yield Progress(0.4, "Running the other starts")
+        elif draft.detail == Detail.RUNS:
+            yield Progress(0.8, "Finding the guarantee")
+
+
+def _tree(state: State) -> Node:
     charts = [worst_map(state), ratio_map(state), history(state), dependence(state)]
-    caveat = [Text(experiment.NOT_IN_PAPER, "hint")] if experiment.is_beyond_paper(state) else []
-    yield Group(
-        [Text(sentence(state), "sentence"), readouts(state), Group(charts, "grid", "plots"), *caveat],
-        "stack fit",
-    )
+    nodes = [
+        markdown(WELCOME, "welcome"),
+        Text(sentence(state), "sentence", terms(state)),
+        readouts(state),
+        Group(charts, "grid", "plots"),
+    ]
+    if experiment.is_beyond_paper(state):
+        nodes.append(Text(experiment.NOT_IN_PAPER, "hint"))
+    return Group(nodes, "stack fit")
 
 
 def _regime(state: State, name: str, m1: float, m2: float, why: str) -> Button:
-    wanted = {"family": "symmetric", "m": 1, "m1": m1, "m2": m2}
+    wanted = {"family": "symmetric", "m": 1, "damping": 1, "m1": m1, "m2": m2}
     is_here = state["family"] == "symmetric" and all(state[key] == value for key, value in wanted.items())
     # The worst start shows each regime's claim at its sharpest.
     return Button(

@@ -103,7 +103,9 @@ def _entries(name: str, lesson: Lesson) -> list[StepEntry]:
 
 def _record(found: Shelf) -> Record:
     numbered = enumerate(found.lessons.items(), 1)
-    return Record({f"{number}. {lesson.title}": _entries(name, lesson) for number, (name, lesson) in numbered})
+    return Record(
+        {f"{number}. {lesson.title}": _entries(name, lesson) for number, (name, lesson) in numbered}
+    )
 
 
 def _navigation(here: Place, found: Shelf) -> Group:

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 from scipy import sparse
 
-from raa1.analysis.recommendation import Analysis, restart_sizes
+from raa1.analysis.recommendation import Analysis
 from raa1.formats import limits
 from raa1.formats.reading import counted
 from raa1.problems import custom
+from raa1.problems.splitting import NAMES
 from raa1_app.controls.fields import field
-from raa1_app.controls.side_panel import omega_fields
+from raa1_app.controls.side_panel import damping_fields, omega_fields
 from raa1_app.experiments import experiment
 from raa1_app.pages.page import Page
 from raa1_app.plots import report
-from raa1_app.plots.trials import residual_chart, steps_chart, trial
+from raa1_app.plots.trials import analyses, residual_chart, steps_chart
 from raa1_app.rendering.nodes import Button, Group, MatrixInput, Node, Progress, Table, Text
+from raa1_app.rendering.prose import markdown
 from raa1_app.state import State, link
 
 ROUTE = "matrix"
@@ -30,11 +33,16 @@ PROMISE = (
     "and the steps that each restart size takes. Explorer, Why, Compare and Conjectures then use it too."
 )
 ACCEPTED = (
-    "You can paste what MATLAB, Octave, R or NumPy prints. "
+    "You can paste what MATLAB, Octave, R, Julia or NumPy prints, a list of entries, or LaTeX. "
     f"The limit is {limits.MAX_DENSE_N:,} rows, or {limits.MAX_SPARSE_N:,} in a sparse format."
 )
 WHAT_IT_IS = "The matrix is M in x ← Mx + b, or a system matrix A from which a splitting makes M."
-FURTHER_PAGES = {"": "Explore rAA({m})", "why": "See why", "compare": "Compare methods"}
+OWN_MAP = """
+**No matrix, only a function q?** Put `q` and a start `x0` in a script, and run `raa1 analyze script.py:q`
+for this answer, or `raa1 serve --problem script.py:q` for these pages. In Python, use
+`raa1.analyze(raa1.problems.from_map(q, x0))`. This server never runs code that you send it.
+"""
+FURTHER_PAGES = {"": "Explore {name}", "why": "See why", "compare": "Compare methods"}
 
 
 def _tridiagonal(n: int, below: float, above: float) -> object:
@@ -59,7 +67,16 @@ def controls(state: State) -> Node:
         return Group([Text(WHAT_IT_IS, "hint"), *examples])
     is_split = state["splitting"] != "none"
     hint = Text(report.FORMULAS[state["splitting"]] if is_split else WHAT_IT_IS, "hint")
-    return Group([field(state, "splitting"), hint, *omega_fields(state), field(state, "m"), *examples])
+    return Group(
+        [
+            field(state, "splitting"),
+            hint,
+            *omega_fields(state),
+            field(state, "m"),
+            *damping_fields(state),
+            *examples,
+        ]
+    )
 
 
 def content(state: State) -> Iterator[Node | Progress]:
@@ -67,20 +84,21 @@ def content(state: State) -> Iterator[Node | Progress]:
     if not _has_matrix(state):
         last = Button("Show the last matrix, or an example", {"family": custom.FAMILY.name})
         rest = Group([Text(INVITATION, "sentence"), Text(PROMISE), last], "card", "read")
-        yield Group([Group([entry, rest], "grid", "given")])
+        yield Group([Group([entry, rest], "grid", "given"), markdown(OWN_MAP)])
         return
 
     yield Progress(0.05, "Finding the spectrum")
-    sizes = restart_sizes(state["matrix"].n, state["m"])
-    trials = [trial(state, sizes[0])]  # any refusal comes here, before the matrix is shown
+    items = analyses(state)
+    first = next(items)  # any refusal comes here, before the matrix is shown
     given = Group([entry, _what_was_read(state)], "grid", "given")
     if state["matrix"].n >= SLOW_N:
         yield Group([given])
-    for size in sizes[1:]:
-        yield Progress((1 + len(trials)) / (1 + len(sizes)), f"Running rAA({size})")
-        trials.append(trial(state, size))
-    starts, _ = custom.run_size(state["matrix"], state["splitting"])
-    yield Group([given, _answer(state, Analysis(starts, trials))])
+    for item in chain([first], items):
+        yield (
+            item
+            if isinstance(item, Progress)
+            else Group([given, _answer(state, item), markdown(OWN_MAP, "small")])
+        )
 
 
 def _has_matrix(state: State) -> bool:
@@ -133,22 +151,41 @@ def _corner(matrix: custom.GivenMatrix) -> Table:
 
 
 def _answer(state: State, analysis: Analysis) -> Group:
-    charts = [steps_chart(state, analysis), residual_chart(state, analysis)]
+    """The tiles and the buttons are about the recommended setting, if that is an accelerated one."""
+    best = analysis.best
+    shown = best if best and best.m else analysis.of(*analysis.setting)
+    there = state.change({"m": shown.m, "damping": shown.damping})
     buttons = [
-        Button(label.format(m=state["m"]), link=link.write(replace(state, page=page)))
+        Button(label.format(name=shown.name), link=link.write(replace(there, page=page)))
         for page, label in FURTHER_PAGES.items()
     ]
-    if analysis.best and analysis.best.m not in (0, state["m"]):
-        buttons.insert(0, Button(f"Set m = {analysis.best.m}", {"m": analysis.best.m}))
+    buttons.append(
+        Button("Tune m and β", link=link.write(replace(there.change({"tab": "tuning"}), page="compare")))
+    )
+    verdict: list[Node] = [Text(analysis.recommendation, "sentence")]
+    if report.may_need_splitting(analysis, state["splitting"]):
+        splittings = [
+            Button(NAMES[name], {"splitting": name, "omega": None})
+            for name in ("jacobi", "gauss-seidel", "sor")
+        ]
+        splittings.append(
+            Button(
+                NAMES["richardson"], {"splitting": "richardson", "omega": custom.safe_weight(state["matrix"])}
+            )
+        )
+        verdict = [
+            Text(report.NEEDS_SPLITTING, "sentence warning"),
+            Group(splittings, "row", "splittings"),
+            Text(f"If it really is M: {analysis.recommendation}"),
+        ]
     return Group(
         [
-            Text(analysis.recommendation, "sentence"),
-            *(Text(reminder, "warning") for reminder in report.reminders(analysis, state["splitting"])),
-            Group(report.readouts(analysis, state["m"]), "readouts"),
+            *verdict,
+            Group(report.readouts(analysis, shown), "readouts"),
             report.table(analysis),
             Text(" ".join(report.caveats(analysis, experiment.problem(state))), "hint"),
             Group(buttons, "row", "further"),
-            Group(charts, "grid", "plots"),
+            Group([steps_chart(state, analysis), residual_chart(state, analysis)], "grid", "plots"),
         ],
         "stack figures",
         "answer",

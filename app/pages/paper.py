@@ -21,6 +21,7 @@ To get all the figures as files for print, with their data, run `raa1 figures DI
 """
 
 _finished: dict[str, Node] = {}  # no figure depends on the state, so each is computed once in a process
+_titles: dict[str, str] = {}
 
 
 def content(state: State) -> Iterator[Node | Progress]:
@@ -28,12 +29,19 @@ def content(state: State) -> Iterator[Node | Progress]:
         if number not in _finished:
             yield _tree()
             yield Progress(done / len(FIGURES), f"Computing figure {number}")
-            _finished[number] = _section(number, compute())
+            figure = compute()
+            _titles[number], _finished[number] = figure.title, _section(number, figure)
     yield _tree()
 
 
 def _tree() -> Node:
-    return Group([markdown(INTRODUCTION), *_finished.values()], "article")
+    contents = "\n".join(
+        f"- [Figure {number}. {_titles[number]}](#figure-{number})"
+        if number in _titles
+        else f"- Figure {number}"
+        for number in FIGURES
+    )
+    return Group([markdown(INTRODUCTION), markdown(contents, "contents"), *_finished.values()], "article")
 
 
 def _section(number: str, figure: Figure) -> Node:
@@ -44,7 +52,7 @@ def _section(number: str, figure: Figure) -> Node:
             Group([Text("Explore", "label"), *buttons], "row", "links"),
             *(Group(row, "grid three" if len(row) == 3 else "grid") for row in figure.rows),
         ],
-        "stack",
+        "stack anchor",
         f"figure-{number}",
     )
 

@@ -6,20 +6,23 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from raa1.analysis.report import decimals
 from raa1_app.controls.fields import field
-from raa1_app.controls.panels import CAVEAT, attempt, examples, headline, in_its_place, panel
+from raa1_app.controls.panels import CAVEAT, WAITING, attempt, examples, headline, in_its_place, panel
 from raa1_app.controls.side_panel import problem_controls
 from raa1_app.experiments import directions, experiment
 from raa1_app.experiments.not_applicable import NotApplicable, setting
+from raa1_app.experiments.worst_cases import worst_of
 from raa1_app.pages.page import Page
 from raa1_app.plots.components import MOST_NAMED, components, eigenvalue_text, eigenvalue_texts, split
 from raa1_app.plots.geometry import geometry, last_move
+from raa1_app.plots.non_normal import power_norms, pseudospectra
 from raa1_app.plots.polynomial import polynomial
 from raa1_app.plots.recurrence import last_turn, recurrence
 from raa1_app.rendering.nodes import Button, Group, Node, Progress, Text
-from raa1_app.rendering.prose import basis, decimals, finish_text, listed
+from raa1_app.rendering.prose import finish_text, listed
 from raa1_app.rendering.styles import method_name
-from raa1_app.state import State
+from raa1_app.state import Detail, State
 
 SETTLED = 0.005  # degrees
 
@@ -34,9 +37,21 @@ EXAMPLES = {
         setting("periodicity", m=3, starts=4, seed=1, steps=600),
         "More survivors, and a period of 8.",
     ),
+    "Not normal": (setting("sheared", m1=0.5, m2=0.25), "The eigenvalues promise far too much."),
     "Complex pairs": (setting("skew-10", starts=4), "One conjugate pair is left."),
 }
 
+PSEUDOSPECTRA = r"""
+This $M$ is not **normal**: its eigenvectors are not at right angles, so a small change in $M$ can move its
+eigenvalues far. A run behaves for a long time as if they filled the blue **pseudospectra**. The
+**field of values** is the set of all $x^*Mx$ with $\|x\| = 1$.
+If it holds the point 1, a cycle can make no progress.
+"""
+POWERS = r"""
+In the long run a plain step gains $\rho(M)$. Before that, parts along nearly parallel eigenvectors, which
+cancelled at first, can stop cancelling, and the residual grows. Each restart begins such a transient
+anew, which is why rAA can be slower than the eigenvalues say.
+"""
 COMPONENTS = r"""
 The residual $r_k$ at step $k$ is a sum of parts, one for each eigenvalue of $M$
 (a conjugate pair counts once). In a large problem most parts die out faster than the whole.
@@ -76,7 +91,27 @@ def content(state: State) -> Iterator[Node | Progress]:
         panel("polynomial", [attempt(polynomial, state)], POLYNOMIAL),
         panel("recurrence", [attempt(recurrence, state)], RECURRENCE),
     ]
-    yield Group([headline(sentence(state)), Group(panels, "grid", "plots"), CAVEAT])
+    if not experiment.is_exact(state) and state.marker is None:
+        yield _tree(state.at(Detail.RUNS), [*_waiting(state), *panels])
+        yield Progress(0.8, "Finding the pseudospectra and the guarantee")
+    if not experiment.problem(state).is_normal:
+        panels = [
+            panel("pseudospectra", [pseudospectra(state)], PSEUDOSPECTRA),
+            panel("powers", [power_norms(state)], POWERS),
+            *panels,
+        ]
+    yield _tree(state, panels)
+
+
+def _waiting(state: State) -> list[Group]:
+    """These keep the places of the two slow plots."""
+    if experiment.problem(state).is_normal:
+        return []
+    return [panel("pseudospectra", [WAITING], PSEUDOSPECTRA), panel("powers", [WAITING], POWERS)]
+
+
+def _tree(state: State, panels: list[Group]) -> Node:
+    return Group([headline(sentence(state)), Group(panels, "grid", "plots"), CAVEAT])
 
 
 def sentence(state: State) -> str:
@@ -87,8 +122,8 @@ def sentence(state: State) -> str:
         return f"From this start nothing survives: {name} {finish_text(run)}."
     if math.isnan(run.factor[0]):
         return f"From this start {name} breaks down at once, so it has no factor."
-    worst, turn = experiment.worst(state), last_turn(state)
-    against = f" (worst case {decimals(worst.factor)}, {basis(experiment.is_exact(state))})" if worst else ""
+    worst, turn = worst_of(directions.trimmed(state).at(state.detail)), last_turn(state)
+    against = f" (worst case {worst.text}, {worst.standing})"
     clauses = _survivors(state)
     if turn < SETTLED:
         clauses.append(f"the residual's direction repeats every {run.period} steps")
@@ -138,4 +173,8 @@ def _with_player(state: State, stand_in: str = "", *others: Button) -> Group:
     return Group([replace(chart, note=stand_in + chart.note), player])
 
 
-PAGE = Page("why", "Why", content, controls, experiment.is_small)
+def _is_quick(state: State) -> bool:
+    return experiment.is_small(state) and experiment.is_exact(state)
+
+
+PAGE = Page("why", "Why", content, controls, _is_quick)

@@ -10,6 +10,7 @@ import numpy as np
 
 from raa1 import simulate
 from raa1.analysis import diagnostics
+from raa1.simulation.damping import damped_eigenvalues
 from raa1.theory import conjecture
 from raa1.theory.spectrum import as_spectrum
 from raa1_app.experiments import cost, experiment
@@ -28,13 +29,13 @@ _RATIO = "‖X(v)v‖/‖v‖"
 
 
 def spectrum(state: State) -> tuple[float, ...]:
-    """The real eigenvalues that the conjecture is tried on."""
+    """The real eigenvalues that the conjecture is tried on: those of the damped M."""
     way_out = Button("Try diag(0.1, 0.6, 0.8)", COUNTEREXAMPLE)
     try:
         known_worst(state)
     except NotApplicable as obstacle:
         raise NotApplicable(str(obstacle), way_out) from None
-    values = as_spectrum(experiment.problem(state).eigenvalues)
+    values = as_spectrum(damped_eigenvalues(experiment.problem(state).eigenvalues, state["damping"]))
     if np.iscomplexobj(values):
         raise NotApplicable(
             "The second conjecture is about real eigenvalues, and these are complex.", way_out
@@ -75,7 +76,7 @@ def sampling(state: State) -> Chart:
         Axis("vectors, sorted by ratio (%)", 0, 102, symbol="%"),
     )
     repeated = f"after {repeats} repeat{'s' * (repeats > 1)}"
-    cut = " (cut to bound the work)" * (count < state["samples"])
+    cut = " (more would take too long)" if count < state["samples"] else ""
     return Chart(
         "sampling",
         "The paper's experiment: random vectors",
@@ -94,10 +95,7 @@ def sampling(state: State) -> Chart:
 
 def transient(state: State) -> Chart:
     found, (values, vector) = find(state), _support(state)
-    points = diagnostics.geometry(np.diag(values), vector, cycles=CYCLES)
-    log_r = points.log_norms
-    log_w = log_r + np.log(np.linalg.norm(points.w, axis=1))
-    from_r, from_w = (np.exp(logs[2:] - logs[:-2]) for logs in (log_r, log_w))
+    from_r, from_w = diagnostics.geometry(np.diag(values), vector, cycles=CYCLES).four_step_ratios()
     k = 2 * np.arange(len(from_r))
     x = Axis("step k", -1, 2 * CYCLES - 5, "whole", "k")
     residuals, between = "from residual r to r", "from least-squares point w to w"

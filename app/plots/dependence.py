@@ -6,15 +6,15 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from raa1 import simulate, theory
+from raa1 import simulate
+from raa1.analysis.prediction import factor_from_start
 from raa1_app.experiments import experiment
-from raa1_app.experiments.script import script
+from raa1_app.experiments.worst_cases import limit_2x2, worst_of
 from raa1_app.plots.history import factor_axis
-from raa1_app.plots.maps import held_eigenvalues
-from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Handle, Line, Picks, level
-from raa1_app.rendering.prose import basis
+from raa1_app.plots.maps import held_eigenvalues, marker_plane
+from raa1_app.plots.summary import measured
+from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Handle, Line, Picks, Series, band, level
 from raa1_app.rendering.styles import GREY, GUIDE, MARKER, PLAIN, RESTARTED, Style, method_name
 from raa1_app.state import State
 
@@ -29,57 +29,43 @@ def dependence(state: State) -> Chart:
 
 
 def against_eps(state: State) -> Chart:
-    problem, m = experiment.problem(state), state["m"]
+    problem, m, damping = experiment.problem(state), state["m"], state["damping"]
     start = _first_scaled(state)
     eps = abs(start[1])
     decades = 2 if 0.01 <= eps <= 100 else 4
     fine, coarse = np.logspace(-decades, decades, 161), np.logspace(-decades, decades, 17)
-
-    eigenvalues = [state["m1"], state["m2"], *held_eigenvalues(state)]
-    others = [*start[2:], *[1.0] * m][: m - 1]
-    formula = theory.factor_closed_form(eigenvalues, [start[0], fine, *others])
     starts = np.tile(start, (len(coarse), 1))
     starts[:, 1] = coarse
-    steps = _sweep_steps(state)
-    measured = simulate(problem.M, starts, m=m, steps=steps).factor
-    worst = experiment.worst(state)
-    here = experiment.run(state, "restarted").factor[0]
-    if worst is None:
-        here = np.nan
+    swept = simulate(problem.M, starts, m=m, steps=_sweep_steps(state), damping=damping).factor
 
-    x = Axis("ε", 10.0**-decades, 10.0**decades, "log")
-    kind = basis(problem.is_normal)
+    x, worst = Axis("ε", 10.0**-decades, 10.0**decades, "log"), worst_of(state)
+    theory: list[Series] = [level("ρ(M)", problem.spectral_radius, x, PLAIN.theory())]
+    if worst.is_one_number:
+        theory.append(level("worst case", worst.high, x, RESTARTED.theory()))
+    elif not math.isnan(worst.high):
+        theory.append(band("worst case", x, worst.low, worst.high, RESTARTED))
+    note = f"The start is r₀ = ({', '.join('ε' if i == 1 else f'{c:.3g}' for i, c in enumerate(start))})."
+    if problem.is_normal:
+        eigenvalues = [state["m1"], state["m2"], *held_eigenvalues(state)]
+        formula = factor_from_start(eigenvalues, [start[0], fine, *start[2:]], damping)
+        theory.append(Line("formula (exact)", fine, formula, _FORMULA))
+    elif m == 1:
+        theory.append(level("2×2 formula (the limit)", limit_2x2(state), x, _FORMULA))
+        note += " With a shear, nearly every start has the same limit, though runs may near it slowly."
     parameter = state.parameters["eps"]
     return Chart(
         "against-eps",
         f"ϱ of {method_name('restarted', m)} against the start",
         x,
-        factor_axis("ϱ", np.nanmax([problem.spectral_radius, *measured])),
+        factor_axis("ϱ", np.nanmax([problem.spectral_radius, worst.low, *swept])),
         (
             level("no progress", 1, x, GUIDE, legend=False),
-            level("ρ(M)", problem.spectral_radius, x, PLAIN.theory()),
-            level("worst case", worst.factor if worst else np.nan, x, RESTARTED.theory()),
-            Line(f"formula ({kind})", fine, formula, _FORMULA),
-            Dots("measured", coarse, measured, replace(RESTARTED, hollow=True)),
-            Handle("your start", eps, here, MARKER),
+            *theory,
+            Dots("measured", coarse, swept, replace(RESTARTED, hollow=True)),
+            Handle("your start", eps, measured(state), MARKER),
         ),
-        note=f"The start is r₀ = ({', '.join('ε' if i == 1 else f'{c:.3g}' for i, c in enumerate(start))}).",
-        script=script(
-            f"""
-            M = np.array({problem.M.tolist()!r})
-            eigenvalues = {eigenvalues!r}
-            fine, coarse = np.logspace(-{decades}, {decades}, 161), np.logspace(-{decades}, {decades}, 17)
-            starts = np.tile({start.tolist()!r}, (17, 1))
-            starts[:, 1] = coarse
-            """,
-            f"""
-            start = [{float(start[0])!r}, fine, *{[float(c) for c in others]!r}]
-            series = {{
-                "formula ({kind})": raa1.theory.factor_closed_form(eigenvalues, start),
-                "measured": raa1.simulate(M, starts, m={m}, steps={steps}).factor,
-            }}
-            """,
-        ),
+        note=note,
+        help="ε (epsilon) is the start's second component, if the first is 1. Drag the dot to change it.",
         picks=Picks("eps", None, (parameter.low, parameter.high, 0, 0)),  # type: ignore[attr-defined]
     )
 
@@ -87,20 +73,16 @@ def against_eps(state: State) -> Chart:
 def against_radius(state: State) -> Chart:
     """Both methods as the pair of eigenvalues moves along its ray."""
     assert state.marker is not None
-    problem, m, held = experiment.problem(state), state["m"], held_eigenvalues(state)
-    z = complex(*state.marker)
+    m, plane, z = state["m"], marker_plane(state), complex(*state.marker)
     ray = z / abs(z) if z else 1j
     reach = 2 if abs(z) <= 2 else 4.5
     fine, coarse = np.linspace(0, reach, 181), np.linspace(0, reach, 17)[1:] - reach / 32
-    eigenvalues: list[ArrayLike] = [fine * ray, fine * ray.conjugate(), *held]
+    along = (fine * ray.real, fine * ray.imag)
 
-    matrices = np.tile(problem.M, (len(coarse), 1, 1))
-    matrices[:, :2, :2] = coarse[:, None, None] * np.array([[ray.real, -ray.imag], [ray.imag, ray.real]])
-    start, steps = experiment.starts(state)[0], _sweep_steps(state)
-    starts = np.tile(start, (len(coarse), 1))
-    plain = simulate(matrices, starts, method="fixed-point", steps=state["steps"]).factor
-    measured = simulate(matrices, starts, m=m, steps=steps).factor
-    here = experiment.run(state, "restarted").factor[0] if experiment.worst(state) else np.nan
+    matrices = plane._replace(held=state["extra"]).matrices(coarse * ray.real, coarse * ray.imag)
+    start = experiment.starts(state)[0]
+    plain = simulate(matrices, start, method="fixed-point", steps=state["steps"]).factor
+    swept = simulate(matrices, start, m=m, steps=_sweep_steps(state), damping=state["damping"]).factor
 
     name = method_name("restarted", m)
     x = Axis("|z|" if state["extra"] else "ρ(M) = |z|", 0, reach, symbol="|z|")
@@ -111,31 +93,14 @@ def against_radius(state: State) -> Chart:
         Axis("ϱ", 0, reach),
         (
             level("no progress", 1, x, GUIDE, legend=False),
-            Line("ρ(M)", fine, theory.plain_factor(eigenvalues), PLAIN.theory()),
-            Line(f"worst {name} (exact)", fine, theory.worst_closed_form(eigenvalues), RESTARTED.theory()),
+            Line("ρ(M)", fine, plane._replace(held=state["extra"]).radius(*along), PLAIN.theory()),
+            Line(f"worst {name} (exact)", fine, plane.restarted(*along), RESTARTED.theory()),
             Dots("plain, measured", coarse, plain, replace(PLAIN, hollow=True)),
-            Dots(f"{name}, measured", coarse, measured, replace(RESTARTED, hollow=True)),
-            Dots("yours", abs(z), here, MARKER),
+            Dots(f"{name}, measured", coarse, swept, replace(RESTARTED, hollow=True)),
+            Dots("yours", abs(z), measured(state), MARKER),
         ),
         note="The pair z, z̄ is scaled at a fixed angle. Below the grey line a method converges.",
-        script=script(
-            f"""
-            ray = {ray!r}
-            fine, coarse = np.linspace(0, {reach}, 181), np.linspace(0, {reach}, 17)[1:] - {reach} / 32
-            matrices = np.tile({problem.M.tolist()!r}, (16, 1, 1))
-            matrices[:, :2, :2] = coarse[:, None, None] * [[ray.real, -ray.imag], [ray.imag, ray.real]]
-            starts = np.tile({start.tolist()!r}, (16, 1))
-            eigenvalues = [fine * ray, fine * ray.conjugate(), *{list(held)!r}]
-            """,
-            f"""
-            plain = raa1.simulate(matrices, starts, method="fixed-point", steps={state["steps"]})
-            series = {{
-                "worst {name} (exact)": raa1.theory.worst_closed_form(eigenvalues),
-                "plain, measured": plain.factor,
-                "{name}, measured": raa1.simulate(matrices, starts, m={m}, steps={steps}).factor,
-            }}
-            """,
-        ),
+        help="z and its conjugate z̄ are the two complex eigenvalues of M, and |z| is their size.",
     )
 
 
@@ -158,7 +123,6 @@ def spectrum(state: State) -> Chart:
             Axis("mᵢ", low - margin, high + margin),
         )
         guides = [level(f"{height:+}", height, axes[0], GUIDE, legend=False) for height in (-1, 1)]
-    part = "imag" if np.iscomplexobj(values) else "real"
     return Chart(
         "spectrum",
         "The spectrum of M" if problem.is_linear else "The spectrum of q′ at the solution",
@@ -168,16 +132,21 @@ def spectrum(state: State) -> Chart:
             Dots("eigenvalues", x, y, Style(GREY, size=5)),
             Dots("active", x[indices], y[indices], replace(MARKER, size=10)),
         ),
-        note="The active eigenvalues alone decide the worst case." * bool(len(indices))
-        + ("" if problem.complete_spectrum else " M is large: the inner points are only Ritz values."),
-        script=script(
-            experiment.problem_code(state),
-            f'series = {{"eigenvalues": problem.eigenvalues.{part}}}'
-            + '\nseries["active"] = series["eigenvalues"][raa1.worst_case(problem.eigenvalues, m=m).indices]'
-            * (worst is not None),
-        ),
+        note=_spectrum_note(state, has_active=bool(len(indices))),
+        help="The eigenvalues mᵢ of M. They are not the restart size m.",
         square=np.iscomplexobj(values),
     )
+
+
+def _spectrum_note(state: State, *, has_active: bool) -> str:
+    problem, notes = experiment.problem(state), []
+    if has_active and problem.is_normal:
+        notes.append("The active eigenvalues alone decide the worst case.")
+    elif not problem.is_normal:
+        notes.append("M is not normal, so its eigenvalues do not decide the worst case: see Why.")
+    if not problem.complete_spectrum:
+        notes.append("The inner points only outline the spectrum.")
+    return " ".join(notes)
 
 
 def current_eps(state: State) -> float:

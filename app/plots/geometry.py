@@ -15,7 +15,6 @@ from raa1.analysis import diagnostics, mixing
 from raa1.simulation.damping import damped
 from raa1_app.experiments import experiment
 from raa1_app.experiments.not_applicable import NotApplicable, two_eigenvalues
-from raa1_app.experiments.script import script
 from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Labels, Line, Series
 from raa1_app.rendering.nodes import Button
 from raa1_app.rendering.prose import significant
@@ -64,7 +63,6 @@ def geometry(state: State) -> Chart:
         Axis("second component", -reach, reach, symbol="y"),
         tuple(layers),
         note=_caption(points, cycle, stage) + _damping_note(state),
-        script=_script(state, cycle, stage),
         square=True,
     )
 
@@ -134,26 +132,6 @@ def _unit(vector: Array) -> Array:
 def _circle(name: str, radius: float, style: Style) -> Line:
     turn = radius * np.exp(2j * np.pi * np.linspace(0, 1, 121))
     return Line(name, turn.real, turn.imag, style, legend=False)
-
-
-def _script(state: State, cycle: int, stage: int) -> str:
-    return script(
-        experiment.starts_code(state),
-        f"""
-        M, options = problem.M @ np.eye(2), {{"damping": {state["damping"]!r}, "keep_directions": True}}
-        r = raa1.simulate(M, starts[0], steps={2 * CYCLES}, **options).directions[0, {2 * cycle}]
-
-
-        def after(method, steps):
-            run = raa1.simulate(M, r, method=method, steps=steps, **options)
-            return np.exp(run.log_norms[0, -1]) * run.directions[0, -1]
-
-
-        # The least-squares point is one step of GMRES.
-        points = {{"r": r, "Mr": after("fixed-point", 1), "w": after("gmres", 1), "Mw": after("restarted", 2)}}
-        series = {{name: points[name][1] for name in {list(_ARROWS)[: stage + 1]!r}}}  # [0] is across
-        """,
-    )
 
 
 def _reach(largest: float) -> float:

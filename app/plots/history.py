@@ -7,89 +7,148 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from raa1 import Run
 from raa1_app.experiments import experiment
-from raa1_app.experiments.script import script
-from raa1_app.rendering.chart import Array, Axis, Chart, Line
-from raa1_app.rendering.prose import basis, finish_text
-from raa1_app.rendering.styles import GUIDE, METHOD_STYLES, method_name
+from raa1_app.experiments.worst_cases import Worst, worst_of
+from raa1_app.plots.pins import pin_label, pinned
+from raa1_app.rendering.chart import Array, Axis, Chart, Line, Series, band
+from raa1_app.rendering.fitting import fitted_axis, round_step
+from raa1_app.rendering.prose import finish_text
+from raa1_app.rendering.styles import GUIDE, method_name, method_style
 from raa1_app.state import State
 
 MOST_POINTS = 1000  # of a curve; a longer run is sampled
+MOST_DIGITS = 32  # that the axis of norms spans. Zooming out shows the rest.
+_FACTOR_TOPS = (0.1, 0.25, 0.5, 0.75, 1.08, 1.5, 2.25, 3.25, 4.5)
+_HELP = {
+    "factor": "ϱₖ is what a step has multiplied the residual by, on average, over the first k steps. "
+    "It tends to the factor ϱ. Lower is faster, and below 1 the run converges.",
+    "norm": "‖rₖ‖ is the length of the residual after k steps. A steeper fall is a faster run.",
+}
 
 
 def history(
-    state: State, methods: Sequence[str] = ("fixed-point", "restarted"), name: str = "history"
+    state: State,
+    methods: Sequence[str] = ("fixed-point", "restarted"),
+    name: str = "history",
+    *,
+    with_theory: bool = True,
 ) -> Chart:
-    steps, as_norms = state["steps"], state["curve"] == "norm"
-    k = np.arange(0 if as_norms else 1, steps + 1, math.ceil(steps / MOST_POINTS))
+    as_norms = state["curve"] == "norm"
     runs = {method: experiment.run(state, method) for method in methods}
-    bounds = {method: _bound(state, method) for method in methods}
-    largest = np.nanmax([1.0, *bounds.values(), *(run.factor[0] for run in runs.values())])
-    x = Axis("step k", 0, steps, "whole", "k")
-    y = (
-        _norm_axis(steps, np.array([run.factor[0] for run in runs.values()]))
-        if as_norms
-        else factor_axis("ϱₖ", largest)
-    )
+    bounds = {method: worst_of(state, method) for method in methods} if with_theory else {}
 
-    faint, thick, dashed = [], [], []
+    faint, thick = [], []
     for method, run in runs.items():
-        label, style = method_name(method, state["m"]), METHOD_STYLES[method]
-        curves = run.log_norms[:, k] / np.log(10) if as_norms else run.root_factors[:, k - 1]
+        label, style = method_name(method, state["m"]), method_style(method)
+        k, curves = _curves(run, as_norms)
         faint.append(Line(f"{label}, random starts", k, curves[1:], style.faint(), legend=False))
         thick.append(Line(label, k, curves[0], style))
-        if not math.isnan(bounds[method]):
-            ends = np.array([0, steps])
-            dashed.append(
-                Line(_bound_name(state, method), ends, _line(bounds[method], ends, as_norms), style.theory())
-            )
-    no_change = Line("no progress", [0, steps], [0, 0] if as_norms else [1, 1], GUIDE, legend=False)
+    ghosts = _ghosts(state, methods, as_norms)
+    theory = [layer for method, worst in bounds.items() for layer in _theory(state, method, worst, as_norms)]
+
+    if as_norms:
+        x, y = _norm_axes([*thick, *ghosts], state["steps"])
+    else:
+        x = _step_axis([*thick, *ghosts, *faint], state["steps"])
+        levels = [worst.low for worst in bounds.values()]
+        # A guarantee far above every run would flatten the curves, so its band may run off the top.
+        levels += [min(worst.high, 1.25 * max(worst.low, 0.8)) for worst in bounds.values()]
+        y = factor_axis("ϱₖ", np.nanmax([0, *levels, *(_late_top(line) for line in [*thick, *ghosts])]))
+    no_change = Line("no progress", [0, state["steps"]], [0, 0] if as_norms else [1, 1], GUIDE, legend=False)
     return Chart(
         name,
         "Measured ‖rₖ‖/‖r₀‖" if as_norms else "Measured ϱₖ = (‖rₖ‖/‖r₀‖)^(1/k)",
         x,
         y,
-        (no_change, *faint, *dashed, *thick),
-        note=_note(state, methods),
-        script=_script(state, methods, k, as_norms),
+        (no_change, *theory, *faint, *ghosts, *thick),
+        note=_note(state, methods, list(bounds.values())),
+        help=_HELP[state["curve"]],
     )
 
 
 def factor_axis(label: str, largest: float) -> Axis:
     """From 0 to one of a few heights, so that it seldom moves."""
-    top = next((top for top in (1.25, 2.25, 3.25, 4.5) if largest < 0.95 * top), None)
+    if not largest > 0:
+        largest = 1.0
+    top = next((top for top in _FACTOR_TOPS if largest < 0.93 * top), None)
     return Axis(label, 0, top or 2 ** math.ceil(math.log2(1.1 * min(largest, 1e300))))
 
 
-def _norm_axis(steps: int, factors: Array) -> Axis:
-    """Down to one of a few depths, which the fastest run about reaches."""
-    fastest = -math.log10(factors[factors > 0].min(initial=1))  # digits a step
-    digits = max(8, steps * next((rate for rate in (0.03, 0.1, 0.3, 0.6, 1.2) if fastest <= rate), 2.5))
-    return Axis("‖rₖ‖/‖r₀‖", -digits, digits * (0.6 if (factors > 1).any() else 0.1), "decades")
+def _curves(run: Run, as_norms: bool) -> tuple[Array, Array]:
+    steps = run.log_norms.shape[1] - 1
+    k = np.arange(0 if as_norms else 1, steps + 1, math.ceil(steps / MOST_POINTS))
+    return k, run.log_norms[:, k] / np.log(10) if as_norms else run.root_factors[:, k - 1]
 
 
-def _bound(state: State, method: str) -> float:
-    if method == "fixed-point":
-        return experiment.problem(state).spectral_radius
-    worst = None if method == "windowed" else experiment.worst(state, method)
-    return worst.factor if worst else math.nan
+def _ghosts(state: State, methods: Sequence[str], as_norms: bool) -> list[Line]:
+    if (other := pinned(state)) is None:
+        return []
+    ghosts = []
+    for method in methods:
+        k, curves = _curves(experiment.run(other, method), as_norms)
+        label = f"{method_name(method, other['m'])}, {pin_label(state)}"
+        ghosts.append(Line(label, k, curves[0], method_style(method).ghost()))
+    return ghosts
 
 
-def _bound_name(state: State, method: str) -> str:
-    problem = experiment.problem(state)
-    if method == "fixed-point":
-        return f"ρ(M) ({basis(problem.is_radius_exact)})"
-    return f"worst {method_name(method, state['m'])} ({basis(experiment.is_exact(state))})"
+def _theory(state: State, method: str, worst: Worst, as_norms: bool) -> list[Series]:
+    """A dashed line at a known worst case, or a band across its bracket. On norms, these are slopes."""
+    if math.isnan(worst.high):
+        return []
+    ends, style = np.array([0, state["steps"]]), method_style(method)
+    low, high = (_heights(factor, ends, as_norms) for factor in (worst.low, worst.high))
+    name = "ρ(M)" if method == "fixed-point" else f"worst {method_name(method, state['m'])}"
+    if worst.is_one_number:
+        return [Line(f"{name} ({worst.standing})", ends, high, style.theory())]
+    return [
+        band(f"{name} ({worst.standing})", ends, np.nan_to_num(low, nan=-np.inf), high, style),
+        Line(f"{name}, upper end", ends, high, style.theory(), legend=False),
+    ]
 
 
-def _line(factor: float, k: Array, as_norms: bool) -> Array:
+def _heights(factor: float, k: Array, as_norms: bool) -> Array:
     if not as_norms:
         return np.full(len(k), factor)
     return k * math.log10(factor) if factor else np.full(len(k), np.nan)
 
 
-def _note(state: State, methods: Sequence[str]) -> str:
-    notes = ["Dashed: theory."]
+def _late_top(line: Line) -> float:
+    """The first few steps of a non-normal M may leap far above all that follows."""
+    heights = np.asarray(line.y)
+    heights = heights[heights > 0]
+    return float(heights[len(heights) // 10 :].max(initial=0))
+
+
+def _step_axis(lines: Sequence[Line], steps: int) -> Axis:
+    """Up to where the last curve ends, as those of a nonlinear problem do."""
+    last = max(
+        np.asarray(line.x)[np.isfinite(np.atleast_2d(line.y)).any(axis=0)].max(initial=1) for line in lines
+    )
+    return Axis("step k", 0, _rounded_up(last, steps), "whole", "k")
+
+
+def _norm_axes(lines: Sequence[Line], steps: int) -> tuple[Axis, Axis]:
+    in_view = [
+        Line("", line.x, np.where(abs(np.asarray(line.y)) <= MOST_DIGITS, line.y, np.nan), GUIDE)
+        for line in lines
+    ]
+    heights = [line.y for line in in_view]
+    finishes = any(np.isneginf(np.asarray(line.y)).any() for line in lines)
+    return _step_axis(in_view, steps), fitted_axis(
+        "‖rₖ‖/‖r₀‖", *heights, [-8 if finishes else -1], scale="decades"
+    )
+
+
+def _rounded_up(last: float, steps: int) -> float:
+    unit = max(round_step(last / 6), 1)
+    return min(unit * math.ceil((last + 1) / unit), steps)
+
+
+def _note(state: State, methods: Sequence[str], bounds: Sequence[Worst]) -> str:
+    notes = []
+    if bounds:
+        notes.append("Dashed: theory, as a slope." if state["curve"] == "norm" else "Dashed: theory.")
     if state["starts"]:
         notes.append(f"Faint: {state['starts']} more random start{'s' * (state['starts'] > 1)}.")
     for method in methods:
@@ -99,18 +158,3 @@ def _note(state: State, methods: Sequence[str]) -> str:
     if not experiment.problem(state).is_linear:
         notes.append("A curve ends where it reaches rounding level.")
     return " ".join(notes)
-
-
-def _script(state: State, methods: Sequence[str], k: Array, as_norms: bool) -> str:
-    curves = "log_norms(method)[:, k] / np.log(10)" if as_norms else "np.exp(log_norms(method)[:, k] / k)"
-    labels = {method: method_name(method, state["m"]) for method in methods}
-    return script(
-        experiment.runs_code(state),
-        f"""
-        k = np.arange({k[0]}, steps + 1, {k[1] - k[0]})
-        series = {{}}
-        for method, label in {labels!r}.items():
-            curves = {curves}
-            series[label], series[f"{{label}}, random starts"] = curves[0], curves[1:]
-        """,
-    )

@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from raa1.analysis.report import decimals
 from raa1.theory.minimax import WorstCase
 from raa1_app.experiments import experiment
 from raa1_app.experiments.not_applicable import known_worst
 from raa1_app.rendering.chart import Axis, Chart, Dots, Image, Line, contour, grid, level
-from raa1_app.rendering.prose import basis, decimals, significant
+from raa1_app.rendering.prose import significant
 from raa1_app.rendering.styles import BLACK, FACTOR_SCALE, GREY, GUIDE, MARKER, RED, RESTARTED, WHITE, Style
 from raa1_app.state import State, square_around
 
@@ -34,7 +35,7 @@ def _over_line(state: State, worst: WorstCase) -> Chart:
     margin = 0.06 * (high - low) or 0.25
     x = Axis("eigenvalue z", low - margin, high + margin, symbol="z")
     z, unit = np.linspace(x.low, x.high, POINTS), worst.bound or 1.0
-    heights = values * worst.polynomial(1 - values) / unit
+    heights = worst.cycle_multiplier(values) / unit
     bound = 1.0 if worst.bound else 0.0
     return Chart(
         "polynomial",
@@ -45,7 +46,7 @@ def _over_line(state: State, worst: WorstCase) -> Chart:
             level("zero", 0, x, GUIDE, legend=False),
             level("bound ±τ", bound, x, Style(RED).theory()),
             level("bound −τ", -bound, x, Style(RED).theory(), legend=False),
-            Line("z p(1 − z)", z, z * worst.polynomial(1 - z) / unit, RESTARTED),
+            Line("z p(1 − z)", z, worst.cycle_multiplier(z) / unit, RESTARTED),
             Dots("eigenvalues", values, heights, Style(GREY, size=6)),
             Dots("active", values[worst.indices], heights[worst.indices], _ACTIVE),
         ),
@@ -81,7 +82,9 @@ def _title(state: State) -> str:
 
 
 def _note(state: State, worst: WorstCase) -> str:
-    kind = basis(experiment.is_exact(state))
+    kind = "exact" if experiment.is_exact(state) else "if M were normal"
+    if state["damping"] != 1:
+        kind += "; with damping, 1 − β(1 − z) stands for the factor z"
     if not worst.bound:
         return f"τ = 0 ({kind}): with so few eigenvalues, z p(1 − z) can vanish on them all."
     return (

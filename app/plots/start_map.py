@@ -66,8 +66,8 @@ def _methods(state: State) -> tuple[str, ...]:
 
 def _survey(state: State) -> State:
     """The state without what cannot affect the map, such as the start."""
-    keys = {"family", "m", "keep2x2", "method", "plane", *state.family_values} - {"eps"}
-    return State(chosen=tuple(item for item in state.chosen if item[0] in keys))
+    keys = {"family", "m", "damping", "keep2x2", "method", "plane", *state.family_values}
+    return state.only(keys - {"eps"})
 
 
 def _box(state: State) -> Box:
@@ -83,6 +83,7 @@ def _batches(survey: State, side: int) -> int:
 def _measure(survey: State, side: int) -> Array:
     problem, count = experiment.problem(survey), _batches(survey, side)
     options = {"method": survey["method"], "m": survey["m"], "steps": steps(survey)}
+    options["damping"] = experiment.damping(survey, survey["method"])
     x, y = (np.array_split(part.ravel(), count) for part in np.broadcast_arrays(*grid(_box(survey), side)))
     factors = [problem.run(problem.plane_starts(*part), **options).factor for part in zip(x, y, strict=True)]
     return np.concatenate(factors).reshape(side, side)
@@ -128,9 +129,10 @@ def _chart(state: State, survey: State, factors: Array, scale: ColorScale) -> Ch
     notes = [
         f"Click to run the start {plane}.",
         "The red dot is your start." if is_shown else "Your start is not on this map.",
-        *["Nearly every start has the same factor, hence the one colour."] * _is_flat(factors),
-        f"{progressive.resolution(side, sides(survey))}, {steps(survey)} steps each.",
     ]
+    if _is_flat(factors):
+        notes.append("Nearly every start has the same factor, hence the one colour.")
+    notes.append(f"{progressive.resolution(side, sides(survey))}, {steps(survey)} steps each.")
     return Chart(
         "start-map",
         f"Measured ϱ of {method_name(state['method'], state['m'])} over the starts",

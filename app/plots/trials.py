@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
-from raa1.analysis.recommendation import Analysis
-from raa1.analysis.trial import DIGITS, Trial, try_restart
-from raa1.problems.custom import run_size
+from raa1.analysis.analyze import run_size
+from raa1.analysis.recommendation import Analysis, promising_settings, restart_sizes
+from raa1.analysis.trial import DIGITS, Trial, try_restart, with_bracket
 from raa1_app.experiments import experiment
 from raa1_app.rendering.chart import Axis, Chart, Dots, Line, Series, level
-from raa1_app.rendering.prose import basis
+from raa1_app.rendering.nodes import Progress
 from raa1_app.rendering.styles import GREEN, GREY, GUIDE, INK, PLAIN, PURPLE, RED, RESTARTED, Style
 from raa1_app.state import State
 
@@ -22,9 +23,22 @@ _LONGEST_COUNT = 9000  # a linear axis has room for four digits
 _OTHER_COLORS = (GREEN, PURPLE, INK, RED, GREY)  # for the usual restart sizes, beside the chosen one
 
 
-def trial(state: State, m: int) -> Trial:
-    """It depends on the matrix alone, so the page and `raa1 analyze` give one answer."""
-    return _trial(State().change({"family": state["family"], **state.family_values}), m)
+def analyses(state: State) -> Iterator[Analysis | Progress]:
+    """The steps of `raa1.analyze`, each cached. The analysis comes without its guarantees, and then with."""
+    key, problem = state.only({"family", *state.family_values}), experiment.problem(state)
+    sizes = restart_sizes(problem.n, state["m"])
+    trials: list[Trial] = []
+    for size in sizes:
+        if size:
+            yield Progress(len(trials) / (2 + len(sizes)), f"Running rAA({size})")
+        trials.append(_trial(key, size, 1.0))
+    yield Progress(0.8, "Trying damping")
+    analysis = Analysis(run_size(problem)[0], trials, problem=problem, setting=(state["m"], state["damping"]))
+    analysis = replace(analysis, damped=[_trial(key, *setting) for setting in promising_settings(analysis)])
+    if not trials[0].is_bound:
+        yield analysis
+        yield Progress(0.9, "Finding the guarantees")
+    yield analysis.with_brackets(partial(_with_bracket, problem))
 
 
 def steps_chart(state: State, analysis: Analysis) -> Chart:
@@ -33,9 +47,9 @@ def steps_chart(state: State, analysis: Analysis) -> Chart:
     predicted = _drawable([t.predicted_steps for t in analysis.trials])
     measured = _drawable([t.measured_steps for t in analysis.trials])
     x = Axis("restart size m (0: plain)", -0.5, max(sizes) + 0.5, "whole", "m")
-    formula = f"worst case ({basis(others[0].is_exact)})"
+    formula = f"at the worst-case rate ({'exact' if others[0].is_exact else 'if M were normal'})"
     layers: list[Series] = [
-        level("plain, by ρ(M)", predicted[0], x, PLAIN.theory()),
+        level("plain, at the rate ρ(M)", predicted[0], x, PLAIN.theory()),
         Line(formula, sizes, predicted[1:], RESTARTED.theory()),
         Dots("plain, slowest run", plain.m, measured[0], PLAIN),
         Dots("rAA(m), slowest run", sizes, measured[1:], RESTARTED),
@@ -46,7 +60,8 @@ def steps_chart(state: State, analysis: Analysis) -> Chart:
         x,
         _steps_axis([*predicted, *measured]),
         tuple(replace(layer, legend=not np.isnan(layer.y).all()) for layer in layers),
-        note=f"Dashed: theory. Counts above {analysis.run_length} are extrapolated. No mark: no convergence.",
+        note=f"Undamped. Dashed: theory. Counts above {analysis.run_length} are extrapolated. "
+        "No mark: no convergence.",
     )
 
 
@@ -73,10 +88,14 @@ def residual_chart(state: State, analysis: Analysis) -> Chart:
     )
 
 
-@lru_cache(maxsize=12)
-def _trial(state: State, m: int) -> Trial:
-    starts, steps = run_size(state["matrix"], state["splitting"])
-    return try_restart(experiment.problem(state), m, starts=starts, steps=steps)
+@lru_cache(maxsize=24)
+def _trial(key: State, m: int, damping: float) -> Trial:
+    problem = experiment.problem(key)
+    starts, steps = run_size(problem)
+    return try_restart(problem, m, starts=starts, steps=steps, damping=damping)
+
+
+_with_bracket = lru_cache(maxsize=24)(with_bracket)
 
 
 def _steps_axis(counts: list[float]) -> Axis:

@@ -12,64 +12,51 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from raa1 import simulate, theory
 from raa1.analysis import comparison
+from raa1.analysis.planes import STARTS, Plane
 from raa1.problems.small import M1
-from raa1.simulation import METHODS
+from raa1.simulation import REGISTRY
 from raa1_app.experiments import cost, experiment, progressive
 from raa1_app.experiments.not_applicable import NotApplicable, two_eigenvalues
+from raa1_app.plots.maps import marker_plane
 from raa1_app.rendering.chart import Array, Axis, Chart, Handle, Image, Picks, grid
 from raa1_app.rendering.nodes import Button
-from raa1_app.rendering.prose import basis
-from raa1_app.rendering.styles import MARKER, METHOD_STYLES, ColorScale, method_name
+from raa1_app.rendering.styles import MARKER, ColorScale, method_name, method_style
 from raa1_app.state import State, square_around
+from raa1_app.state.methods import METHOD_LOOKS
 from raa1_app.state.settings import Box
 
-WITH_FORMULA = ("fixed-point", "restarted", "gmres")
 SIDE = 400  # even, so that no row of exact finishes is drawn a pixel wide
-STARTS = 2 + len(comparison.TILTS)
 MOST_AT_ONCE = 600  # points
 
 
 class Contest(NamedTuple):
-    """The matrices of a map. A point stands for the eigenvalues x and y, or for the pair x ± iy."""
-
-    rest: tuple[tuple[float, ...], ...]  # M, with zeros for the entries that the point sets
-    is_pair: bool
+    plane: Plane
     box: Box
-
-    @property
-    def m(self) -> int:
-        return len(self.rest) - 1
+    methods: tuple[str, ...]
 
     @property
     def steps(self) -> int:
-        return max(80, 2 * cost.fewest_steps(self.m))
+        return max(80, 2 * cost.fewest_steps(self.plane.m))
 
-    @property
-    def held(self) -> list[float]:
-        return np.diag(self.rest)[2:].tolist()
+    def formulas(self, x: Any, y: Any) -> dict[str, Any]:
+        """The worst cases of those methods that have a formula, without any shear."""
+        normal = self.plane._replace(shear=0.0)
+        factors = {method: normal.formula(method, x, y) for method in self.methods}
+        return {method: factor for method, factor in factors.items() if factor is not None}
 
-    def eigenvalues(self, x: Any, y: Any) -> list[Any]:
-        return [x + 1j * y, x - 1j * y, *self.held] if self.is_pair else [x, y, *self.held]
 
-    @property
-    def units(self) -> Array:
-        """M is `rest` plus x times the first of these, plus y times the second."""
-        corners = (
-            [[[1, 0], [0, 1]], [[0, -1], [1, 0]]] if self.is_pair else [[[1, 0], [0, 0]], [[0, 0], [0, 1]]]
-        )
-        return np.pad(corners, ((0, 0), (0, self.m - 1), (0, self.m - 1)))
+def formula_standing(state: State) -> str:
+    return "exact" if experiment.is_exact(state) else "if M were normal"
 
 
 def formula_winners(state: State) -> Chart:
     contest = _contest(state)
-    kind = basis(experiment.is_exact(state))
     return _chart(
         state,
         "formula-winners",
-        f"Winner by formula ({kind})",
-        _image(_by_formula(contest), contest, WITH_FORMULA),
+        f"Winner by formula ({formula_standing(state)})",
+        _by_formula(contest),
         "Each method's worst case over all starts. AA has no formula, so it is not in this contest.",
     )
 
@@ -82,7 +69,7 @@ def measured_winners(state: State) -> Iterator[Chart]:
             state,
             "measured-winners",
             "Winner by measurement",
-            _image(picture, contest, METHODS),
+            _image(picture, contest, contest.methods),
             f"Each method's slowest of the same {STARTS} starts, over {contest.steps} steps. "
             f"{progressive.resolution(len(picture), sides(state))}.",
         )
@@ -92,73 +79,49 @@ def at_marker(state: State) -> tuple[dict[str, float], dict[str, float]]:
     """The factors that the two maps compare at the marker, by method."""
     contest = _contest(state)
     assert state.marker is not None
-    formulas = zip(WITH_FORMULA, _formulas(contest, *state.marker), strict=True)
-    measured = zip(METHODS, _measured(contest, np.array([state.marker]))[:, 0], strict=True)
-    return dict(formulas), dict(measured)
+    measured = contest.plane.slowest_runs(contest.methods, np.array([state.marker]), contest.steps)[:, 0]
+    return contest.formulas(*state.marker), dict(zip(contest.methods, measured, strict=True))
 
 
 def sides(state: State) -> list[int]:
     contest = _contest(state)
-    n = contest.m + 1
-    step = sum(1e-9 * n**2 + cost.method_seconds(n, method, contest.m) for method in METHODS)
+    m = contest.plane.m
+    step = sum(1e-9 * (m + 1) ** 2 + REGISTRY[method].step_seconds(m + 1, m) for method in contest.methods)
     return progressive.sizes(STARTS * contest.steps * step)
 
 
 def _contest(state: State) -> Contest:
-    problem = experiment.problem(state)
     if state.marker is None:
         reason = "These maps vary two eigenvalues of a small matrix, and this family has none to vary."
         raise NotApplicable(reason, two_eigenvalues(state))
-    if problem.n <= state["m"]:
-        reason = f"With m = {state['m']} the three accelerated methods can all solve a 2×2 problem exactly."
+    if experiment.problem(state).n <= state["m"]:
+        reason = f"With m = {state['m']} the accelerated methods can all solve a 2×2 problem exactly."
         raise NotApplicable(reason, Button("Add eigenvalues", {"keep2x2": False}))
     if 1 in state["extra"]:
         raise NotApplicable(experiment.SINGULAR, Button("Reset the further eigenvalues", {"extra": None}))
-    rest, is_pair = problem.M.copy(), "im" in state.parameters
-    rest[:2, :2] *= 0 if is_pair else 1 - np.eye(2)
-    return Contest(
-        tuple(map(tuple, (rest + 0.0).tolist())), is_pair, state["view"] or square_around(*state.marker)
-    )
-
-
-def _formulas(contest: Contest, x: Any, y: Any) -> Array:
-    z = contest.eigenvalues(x, y)
-    return np.array(
-        [theory.plain_factor(z), theory.worst_closed_form(z), comparison.worst_gmres_closed_form(z)]
-    )
+    return Contest(marker_plane(state), state["view"] or square_around(*state.marker), experiment.methods())
 
 
 @lru_cache(maxsize=4)
-def _by_formula(contest: Contest) -> Array:
-    return comparison.winner(_formulas(contest, *grid(contest.box, SIDE)))
-
-
-def _measured(contest: Contest, points: Array) -> Array:
-    """Each method's slowest run at each point (x, y), and NaN where an eigenvalue is 1."""
-    M = (contest.rest + np.tensordot(points, contest.units, 1)).repeat(STARTS, axis=0)
-    z = contest.eigenvalues(*points.T)
-    starts = comparison.hard_starts(z).reshape(len(M), -1)
-    runs = [simulate(M, starts, method=method, m=contest.m, steps=contest.steps) for method in METHODS]
-    slowest = np.array([run.factor.reshape(len(points), -1).max(axis=1) for run in runs])
-    return np.where(np.equal(z[:2], 1).any(axis=0), np.nan, slowest)
+def _by_formula(contest: Contest) -> Image:
+    factors = contest.formulas(*grid(contest.box, SIDE))
+    return _image(comparison.winner(list(factors.values())), contest, list(factors))
 
 
 def _by_measurement(contest: Contest, side: int) -> Array:
     points = np.stack(np.broadcast_arrays(*grid(contest.box, side)), axis=-1).reshape(-1, 2)
     winners = [
-        comparison.winner(_measured(contest, part)) for part in np.array_split(points, _batches(side**2))
+        comparison.winner(contest.plane.slowest_runs(contest.methods, part, contest.steps))
+        for part in np.array_split(points, math.ceil(len(points) / MOST_AT_ONCE))
     ]
     return np.concatenate(winners).reshape(side, side)
 
 
-def _batches(points: int) -> int:
-    return math.ceil(points / MOST_AT_ONCE)
-
-
 def _image(winners: Array, contest: Contest, methods: Sequence[str]) -> Image:
-    # Each method's own hue, in the shade that sets it apart from its neighbours by lightness too.
-    shades = {"fixed-point": 1, "restarted": 0, "windowed": 0, "gmres": 1}
-    colors = {method_name(name, contest.m): METHOD_STYLES[name].color[shades[name]] for name in methods}
+    colors = {
+        method_name(name, contest.plane.m): method_style(name).color[METHOD_LOOKS[name].is_pale_on_maps]
+        for name in methods
+    }
     colors |= {"tie": "#f1ecd2", "none converges": "#33373d"}
     scale = ColorScale("winner", -0.5, len(colors) - 0.5, tuple(colors.values()), tuple(enumerate(colors)))
     return Image("winner", winners, contest.box, scale, tuple(colors))
@@ -167,7 +130,7 @@ def _image(winners: Array, contest: Contest, methods: Sequence[str]) -> Image:
 def _chart(state: State, name: str, title: str, image: Image, note: str) -> Chart:
     assert state.marker is not None and state.marker_keys is not None
     contest = _contest(state)
-    labels = ("Re z", "Im z") if contest.is_pair else ("m₁", "m₂")
+    labels = ("Re z", "Im z") if contest.plane.is_pair else ("m₁", "m₂")
     return Chart(
         name,
         title,

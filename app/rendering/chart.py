@@ -115,7 +115,6 @@ class Chart(Node):
     children: tuple[Series | Image, ...]  # back to front; names differ within a chart
     note: str = ""
     help: str = ""  # explains the symbols, on hover, focus or tap of the title
-    script: str = ""  # see experiments/script.py
     square: bool = False
     picks: Picks | None = None
     zoom: str | None = None  # the key of the Window setting that zooming changes
@@ -139,15 +138,15 @@ def band(
     return Band(name, across, np.array(edges), style, legend)
 
 
-def grid(box: Box, size: int) -> tuple[Array, Array]:
+def grid(box: Box, size: int, rows: int | None = None) -> tuple[Array, Array]:
     """A row of x and a column of y, edges included, which broadcast to an image."""
     # Rounding puts a point that should be 0 or 1 exactly there.
-    x, y = (np.linspace(low, high, size).round(14) for low, high in (box[:2], box[2:]))
+    x, y = np.linspace(*box[:2], size).round(14), np.linspace(*box[2:], rows or size).round(14)
     return x[None, :], y[:, None]
 
 
 def contour(name: str, image: Image, value: float, style: Style, *, legend: bool = True) -> Line:
-    x, y = grid(image.box, len(image.values))
+    x, y = grid(image.box, *image.values.shape[::-1])
     lines: Any = contour_generator(x.ravel(), y.ravel(), image.values, line_type="ChunkCombinedNan")
     points = lines.lines(value)[0][0]
     across, up = np.empty((2, 0)) if points is None else points.T

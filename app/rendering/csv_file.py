@@ -56,7 +56,7 @@ def _points(series: Series) -> Iterator[Row]:
 
 
 def _pixels(image: Image) -> Iterator[Row]:
-    xs, ys = (points.ravel().tolist() for points in grid(image.box, len(image.values)))
+    xs, ys = (points.ravel().tolist() for points in grid(image.box, *image.values.shape[::-1]))
     name = inert(image.name)
     for y, row in zip(ys, image.values.tolist(), strict=True):
         for x, value in zip(xs, row, strict=True):

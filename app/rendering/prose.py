@@ -10,9 +10,9 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from raa1 import Run, theory
+from raa1.analysis.report import MISSING, decimals
 from raa1_app.rendering.nodes import Html
 
-MISSING = "—"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 # No raw HTML and no images: a text can neither run code nor call another host.
@@ -29,28 +29,10 @@ def markdown(text: str, look: str = "") -> Html:
     return Html(_MARKDOWN.render(text), f"prose {look}")
 
 
-def decimals(value: float | None) -> str:
-    """A factor to four decimals."""
-    if value is None or not math.isfinite(value):
-        return MISSING
-    return f"{value:z.4f}".replace("-", "−") if abs(value) < 1e5 else f"{value:.4e}"
-
-
-def telling_decimals(factor: float) -> str:
-    """Four decimals, or more where four would round to 1 and hide whether it converges."""
-    gap = abs(1 - factor)
-    return f"{factor:.{1 - math.floor(math.log10(gap))}f}" if 1e-9 < gap <= 5e-5 else decimals(factor)
-
-
 def finish_text(run: Run) -> str:
     """How the first start finished. A late finish is convergence that has outrun floating point."""
     step = run.finish_step[0]
     return f"finishes {'exactly' if step <= run.period else 'to within rounding'} at step {step}"
-
-
-def steps_counted(run: Run) -> int:
-    """The step at which the first start, which has finished, had gained 8 digits."""
-    return int((run.log_norms[0] <= run.log_norms[0, 0] - 8 * math.log(10)).argmax())
 
 
 def significant(value: float) -> str:
@@ -76,8 +58,3 @@ def steps_needed(factor: float | None) -> str:
         return "never"
     # A count such as 8, for the factor 0.1, must not be rounded up to 9.
     return f"{max(1, math.ceil(steps - 1e-9)):,}" if steps < 1e6 else "over 10⁶"
-
-
-def basis(exact: bool) -> str:
-    """What every theoretical number must say about itself."""
-    return "exact" if exact else "estimate"

@@ -58,7 +58,6 @@ def method_name(method: str, m: int | str) -> str:
     return f"{look.label}({m})" if look.has_size_m else look.label
 
 
-METHOD_STYLES = {method: method_style(method) for method in METHOD_LOOKS}
 PLAIN = method_style("fixed-point")
 RESTARTED = method_style("restarted")
 GUIDE = Style(GREY, width=1.0)

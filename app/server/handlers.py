@@ -14,8 +14,10 @@ from bokeh.server.views.ws import WSHandler
 from bokeh.util.token import generate_jwt_token, generate_session_id
 from tornado.websocket import WebSocketClosedError
 
-from raa1_app.server.login import Door
+from raa1_app.server.admission import Admission
+from raa1_app.server.login import has_trial_cookie, set_trial_cookie
 from raa1_app.server.plain_pages import PlainHandler
+from raa1_app.server.prefix import home_of, query_of
 from raa1_app.server.static_files import Content
 
 log = logging.getLogger(__name__)
@@ -28,42 +30,52 @@ def new_token() -> str:
 
 
 class Dashboard(PlainHandler):
-    def initialize(self, door: Door, page: Content) -> None:
-        self._door, self._page = door, page
+    def initialize(self, admission: Admission, page: Content) -> None:
+        self._admission, self._page = admission, page
 
     def get(self) -> None:
-        if not self._door.knows(self):
+        if not self._admission.login.knows(self):
+            set_trial_cookie(self)
             self.show_login()
-        elif self._door.is_full:
+        elif self._admission.is_full:
             self.show_full()
         else:
             self._page.send(self, "no-store")
 
     head = get
 
-    def post(self) -> None:
-        if self._door.log_in(self, self.get_body_argument("password", "")):
-            self.redirect(str(self.request.uri), status=303)
+    async def post(self) -> None:
+        # A script may post the password without having asked for the form, and so without its cookie.
+        if self.get_body_argument("form", "") and not has_trial_cookie(self):
+            self.show_no_cookies()
+            return
+        is_right = self._admission.login.is_right(self.get_body_argument("password", ""))
+        if not await self._admission.throttle.wait_for_turn(str(self.request.remote_ip), is_right=is_right):
+            self.show_too_many_attempts()
+        elif is_right:
+            self._admission.login.remember(self)
+            route = self.request.path.removeprefix("/")
+            self.redirect(f"{home_of(self.request)}{route}{query_of(self.request)}", status=303)
         else:
             self.show_login(was_wrong=True)
 
 
 class Socket(WSHandler):
     @property
-    def _door(self) -> Door:
-        return self.settings["door"]
+    def _admission(self) -> Admission:
+        return self.settings["admission"]
 
     async def get(self) -> None:
-        if not self._door.knows(self):
+        if not self._admission.login.knows(self):
             self.set_status(403)
-        elif self._door.is_full:
+        elif self._admission.is_full:
             self.set_status(503)
         else:
-            self._door.visitors.add(self)
+            self._admission.visitors.add(self)
             try:
                 await super().get()  # returns when the connection ends, however it ends
             finally:
-                self._door.visitors.discard(self)
+                self._admission.visitors.discard(self)
 
     def open(self) -> None:
         # A Bokeh message is several small writes, and Nagle's algorithm would hold the last for 40 ms.
@@ -75,7 +87,7 @@ class Socket(WSHandler):
             await message.send(self)
 
     def check_origin(self, origin: str) -> bool:
-        is_ours = self._door.trusts(origin, self.request.host)
+        is_ours = self._admission.trusts(origin, self.request.host)
         if not is_ours:
             advice = "If that is this server behind a proxy, pass the Host header on, or use --allow-origin."
             log.warning("Refused a websocket from a page at %.100r. %s", origin, advice)
@@ -86,19 +98,19 @@ class Socket(WSHandler):
         return super().select_subprotocol([*subprotocols[:1], new_token()])
 
     def on_close(self) -> None:
-        self._door.visitors.discard(self)
+        self._admission.visitors.discard(self)
         if self.connection is not None and self.connection.session is not None:
             self.connection.session.request_expiration()  # nobody can come back to it
             super().on_close()
 
 
 class Health(PlainHandler):
-    def initialize(self, door: Door) -> None:
-        self._door = door
+    def initialize(self, admission: Admission) -> None:
+        self._admission = admission
 
     def get(self) -> None:
         self.set_header("Cache-Control", "no-store")
-        self.write({"status": "ok", "visitors": len(self._door.visitors)})
+        self.write({"status": "ok", "visitors": len(self._admission.visitors)})
 
     head = get
 
@@ -107,7 +119,6 @@ class Redirect(PlainHandler):
     """The page's URLs are relative, so PREFIX must become PREFIX/, and ROUTE/ must become ROUTE."""
 
     def get(self, route: str = "") -> None:
-        query = f"?{self.request.query}" if self.request.query else ""
-        self.redirect(f"{self.settings['home']}{route}{query}")
+        self.redirect(f"{home_of(self.request)}{route}{query_of(self.request)}")
 
     head = get

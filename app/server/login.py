@@ -1,4 +1,4 @@
-"""Who may come in: the class password, the origin of a websocket, and the cap on visitors."""
+"""The class password, and the cookie that shows that a browser has given it."""
 
 from __future__ import annotations
 
@@ -7,52 +7,64 @@ import hmac
 import unicodedata
 
 from tornado.web import RequestHandler, create_signed_value, decode_signed_value
-from tornado.websocket import WebSocketHandler
 
-from raa1_app.server.options import Options, host_of
+from raa1_app.server.prefix import prefix_of
 
-_COOKIE = "raa1-class"
+_PASS = "raa1-class"
+_TRIAL = "raa1-trial"  # comes with the form, to find out whether the browser keeps our cookies
+_FRAMED = "-framed"
 _DAYS = 30
 
 
-class Door:
-    def __init__(self, options: Options) -> None:
-        self.visitors: set[WebSocketHandler] = set()
-        self._options = options
-        self._password = _as_typed(options.password)
+class Login:
+    def __init__(self, password: str) -> None:
+        self._password = _as_typed(password)
         # The key comes from the password alone, so a login holds on every replica and after a restart.
         # Deriving it is slow, so that a cookie is little help in guessing the password.
-        self._key = options.password and hashlib.pbkdf2_hmac("sha256", self._password, b"raa1", 200_000)
-
-    @property
-    def is_full(self) -> bool:
-        return len(self.visitors) >= self._options.max_visitors
+        self._key = password and hashlib.pbkdf2_hmac("sha256", self._password, b"raa1", 200_000)
 
     def knows(self, handler: RequestHandler) -> bool:
         if not self._key:
             return True
-        cookie = handler.get_cookie(_COOKIE)
-        return decode_signed_value(self._key, _COOKIE, cookie, max_age_days=_DAYS, min_version=2) is not None
-
-    def log_in(self, handler: RequestHandler, password: str) -> bool:
-        if not self._key:
-            return True
-        if not hmac.compare_digest(_as_typed(password), self._password):
-            return False
-        handler.set_cookie(
-            _COOKIE,
-            create_signed_value(self._key, _COOKIE, "in"),
-            expires_days=_DAYS,
-            path=f"{self._options.prefix}/",
-            httponly=True,
-            samesite="Lax",
-            secure=handler.request.headers.get("X-Forwarded-Proto") == "https",
+        return any(
+            decode_signed_value(self._key, _PASS, cookie, max_age_days=_DAYS, min_version=2)
+            for cookie in _cookies(handler, _PASS)
         )
-        return True
 
-    def trusts(self, origin: str, host: str) -> bool:
-        """Whether a page from `origin`, which reached us by the name `host`, is one of ours."""
-        return host_of(origin) in {host_of(host), *self._options.allow_origin} - {""}
+    def is_right(self, password: str) -> bool:
+        return not self._key or hmac.compare_digest(_as_typed(password), self._password)
+
+    def remember(self, handler: RequestHandler) -> None:
+        if self._key:
+            _set_cookie(handler, _PASS, create_signed_value(self._key, _PASS, "in").decode())
+
+
+def set_trial_cookie(handler: RequestHandler) -> None:
+    _set_cookie(handler, _TRIAL, "1")
+
+
+def has_trial_cookie(handler: RequestHandler) -> bool:
+    return bool(_cookies(handler, _TRIAL))
+
+
+def _cookies(handler: RequestHandler, name: str) -> list[str]:
+    return [value for value in (handler.get_cookie(name), handler.get_cookie(name + _FRAMED)) if value]
+
+
+def _set_cookie(handler: RequestHandler, name: str, value: str) -> None:
+    """Written out here, because Python's cookies lack `Partitioned` before 3.14."""
+    headers = handler.request.headers
+    common = f"Max-Age={_DAYS * 86_400}; HttpOnly"
+    # With no path, a browser takes the folder of the page, which is right when a proxy strips the prefix.
+    if prefix := prefix_of(handler.request):
+        common += f"; Path={prefix}/"
+    secure = "; Secure" if headers.get("X-Forwarded-Proto") == "https" else ""
+    handler.add_header("Set-Cookie", f"{name}={value}; {common}; SameSite=Lax{secure}")
+    if headers.get("Sec-Fetch-Dest") in ("iframe", "frame"):
+        # In another site's frame only this kind is kept: over HTTPS, and for that one site.
+        handler.add_header(
+            "Set-Cookie", f"{name}{_FRAMED}={value}; {common}; SameSite=None; Secure; Partitioned"
+        )
 
 
 def _as_typed(password: str) -> bytes:

@@ -25,8 +25,9 @@ def _whole(least: int, most: int) -> Callable[[str], int]:
 
 def _prefix(text: str) -> str:
     parts = [part for part in text.split("/") if part]
-    if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
-        raise InputError("a path of letters, digits and dashes, such as /lab")
+    is_plain = all(re.fullmatch(r"(?:[\w.~@+=:,-]|%[0-9A-Fa-f]{2})+", part, re.ASCII) for part in parts)
+    if not is_plain or any(part in (".", "..") for part in parts):
+        raise InputError("a path of letters, digits and the signs . _ - ~ @ + = : , such as /lab")
     return "".join(f"/{part}" for part in parts)
 
 

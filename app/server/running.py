@@ -8,50 +8,63 @@ import logging
 import signal
 import socket
 import threading
+import time
 import webbrowser
 
 from tornado.httpserver import HTTPServer
-from tornado.ioloop import IOLoop
+from tornado.ioloop import IOLoop, PeriodicCallback
 
+from raa1_app import pages
 from raa1_app.jobs.pool import Pool
-from raa1_app.server.login import Door
+from raa1_app.jobs.sharing import SharingPool
+from raa1_app.lessons.shelf import report_faults
+from raa1_app.rooms.room import Rooms
+from raa1_app.server.admission import Admission
 from raa1_app.server.options import Options
+from raa1_app.server.prefix import WithoutPrefix
 from raa1_app.server.site import add_routes, make_site
+from raa1_app.state import GivenProblem
 
 
-def serve(options: Options, sockets: list[socket.socket]) -> None:
+def serve(options: Options, sockets: list[socket.socket], given: GivenProblem | None = None) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     # Bokeh warns of a session that was busy when its turn came to be discarded. It goes at the next turn.
     logging.getLogger("bokeh.server.contexts").addFilter(lambda entry: "back to life" not in str(entry.msg))
-    asyncio.run(_serve(options, sockets))
+    asyncio.run(_serve(options, sockets, given))
 
 
-async def _serve(options: Options, sockets: list[socket.socket]) -> None:
+async def _serve(options: Options, sockets: list[socket.socket], given: GivenProblem | None) -> None:
     loop, stop = asyncio.get_running_loop(), asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, frame: loop.call_soon_threadsafe(stop.set))
-    door = Door(options)
+    admission, rooms = Admission(options), Rooms()
     pool = Pool(
         options.workers, options.job_seconds, megabytes=options.job_megabytes, queue=2 * options.max_visitors
     )
     try:
-        site = make_site(options, door, pool)
+        site = make_site(admission, SharingPool(pool, {pages.content}), given)
         site.initialize(IOLoop.current())
-        await add_routes(site, door)
+        add_routes(site, admission, rooms)
+        PeriodicCallback(lambda: rooms.expire(time.monotonic()), 60_000).start()
         # Panel collects garbage after every visit. This spares it the libraries' own objects.
         gc.collect()
         gc.freeze()
-        http = HTTPServer(site, max_body_size=1 << 16, idle_connection_timeout=120, body_timeout=30)
+        http = HTTPServer(
+            WithoutPrefix(site, options.prefix),
+            max_body_size=1 << 16,
+            idle_connection_timeout=120,
+            body_timeout=30,
+        )
         http.add_sockets(sockets)
         site.start()
         _announce(options, sockets[0].getsockname()[1])
+        report_faults()
         await stop.wait()
         http.stop()
-        await _dismiss(door)
+        await _dismiss(admission)
         await http.close_all_connections()
-        if hasattr(
-            site, "stop_async"
-        ):  # from Bokeh 3.10 on, sessions end in threads that the loop must outlive
+        # From Bokeh 3.10 on, sessions end in threads that the loop must outlive.
+        if hasattr(site, "stop_async"):
             await site.stop_async()
     finally:
         pool.close()
@@ -68,10 +81,10 @@ def _announce(options: Options, port: int) -> None:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
 
-async def _dismiss(door: Door) -> None:
+async def _dismiss(admission: Admission) -> None:
     """Close every websocket, and wait up to two seconds for the browsers to answer."""
-    for visitor in list(door.visitors):
+    for visitor in [*admission.visitors, *admission.room_sockets]:
         visitor.close(1001, "The server is stopping")
     for _ in range(40):
-        if door.visitors:
+        if admission.visitors or admission.room_sockets:
             await asyncio.sleep(0.05)

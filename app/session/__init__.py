@@ -1,1 +1,1 @@
-"""One visitor: their requests, the frames sent back, and the Panel component that carries both."""
+"""One visitor: their requests, the frames sent back, and the Panel `Explorer` that carries both."""

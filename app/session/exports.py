@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import segno
 
 from raa1.errors import InputError
 from raa1_app.experiments.script import chart_script
@@ -45,16 +44,3 @@ def download(chart: Chart, form: str, state: State | None = None) -> Iterator[di
         "type": MEDIA_TYPES[kind],
         "data": np.frombuffer(data, np.uint8),
     }
-
-
-def share(url: str, state: State) -> dict[str, Any]:
-    """`url` comes from the browser, which alone knows the address that it reached us by."""
-    notes = []
-    if name := link.left_behind(state):
-        notes.append(f"The link does not carry “{name}”: send the matrix along with it.")
-    try:
-        code = segno.make_qr(url[: link.LONGEST], error="l").svg_data_uri(light="white", omitsize=True)
-    except segno.DataOverflowError:
-        code = None
-        notes.append("This link is too long for a QR code.")
-    return {"url": url, "code": code, "notes": notes}

@@ -56,7 +56,9 @@ def listening_addresses(port: int | None) -> list[str]:
         connections = psutil.Process().net_connections("tcp")
     except psutil.Error:
         return []
-    return [each.laddr.ip for each in connections if each.status == psutil.CONN_LISTEN and each.laddr.port == port]
+    return [
+        each.laddr.ip for each in connections if each.status == psutil.CONN_LISTEN and each.laddr.port == port
+    ]
 
 
 def network_addresses() -> list[str]:

@@ -37,7 +37,7 @@ def share(url: str, state: State) -> dict[str, Any]:
         notes.append(f"The link does not carry “{name}”: send the matrix along with it.")
     if code is None:
         notes.append("This link is too long for a QR code.")
-    answer = {"url": shared, "code": code, "notes": notes, "warning": reach.warning}
+    answer: dict[str, Any] = {"url": shared, "code": code, "notes": notes, "warning": reach.warning}
     if is_step:
         answer["with_setting"] = {"url": with_setting, "code": qr_code(with_setting)}
     return answer

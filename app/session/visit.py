@@ -1,4 +1,4 @@
-"""One visitor: requests come in, the state changes, frames go out. `assets/js/main.js` is the other end.
+"""One visitor: requests come in, the state changes, frames go out. `assets/js/visit.js` is the other end.
 
 A request is {"number": n, "do": name, ...}, where `name` picks one of the methods `_on_name`.
 Each frame repeats the number of the last request, and the browser sends no further change until
@@ -8,17 +8,19 @@ it has seen that number. So a drag never builds a backlog, and never paints out 
 from __future__ import annotations
 
 import asyncio
+import json
 import logging
-from collections.abc import Callable, Coroutine
-from dataclasses import replace
-from typing import Any
+from collections.abc import AsyncIterator, Callable, Coroutine, Hashable, Iterator
+from typing import Any, Protocol
 
 from raa1.errors import InputError
 from raa1_app import pages
-from raa1_app.jobs.pool import Pool
+from raa1_app.experiments import searches
 from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.nodes import Group, Node, Progress, Text
-from raa1_app.session import exports, wire
+from raa1_app.session import exports, sharing, wire
+from raa1_app.session.embed import embedded
+from raa1_app.session.own_matrices import OwnMatrices
 from raa1_app.session.uploads import Receiver, load_matrix
 from raa1_app.state import LOOK, State, link
 
@@ -26,43 +28,70 @@ log = logging.getLogger(__name__)
 
 # Work that ends within this many seconds follows a drag. Slower work is dropped at the next move.
 PATIENCE = 0.1
+# The slow remainder of a quick page waits for a pause of this many seconds, so a drag starts no jobs.
+PAUSE = 0.15
 FAULT = "Something went wrong on the server, so that was not done. The server's log has the details."
 Request = dict[str, Any]
 
 
+class Jobs(Protocol):
+    """Where slow work goes: processes on a lab server, and threads in a notebook."""
+
+    def stream(
+        self, function: Callable[..., Iterator[Any]], *arguments: Any, caller: Hashable = None
+    ) -> AsyncIterator[Any]: ...
+
+
 class Visit:
-    def __init__(self, send: Callable[[bytes], None], pool: Pool) -> None:
-        self.state = State()
-        self._send, self._pool = send, pool
+    """Lives on one event loop. `on_change` hears of each state that did not come from `show`."""
+
+    def __init__(
+        self,
+        send: Callable[[bytes], None],
+        jobs: Jobs,
+        state: State | None = None,
+        on_change: Callable[[State], None] = lambda state: None,
+    ) -> None:
+        self.state = state or State()
+        self._send, self._jobs, self._announce = send, jobs, on_change
+        self._announced = self.state
         self._number = 0
         self._known: wire.Flat = {}
         self._content: Node = Group([])
         self._shown: State | None = None  # the state that `_content` belongs to
-        self._own: State | None = None  # the last state with a matrix of the visitor's
+        self._own = OwnMatrices()
+        self._is_new_problem = False  # whether the next frame should get a history entry of its own
         self._status: dict[str, Any] | None = None
         self._notices: list[str] = []
         self._receiver = Receiver()
         self._tasks: dict[str, asyncio.Task[None]] = {}
 
-    def receive(self, request: Request) -> None:
+    def receive(self, message: Request | str) -> None:
+        """Answer a request, or its JSON. Our page sends no malformed one, so that counts as our fault."""
         try:
+            request = json.loads(message) if isinstance(message, str) else message
             self._number = int(request["number"])
             getattr(self, f"_on_{request['do']}")(request)
         except Exception as error:
             self._notices.append(_explain(error))
             self._frame()
 
+    def show(self, state: State) -> None:
+        """Show a state that was chosen somewhere other than in this visitor's browser."""
+        self._announced = state
+        self._show(state)
+
     def close(self) -> None:
         for task in self._tasks.values():
             task.cancel()
 
     def _on_open(self, request: Request) -> None:
-        state, notices = link.read(str(request["link"]), self._own)
+        own = self._own.find(request.get("matrix"))
+        state, notices = link.read(str(request["link"]), own, self.state.given)
         if state.page not in pages.PAGES:
             raise InputError("There is no such page.")
         if request.get("keep_look"):
-            look = {key: self.state[key] for key in ("theme", "present")}
-            state = state.change(look)
+            state = state.change({key: self.state[key] for key in ("theme", "present", "embed")})
         self._notices += notices
         self._show(pages.PAGES[state.page].arrive(state))
 
@@ -70,17 +99,21 @@ class Visit:
         changes = dict(request["changes"])
         if "matrix" in changes:
             raise InputError("Paste a matrix under Your matrix.")
+        if searches.is_search(changes):
+            self._status = {"text": "Searching", "fraction": 0.1}
+            self._start("page", self._search(changes))
+            self._frame()
+            return
         state = self.state.change(changes)
         if changes and changes.keys() <= set(LOOK):
             self.state = state
             self._frame()
             return
-        if (
-            self._own is not None
-            and state.family is self._own.family
-            and state.family is not self.state.family
-        ):
-            state = replace(state.change(self._own.family_values), source=self._own.source)
+        if state["family"] != self.state["family"]:
+            state = self._own.restore(state)
+            self._is_new_problem = True
+        elif request.get("pressed"):  # a button, unlike a slider, leaves no way to move back
+            self._is_new_problem = state.family_values != self.state.family_values
         self._show(state)
 
     def _on_stop(self, request: Request) -> None:
@@ -89,7 +122,7 @@ class Visit:
         self._frame()
 
     def _on_share(self, request: Request) -> None:
-        self._frame(share=exports.share(str(request["url"]), self.state))
+        self._frame(share=sharing.share(str(request["url"]), self.state))
 
     def _on_download(self, request: Request) -> None:
         charts = {node.name: node for node in self._content.walk() if isinstance(node, Chart)}
@@ -107,28 +140,44 @@ class Visit:
 
     def _show(self, state: State) -> None:
         self._cancel("page")
-        self.state, page = state, pages.PAGES[state.page]
+        self.state = state
         if self._shown is not None and self._shown.page != state.page:
             self._content, self._shown = Group([]), None
-        if not page.is_quick(state):
-            self._status = {"text": "Computing", "fraction": 0}
-            self._start("page", self._follow(state))
-            return
         self._status = None
         try:
-            *_, content = page.content(state.without(LOOK))
-            self._accept(content)
+            if not pages.PAGES[state.page].is_quick(state):
+                self._status = {"text": "Computing", "fraction": 0}
+                self._start("page", self._follow(state))
+                return
+            self._show_quickly(state)
         except Exception as error:
             self._refuse(error)
         self._frame()
 
+    def _show_quickly(self, state: State) -> None:
+        """Run the page here, up to a report of progress that follows a tree. The rest is a job."""
+        has_tree = False
+        for item in pages.content(state.without(LOOK)):
+            if isinstance(item, Node):
+                self._accept(item)
+                has_tree = True
+            elif has_tree:
+                self._status = vars(item)
+                self._start("page", self._finish(state))
+                return
+
+    async def _finish(self, state: State) -> None:
+        await asyncio.sleep(PAUSE)
+        await self._follow(state)
+
     async def _follow(self, state: State) -> None:
-        impatience = asyncio.get_running_loop().call_later(PATIENCE, self._frame)
+        loop = asyncio.get_running_loop()
+        impatience = loop.call_later(PATIENCE, self._frame)
         try:
-            async for item in self._pool.stream(pages.content, state.without(LOOK), caller=id(self)):
+            async for item in self._jobs.stream(pages.content, state.without(LOOK), caller=id(self)):
                 if isinstance(item, Progress):
                     self._status = vars(item)
-                    if asyncio.get_running_loop().time() < impatience.when():
+                    if loop.time() < impatience.when():
                         continue
                 else:
                     impatience.cancel()
@@ -141,9 +190,19 @@ class Visit:
         self._status = None
         self._frame()
 
+    async def _search(self, changes: dict[str, Any]) -> None:
+        state = self.state
+        try:
+            async for found in self._jobs.stream(searches.search, state, changes):
+                state = self.state.change(found)
+        except Exception as error:
+            self._notices.append(_explain(error))
+        del self._tasks["page"]  # this task, which `_show` must not cancel
+        self._show(state)
+
     async def _download(self, chart: Chart, kind: str) -> None:
         try:
-            async for file in self._pool.stream(exports.download, chart, kind):
+            async for file in self._jobs.stream(exports.download, chart, kind, self._shown):
                 self._frame(download=file)
         except Exception as error:
             self._notices.append(_explain(error))
@@ -153,48 +212,72 @@ class Visit:
         outcome: State | dict[str, Any] = {}
         try:
             job = (data, request.get("file"), request.get("choice"), self.state)
-            async for result in self._pool.stream(load_matrix, *job):
+            async for result in self._jobs.stream(load_matrix, *job):
                 outcome = result
         except Exception as error:
             self._notices.append(_explain(error))
         del self._tasks["page"]  # this task, which `_show` must not cancel
-        is_loaded = isinstance(outcome, State)
-        self._frame(upload={"loaded": True} if is_loaded else outcome)
-        self._show(outcome if isinstance(outcome, State) else self.state)
+        if not isinstance(outcome, State):
+            self._frame(upload=outcome)
+            self._show(self.state)
+            return
+        self._frame(upload={"loaded": True})
+        # The example that stands in for a matrix is not worth going back to.
+        self._is_new_problem = self.state.source is not None or "matrix" not in self.state.parameters
+        self._show(outcome)
 
-    def _accept(self, content: Node | Progress) -> None:
-        assert isinstance(content, Node)
+    def _accept(self, content: Node) -> None:
         self._content, self._shown = content, self.state.without(LOOK)
-        if "matrix" in self.state.parameters:
-            self._own = self.state
+        self._own.remember(self.state)
 
     def _refuse(self, error: Exception) -> None:
         """Go back to the last good state, or if this page has had none, say why it is empty."""
         if self._shown is None:
-            self._content = Group([Text(_explain(error), "sentence warning")])
+            self._content = _warning(error)
         else:
             self._notices.append(_explain(error))
             self.state = self._shown.change({key: self.state[key] for key in LOOK})
+            self._is_new_problem = False
 
     def _frame(self, **extras: Any) -> None:
-        state, page = self.state, pages.PAGES[self.state.page]
-        flat = wire.flatten(self._content, "content")
-        flat |= wire.flatten(page.controls(state) if page.controls else Group([]), "controls")
+        """The browser waits for an answer, so one goes out even if the page cannot be sent."""
+        try:
+            message = self._encode(self._content, self._controls(), extras)
+        except Exception as error:
+            self._content = _warning(error)
+            message = self._encode(self._content, Group([]), {})
+        self._send(message)
+        if self.state is not self._announced:
+            self._announced = self.state
+            self._announce(self.state)
+
+    def _controls(self) -> Node:
+        controls = pages.PAGES[self.state.page].controls
+        return controls(self.state) if controls else Group([])
+
+    def _encode(self, content: Node, controls: Node, extras: dict[str, Any]) -> bytes:
+        state = self.state
+        if state["embed"]:
+            content, controls = embedded(state, content, controls)
+        flat = wire.flatten(content, "content") | wire.flatten(controls, "controls")
         frame = {
             "number": self._number,
             "link": link.write(state),
+            "matrix": self._own.token(state),
+            "new_problem": self._is_new_problem,
             "page": state.page,
-            "title": page.title,
+            "title": pages.PAGES[state.page].title,
             "place": f"{state.page}/{state['lesson']}/{state['step']}",  # a new one is read from its top
             **{key: state[key] for key in LOOK},
             "status": self._status,
+            "ready": self._shown == state.without(LOOK),
             "stale": self._shown is not None and self._shown != state.without(LOOK),
             "notices": self._notices,
             "nodes": wire.news(flat, self._known),
         }
         message = wire.encode(frame | extras)
-        self._known, self._notices = flat, []
-        self._send(message)
+        self._known, self._notices, self._is_new_problem = flat, [], False
+        return message
 
     def _start(self, name: str, work: Coroutine[Any, Any, None]) -> None:
         self._cancel(name)
@@ -211,3 +294,7 @@ def _explain(error: Exception) -> str:
         return str(error)
     log.error("A request failed", exc_info=error)
     return FAULT
+
+
+def _warning(error: Exception) -> Node:
+    return Group([Text(_explain(error), "sentence warning")])

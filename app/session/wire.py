@@ -19,7 +19,6 @@ Flat = dict[str, dict[str, Any]]  # each node's fields, by its path in the tree
 
 def flatten(node: Node, path: str) -> Flat:
     fields = {"type": type(node).__name__, **vars(node)}
-    fields.pop("script", None)  # sent only when asked for
     flat = {path: fields}
     if "children" in fields:
         paths = []

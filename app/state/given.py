@@ -25,12 +25,13 @@ class GivenProblem:
     code: str = "problem = ...  # put your own raa1.problems.Problem here"  # for exported scripts
     starts: int = 10  # the suggested size of a run, as in a Family
     steps: int = 300
+    notes: tuple[str, ...] = ()  # the problem's own, which the side panel shows without building it
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @classmethod
     def of(cls, problem: Problem, label: str = "Your problem") -> GivenProblem:
         """For a problem that stays in this process."""
-        return cls(lambda: problem, label)
+        return cls(lambda: problem, label, notes=problem.notes)
 
     @property
     def family(self) -> Family:

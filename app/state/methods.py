@@ -22,13 +22,16 @@ class MethodLook:
     width: float = 2.0  # of its line, in pixels
     size: float = 7.0  # of its marker
     has_size_m: bool = True  # whether it is written as label(m)
+    is_pale_on_maps: bool = False  # neighbouring regions of a map should differ in lightness too
 
 
 METHOD_LOOKS = {
-    "fixed-point": MethodLook("plain", "orange", "dotted", "triangle", width=2.5, size=8, has_size_m=False),
+    "fixed-point": MethodLook(
+        "plain", "orange", "dotted", "triangle", width=2.5, size=8, has_size_m=False, is_pale_on_maps=True
+    ),
     "restarted": MethodLook("rAA", "blue", "solid", "circle", width=2.2),
     "windowed": MethodLook("AA", "green", "dashdot", "square"),
-    "gmres": MethodLook("GMRES", "purple", "longdash", "diamond", size=9),
+    "gmres": MethodLook("GMRES", "purple", "longdash", "diamond", size=9, is_pale_on_maps=True),
 }
 
 

@@ -62,12 +62,19 @@ class Entry(Parameter):
 FAMILY = Choice(
     "family", "Matrix family", "symmetric", "The kind of matrix M.", {k: f.label for k, f in FAMILIES.items()}
 )
-M = Integer("m", "Restart size m", 1, "rAA(m) forgets its history every m + 1 steps.", 1, 10)
+M = Integer(
+    "m",
+    "Restart size m",
+    1,
+    "rAA(m) mixes up to m + 1 iterates, and then forgets them. This m is not an eigenvalue.",
+    1,
+    10,
+)
 DAMPING = Nonzero(
     "damping",
     "Damping β",
     1.0,
-    "The accelerated methods work with I − βA in place of M, where A = I − M. "
+    "Each step goes only β of the way from x to Mx + b, or further if β is above 1. "
     "The plain iteration and ρ(M) stay undamped.",
     -1e6,
     1e6,
@@ -87,7 +94,13 @@ STEPS = Integer("steps", "Steps", None, "The number of products with M in a run.
 STARTS = Integer("starts", "Extra random starts", None, "More runs, drawn as faint curves.", 0, 100)
 SEED = Integer("seed", "Seed", 0, "The seed of the random starts.", 0, 9999)
 PIN = Switch("pin", "Pin", False, "Keep this setting's curves and numbers, to compare others with.")
-CURVE = Choice("curve", "Curves show", "factor", "What to plot against k.", {"factor": "ϱₖ", "norm": "‖rₖ‖"})
+CURVE = Choice(
+    "curve",
+    "Curves show",
+    "factor",
+    "Against the step k: the mean factor ϱₖ of the steps so far, or the length ‖rₖ‖ of the residual.",
+    {"factor": "ϱₖ", "norm": "‖rₖ‖"},
+)
 VIEW = Window("view", "Zoom", (), "The part of the eigenvalue plane that the maps show.")
 THEME = Choice("theme", "Theme", "auto", "Colours.", {"auto": "Automatic", "light": "Light", "dark": "Dark"})
 PRESENT = Switch("present", "Projector mode", False, "Large type and thick lines.")
@@ -103,7 +116,7 @@ TAB = Choice(
     "Compare",
     "methods",
     "What to compare.",
-    {"methods": "Four methods", "winners": "Who wins", "starts": "Map of starts"},
+    {"methods": "Methods", "winners": "Who wins", "starts": "Map of starts", "tuning": "Tuning"},
 )
 METHOD = Choice(
     "method",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -39,6 +40,14 @@ _LASTING = (
 _RUN_KEYS = ("family", "m", "damping", "keep2x2", "steps", "starts", "seed", "start", "x", "y")
 
 
+class Detail(IntEnum):
+    """How much of a page has been computed. A slow page is drawn at each level in turn."""
+
+    SKETCH = 0  # from an outline of the spectrum
+    RUNS = 1  # all but the guarantees
+    COMPLETE = 2
+
+
 @dataclass(frozen=True)
 class Source:
     """Where the visitor's own matrix came from, and how it was read."""
@@ -56,6 +65,7 @@ class State:
     chosen: tuple[tuple[str, Any], ...] = ()  # only the values that differ from their defaults
     source: Source | None = None
     given: GivenProblem | None = None  # on offer as one more family, whichever is chosen now
+    detail: Detail = Detail.COMPLETE
 
     def __getitem__(self, key: str) -> Any:
         if key not in self._values:
@@ -109,6 +119,9 @@ class State:
     def pinned(self) -> State | None:
         """The setting that is kept for comparison. The change {"pin": True} keeps the present one."""
         return self["pin"] or None
+
+    def at(self, detail: Detail) -> State:
+        return self if detail == self.detail else replace(self, detail=detail)
 
     def with_pin(self, pinned: State) -> State:
         return self._store("pin", replace(pinned.essence, source=pinned.source))
@@ -175,7 +188,9 @@ class State:
         if key == "family":
             return self._with_family(FAMILIES[value])
         if key == "extra" and len(value) != len(self["extra"]):
-            raise InputError(f"extra must hold {len(self['extra'])} numbers here, not {len(value)}.")
+            raise InputError(
+                f"{parameter.name} must hold {len(self['extra'])} numbers here, not {len(value)}."
+            )
         state = self._store(key, value)
         if key in ("m", "keep2x2") and "extra" in self.parameters:
             wanted = state._default("extra")

@@ -10,6 +10,7 @@ export class Address {
   #timer = null
   #waiting = null
   #since = null
+  #matrix = null // names the visitor's own matrix to the server, for Back
 
   constructor(onWritten) {
     this.onWritten = onWritten
@@ -20,8 +21,10 @@ export class Address {
   }
 
   /** A drag rewrites one entry of the history. */
-  replace(link) {
-    this.#waiting = new URL(link, location).href === location.href ? null : link
+  replace(link, matrix) {
+    const isWritten = new URL(link, location).href === location.href && matrix === (history.state?.matrix ?? null)
+    this.#waiting = isWritten ? null : link
+    this.#matrix = matrix
     this.#since = this.behind ? (this.#since ?? performance.now()) : null
     clearTimeout(this.#timer)
     if (!this.behind) return
@@ -31,7 +34,7 @@ export class Address {
   /** Keep the present entry for the Back button. The next `replace` fills the new one. */
   push() {
     this.#write()
-    history.pushState(null, "", location.href)
+    history.pushState(history.state, "", location.href)
   }
 
   forget() {
@@ -40,7 +43,7 @@ export class Address {
 
   #write() {
     if (!this.behind) return
-    history.replaceState(null, "", this.#waiting)
+    history.replaceState({matrix: this.#matrix}, "", this.#waiting)
     this.forget()
     this.onWritten()
   }

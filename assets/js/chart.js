@@ -6,7 +6,16 @@ import {colourBar, legend} from "./key.js"
 import {Overlay} from "./overlay.js"
 import {visit} from "./visit.js"
 
-const FORMATS = {csv: "Data (CSV)", svg: "Figure (SVG)", pdf: "Figure (PDF)", png: "Figure (PNG)", py: "Python script"}
+const FORMATS = {
+  csv: "Data (CSV)",
+  svg: "Figure (SVG)",
+  pdf: "Figure (PDF)",
+  png: "Figure (PNG)",
+  "svg two-column": "Two columns wide (SVG)",
+  "pdf two-column": "Two columns wide (PDF)",
+  "png two-column": "Two columns wide (PNG)",
+  py: "Python script",
+}
 
 // Figures are built one after another, so that the first shows while the others are on their way.
 let building = Promise.resolve()
@@ -17,13 +26,17 @@ class ChartView {
   watchful = true
   figure = null
   #box = null
+  #ownBox = null // a line plot's zoom, which needs nothing new from the server
   #drawn = []
   #extraBorder = 0
   #queued = false
   #disposed = false
 
   constructor(node) {
-    this.overlay = new Overlay((box) => this.figure?.setBox((this.#box = box)))
+    this.overlay = new Overlay((box) => {
+      if (!this.chart.zoom) this.#ownBox = box
+      this.figure?.setBox((this.#box = box))
+    })
     this.legend = legend()
     this.colourBar = colourBar()
     this.title = h("h2")
@@ -36,7 +49,7 @@ class ChartView {
       {},
       iconButton("plus", "Zoom in (or use the wheel; Shift and drag pans)", () => this.overlay.zoom(0.5)),
       iconButton("minus", "Zoom out", () => this.overlay.zoom(2)),
-      iconButton("reset", "Reset the zoom", () => visit.change({[this.chart.zoom]: null})),
+      iconButton("reset", "Reset the zoom", () => this.#resetZoom()),
     )
     const toggleSize = () => visit.change({plot: visit.frame.plot === node.name ? null : node.name})
     this.enlarge = iconButton("enlarge", "Enlarge this plot", toggleSize)
@@ -71,10 +84,17 @@ class ChartView {
     this.el.classList.toggle("square", chart.square)
     this.el.classList.toggle("enlarged", plot === chart.name)
     this.enlarge.ariaPressed = plot === chart.name
-    this.zoomTools.hidden = !chart.zoom
+    this.zoomTools.classList.toggle("quiet", !chart.zoom)
     this.legend.update(this.layers, visit.dark)
     this.colourBar.update(this.layers)
     this.overlay.update(chart, this.layers, this.#box)
+    this.#draw()
+  }
+
+  #resetZoom() {
+    if (this.chart.zoom) return visit.change({[this.chart.zoom]: null})
+    this.#ownBox = null
+    this.overlay.update(this.chart, this.layers, (this.#box = this.sentBox))
     this.#draw()
   }
 
@@ -93,7 +113,8 @@ class ChartView {
     const before = axes === this.axes && this.#box
     const isSameMap = String(box) === String(this.sentBox)
     Object.assign(this, {axes, sentBox: box})
-    if (!before) return box
+    if (!before) this.#ownBox = null
+    if (!before || this.#ownBox) return this.#ownBox ?? box
     if (zoom) return isCurrent || (visit.moving && !isSameMap) ? box : before
     return visit.moving ? box.map((edge, i) => (i % 2 ? Math.max : Math.min)(edge, before[i])) : box
   }

@@ -28,14 +28,14 @@ export function dashboard() {
   })
   addEventListener("keydown", (event) => {
     const isInside = event.composedPath().some((each) => each.matches?.("dialog, .save[open]"))
-    if (event.key === "Escape" && visit.frame?.plot && !isInside) visit.change({plot: null})
+    if (event.key === "Escape" && visit.frame?.plot && !visit.frame.embed && !isInside) visit.change({plot: null})
   }, {capture: true})
-  return h("div.dashboard", {}, side, h("div.stage", {}, content, progress(), notices()))
+  return h("div.dashboard", {}, side, h("div.stage", {}, h("div.banner"), content, progress(), notices()))
 }
 
 /** On a phone the controls are a sheet below the plots, which this folds away. */
 function sheetToggle() {
-  const toggle = h("button.sheet-toggle", {type: "button", "aria-expanded": "true"}, "Controls")
+  const toggle = h("button.sheet-toggle", {type: "button", "aria-expanded": "true"}, "Controls", h("span.hint", {}, " (scroll for more)"))
   toggle.onclick = () => (toggle.ariaExpanded = String(toggle.ariaExpanded === "false"))
   return toggle
 }

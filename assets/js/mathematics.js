@@ -22,9 +22,9 @@ export function typeset(element) {
   else if (element.querySelector(".math")) watcher.observe(element)
 }
 
-function load() {
+async function load() {
+  const src = await visit.host.locate("bokeh-mathjax")
   return new Promise((resolve) => {
-    const src = `static/js/bokeh-mathjax.min.js?v=${Bokeh.version}`
     document.head.append(h("script", {src, onload: () => resolve((isLoaded = true)), onerror: resolve}))
   })
 }

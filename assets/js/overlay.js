@@ -35,7 +35,7 @@ export class Overlay {
     Object.assign(this, {chart, layers, box})
     const isLive = Boolean(chart.picks || chart.zoom)
     const keys = [chart.picks && "Arrow keys move the marker.", chart.zoom && "Plus and minus zoom."]
-    setAttribute(this.el, "tabindex", isLive ? 0 : null)
+    setAttribute(this.el, "tabindex", isLive ? 0 : -1)
     setAttribute(this.el, "role", isLive ? "application" : "img")
     setAttribute(this.el, "aria-label", [`${chart.title}.`, ...keys].filter(Boolean).join(" "))
     this.el.classList.toggle("picks", Boolean(chart.picks))
@@ -58,9 +58,19 @@ export class Overlay {
 
   /** Scale the view by `factor` about a point: by default the marker if it shows, else the centre. */
   zoom(factor, about = this.handle.hidden ? this.#fromFraction(0.5, 0.5) : this.#marker) {
+    if (!this.chart.zoom) return this.#zoomHere(this.#toFraction(...about).map((u) => [u - u * factor, u + (1 - u) * factor]))
     const box = this.box.map((edge, i) => about[i >> 1] + (edge - about[i >> 1]) * factor)
     const span = Math.min(box[1] - box[0], box[3] - box[2])
     if (span > 1e-7 && span < 1e4) this.#setView(box)
+  }
+
+  /** Show these fractions of each axis of a line plot. */
+  #zoomHere([across, up]) {
+    const [[left, bottom], [right, top]] = [0, 1].map((end) => this.#fromFraction(across[end], up[end]))
+    const isSound = (low, high) => Number.isFinite(high - low) && high - low > 1e-9 * Math.abs(high)
+    if (!isSound(left, right) || !isSound(bottom, top)) return
+    this.onZoom((this.box = [left, right, bottom, top]))
+    this.#placeMarker()
   }
 
   #setView(box) {
@@ -119,7 +129,7 @@ export class Overlay {
   #press(event) {
     // A finger that lands beside the marker may be scrolling the page. If not, it ends as a tap.
     if (event.button || (event.pointerType === "touch" && event.target !== this.handle)) return
-    const pans = this.chart.zoom && (event.shiftKey || !this.chart.picks)
+    const pans = event.shiftKey || (this.chart.zoom && !this.chart.picks)
     if (!pans && !this.chart.picks) return
     this.el.setPointerCapture(event.pointerId)
     this.#drag = {pans, from: this.#fractionAt(event), box: this.box}
@@ -134,7 +144,10 @@ export class Overlay {
     const {pans, from, box} = this.#drag
     const shift = (i) => (from[i] - at[i]) * (box[2 * i + 1] - box[2 * i])
     if (!pans) this.#pick(at.map((fraction) => clamp(fraction, 0, 1)))
-    else if (shift(0) || shift(1)) this.#setView(box.map((edge, i) => edge + shift(i >> 1)))
+    else if (!this.chart.zoom) {
+      this.box = box
+      this.#zoomHere([0, 1].map((i) => [from[i] - at[i], 1 + from[i] - at[i]]))
+    } else if (shift(0) || shift(1)) this.#setView(box.map((edge, i) => edge + shift(i >> 1)))
   }
 
   #tap(event) {
@@ -152,7 +165,7 @@ export class Overlay {
       this.#pick(from.map((fraction, i) => fraction + arrow[i] * (event.shiftKey ? 0.1 : 0.01)))
     } else if (arrow && this.chart.zoom) {
       this.#setView(this.box.map((edge, i) => edge + 0.1 * arrow[i >> 1] * (this.box[i | 1] - this.box[i & 2])))
-    } else if (factor && this.chart.zoom) this.zoom(factor)
+    } else if (factor) this.zoom(factor)
     else return
     event.preventDefault()
   }
@@ -160,8 +173,9 @@ export class Overlay {
   /** The wheel zooms, unless the visitor is scrolling a long page past the chart. */
   #wheel(event) {
     const page = this.el.closest(".content")
-    const mayScroll = page.scrollHeight > page.clientHeight + 1 && !this.el.matches(":focus")
-    if (!this.chart.zoom || (mayScroll && !event.ctrlKey)) return
+    const scrolls = (el) => el && el.scrollHeight > el.clientHeight + 1
+    const mayScroll = (scrolls(page) || scrolls(this.el.closest(".grid"))) && !this.el.matches(":focus")
+    if (mayScroll && !event.ctrlKey) return
     event.preventDefault()
     const pixels = event.deltaY * (event.deltaMode ? 30 : 1)
     const factor = Math.exp(Math.sign(pixels) * clamp(Math.abs(pixels) / 400, 0.02, 0.4))

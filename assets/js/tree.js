@@ -2,12 +2,13 @@
 
 import {chartView} from "./chart.js"
 import {FIELD_VIEWS} from "./fields.js"
+import {LESSON_VIEWS} from "./lesson_views.js"
 import {matrixInput} from "./upload.js"
 import {VIEWS} from "./views.js"
 
 // Each makes a view: {el, update(node, nodes), slot (where its children go), dispose(), watchful}.
 // A watchful view depends on more than its node, so it is updated at every frame.
-const MAKERS = {...VIEWS, ...FIELD_VIEWS, Chart: chartView, MatrixInput: matrixInput}
+const MAKERS = {...FIELD_VIEWS, ...LESSON_VIEWS, Chart: chartView, MatrixInput: matrixInput}
 
 export class Tree {
   nodes = new Map()
@@ -29,7 +30,7 @@ export class Tree {
     const node = this.nodes.get(path)
     if (this.#views.get(path)?.node.type !== node.type) {
       this.#discard(path)
-      this.#views.set(path, MAKERS[node.type](node))
+      this.#views.set(path, (MAKERS[node.type] ?? VIEWS[node.type])(node))
     }
     const view = this.#views.get(path)
     if (view.node !== node || view.watchful) view.update(node, this.nodes)

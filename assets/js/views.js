@@ -8,13 +8,17 @@ import {visit} from "./visit.js"
 /** Open a clicked link to one of our pages without loading the dashboard again. */
 export function followInPlace(event) {
   const link = event.target.closest("a")?.getAttribute("href")
+  if (link?.startsWith("#")) {
+    event.preventDefault()
+    document.getElementById(link.slice(1))?.scrollIntoView()
+  }
   if (!link || /^([a-z]+:|\/|#)/i.test(link) || event.ctrlKey || event.metaKey || event.shiftKey) return
   event.preventDefault()
   visit.open(link.startsWith("?") ? `./${link}` : link)
 }
 
 function Group(node) {
-  const el = h("div")
+  const el = h("div", {id: node.look.includes("anchor") && node.name})
   // A lesson's new paragraph may arrive below the fold.
   if (node.look.includes("fresh")) requestAnimationFrame(() => el.scrollIntoView({block: "nearest"}))
   return {el, slot: el, update: (node) => (el.className = node.look)}
@@ -103,7 +107,7 @@ function Readout(node) {
 }
 
 function Button(node) {
-  const press = () => (node.link === null ? visit.change(node.changes) : visit.open(node.link))
+  const press = () => (node.link === null ? visit.press(node.changes) : visit.open(node.link))
   const el = h("button", {type: "button", onclick: press})
   function onKey(event) {
     const isTaken = event.composedPath()[0].matches?.("input, select, textarea, [role=application], dialog *")

@@ -3,6 +3,7 @@
 import {Address, currentLink} from "./address.js"
 import {Channel} from "./channel.js"
 import {setAttribute, setText} from "./dom.js"
+import {Trail} from "./trail.js"
 
 const root = document.documentElement
 const prefersDark = matchMedia("(prefers-color-scheme: dark)")
@@ -10,7 +11,9 @@ const prefersDark = matchMedia("(prefers-color-scheme: dark)")
 /** Fires "frame" when one arrives, and "refresh" when views should look at the visit again. */
 class Visit extends EventTarget {
   channel = new Channel()
-  address = new Address(() => this.#markBusy())
+  framed = root.hasAttribute("data-framed") // inside someone else's page, whose address is not ours to change
+  address = this.framed ? new Trail() : new Address(() => this.#markBusy())
+  host = null // see main.js
   frame = null
   #holds = new Set()
   #tasks = 0
@@ -18,9 +21,9 @@ class Visit extends EventTarget {
   constructor() {
     super()
     prefersDark.addEventListener("change", () => this.#emit("refresh"))
-    addEventListener("popstate", () => {
+    addEventListener("popstate", ({state}) => {
       this.address.forget()
-      this.request({do: "open", link: currentLink()})
+      this.request({do: "open", link: state?.link ?? currentLink(), matrix: state?.matrix})
     })
   }
 
@@ -37,17 +40,28 @@ class Visit extends EventTarget {
     return this.channel.settled && (!this.frame?.status || Boolean(this.frame.status.stopped))
   }
 
+  /** Whether the present state has its first picture, though slower parts may be on their way. */
+  get ready() {
+    return this.idle || (this.channel.settled && this.frame.ready)
+  }
+
   on(name, listener, options) {
     this.addEventListener(name, () => listener(this.frame), options)
   }
 
   request(request) {
     this.channel.request(request)
+    this.dispatchEvent(new CustomEvent("request", {detail: request}))
     this.#markBusy()
   }
 
   change(changes) {
     this.request({do: "change", changes})
+  }
+
+  /** A button's changes. If they replace the problem, Back undoes them. */
+  press(changes) {
+    this.request({do: "change", changes, pressed: true})
   }
 
   open(link) {
@@ -84,8 +98,10 @@ class Visit extends EventTarget {
     this.channel.acknowledge(frame.number)
     setAttribute(root, "data-look", frame.theme)
     root.toggleAttribute("data-present", frame.present)
+    root.toggleAttribute("data-embed", frame.embed)
     setText(document.querySelector("title"), `${frame.title} · raa1`)
-    this.address.replace(frame.link)
+    if (frame.new_problem) this.address.push()
+    this.address.replace(frame.link, frame.matrix)
     this.#emit("frame")
     frame.notices.forEach((text) => this.notify(text))
     this.#markBusy()

@@ -32,6 +32,14 @@ class Bracket(NamedTuple):
         """Whether the two ends agree to four decimals."""
         return round(self.low, 4) == round(self.high, 4) or self.high - self.low < 2e-5
 
+    @property
+    def standing(self) -> str:
+        """How the worst case is known, in a few words."""
+        upper = "estimated bound" if self.guarantee.is_approximate else "guarantee"
+        if self.guarantee.may_stagnate:
+            upper += ", barring stagnation"
+        return f"a run meets the {upper}" if self.is_closed else f"slowest run to {upper}"
+
     def __str__(self) -> str:
         if self.high >= 1e5:
             return f"{self.low:.4g} – {self.high:.4g}"

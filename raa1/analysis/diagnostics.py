@@ -38,6 +38,11 @@ class Geometry(NamedTuple):
     alpha: Array
     log_norms: Array  # ln‖r‖ before the rescaling
 
+    def four_step_ratios(self) -> tuple[Array, Array]:
+        """What two cycles multiply the length by: from each r to an r, and from each w to a w."""
+        log_w = self.log_norms + np.log(np.linalg.norm(self.w, axis=1))
+        return np.exp(self.log_norms[2:] - self.log_norms[:-2]), np.exp(log_w[2:] - log_w[:-2])
+
 
 def eigencomponents(directions: ArrayLike, eigenvalues: ArrayLike, eigenvectors: ArrayLike) -> Components:
     """The length of each direction's part in each invariant subspace of M.

@@ -151,7 +151,7 @@ def with_bracket(problem: Problem, trial: Trial) -> Trial:
     if trial.is_bound or problem.is_singular:
         return trial
     method = "restarted" if trial.m else "fixed-point"
-    bound = guarantee(problem.M, m=trial.m or 1, method=method, damping=trial.damping)
+    bound = guarantee(problem.working_matrix, m=trial.m or 1, method=method, damping=trial.damping)
     slowest = float(np.nan_to_num(trial.measured[1])) if problem.is_linear else 0.0
     if trial.m and (problem.n <= _SEARCHED_UP_TO or not problem.is_linear):
         slowest = max(slowest, slowest_factor(problem, trial.m, trial.damping))

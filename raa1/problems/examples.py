@@ -43,7 +43,7 @@ EMBREE = (
         "embree-stall",
         "Embree's stall",
         "Non-normal examples",
-        "From this start GMRES(1) is exact in three steps, while GMRES(2) stalls (Embree, 2003).",
+        "From the start (2, −4, 1), GMRES(1) is exact in three steps, while GMRES(2) stalls (Embree, 2003).",
         (),
         partial(_linear_system, [[1, 1, 1], [0, 1, 3], [0, 0, 1]], [2, -4, 1]),
         starts=1,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -11,13 +12,14 @@ from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
 from raa1.problems.nonlinear import NonlinearProblem
 from raa1.problems.parameters import Number
-from raa1.problems.problem import Problem, random_rows
+from raa1.problems.problem import random_rows
 from raa1.problems.two_grid import GRID, GROUP, WEIGHT, Cycle, TwoGrid, lower_bands
 
 # The reaction's slope is at least −γ/e², so up to this bound every Jacobian is positive definite.
 GAMMA = Number("gamma", "γ", 5.0, "The strength of the nonlinear term γu eᵘ.", 0, 100, step=0.5)
 
 STEPS_TO_SOLUTION = 50  # each gains a factor of about 0.36
+_SETTLED = 1e-15
 
 
 class NewtonProblem(NonlinearProblem):
@@ -25,19 +27,18 @@ class NewtonProblem(NonlinearProblem):
 
     def __init__(self, gamma: float, grid: int) -> None:
         self._gamma = gamma
-        self._grids = grids = TwoGrid(grid, WEIGHT.default)
-        self._coarse_laplacian = lower_bands(grids.R @ grids.A @ grids.P)
-        self._shift_to_bands = _galerkin_map(grids, len(self._coarse_laplacian))
-        self._f = random_rows(1, grids.A.shape[0], seed=1)[0]
+        self._grids, self._coarse_laplacian, self._shift_to_bands = _discretisation(grid)
+        self._f = random_rows(1, self._grids.A.shape[0], seed=1)[0]
 
         zero = np.zeros_like(self._f)
         solution = zero
         for _ in range(STEPS_TO_SOLUTION):
-            solution = self._step(solution)
+            before, solution = solution, self._step(solution)
+            if np.linalg.norm(solution - before) <= _SETTLED * np.linalg.norm(solution):
+                break
 
         # F vanishes at the solution, so q′ = I − TF′ there, whatever the derivative of T.
-        cycle = self._cycle(solution, np.exp(solution))
-        linear = Problem(cycle.error_matrix(), "similar", spectrum=cycle.spectrum)
+        linear = self._cycle(solution, np.exp(solution)).as_problem()
         super().__init__(self._step, solution, linear, centre=zero)
 
     def _step(self, u: Array) -> Array:
@@ -54,6 +55,14 @@ class NewtonProblem(NonlinearProblem):
         shift = self._gamma * (1 + u) * growth
         coarse_shift = (self._shift_to_bands @ shift).reshape(self._coarse_laplacian.shape)
         return Cycle(self._grids, self._coarse_laplacian + coarse_shift, shift)
+
+
+@lru_cache(maxsize=2)
+def _discretisation(grid: int) -> tuple[TwoGrid, Array, sparse.csr_array]:
+    """What does not depend on γ: the grids, the coarse Laplacian's bands, and `_galerkin_map`."""
+    grids = TwoGrid(grid, WEIGHT.default)
+    bands = lower_bands(grids.R @ grids.A @ grids.P)
+    return grids, bands, _galerkin_map(grids, len(bands))
 
 
 def _galerkin_map(grids: TwoGrid, band_count: int) -> sparse.csr_array:

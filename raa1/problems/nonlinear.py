@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,6 +75,20 @@ class NonlinearProblem(Problem):
     def q(self, x: ArrayLike) -> Array:
         """Return the map at `x`."""
         return self._q(np.asarray(x, dtype=float))
+
+    @property
+    def working_matrix(self) -> Any:
+        return self._linear.working_matrix
+
+    def sketch(self) -> Problem:
+        linear = self._linear.sketch()
+        if linear is self._linear:
+            return self
+        if self._sketch is None:
+            sketch = copy(self)
+            sketch._linear, sketch.complete_spectrum = linear, False
+            self._sketch = sketch
+        return self._sketch
 
     def linearised(self) -> Problem:
         return self._linear

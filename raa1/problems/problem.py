@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator
 
 from raa1.arguments import check_damping
 from raa1.errors import InputError
@@ -28,6 +30,7 @@ STRUCTURES = {
 }
 # Rounding leaves the computed eigenvectors of a defective matrix about this ill-conditioned.
 DEFECTIVE_CONDITION = 1e7
+_SMALL_OPERATOR = 400
 
 
 class Problem:
@@ -36,6 +39,7 @@ class Problem:
     `structure` is "symmetric", "skew", "normal", "similar" (to a normal matrix) or "non-normal".
     `spectrum` replaces the dense eigensolver, and `first_start` is a start chosen with the matrix.
     `complete_spectrum` is False if `spectrum` finds only some of the eigenvalues.
+    `outline` gives the outermost eigenvalues and a spread of the rest, for a `sketch`.
     """
 
     is_linear = True
@@ -50,6 +54,7 @@ class Problem:
         spectrum: Spectrum | None = None,
         first_start: ArrayLike | None = None,
         complete_spectrum: bool = True,
+        outline: Callable[[], Array] | None = None,
     ) -> None:
         if structure not in STRUCTURES:
             raise InputError(f"structure must be one of {', '.join(STRUCTURES)}.")
@@ -58,10 +63,12 @@ class Problem:
         self.structure = structure
         self.first_start = None if first_start is None else np.asarray(first_start, dtype=float)
         self.complete_spectrum = complete_spectrum
-        self._spectrum = spectrum
+        self._spectrum, self._outline = spectrum, outline
         # Not cached_property: in Python 3.11 one slow problem would hold its lock against all others.
         self._eigenvalues: Array | None = None
         self._eigenvectors: Array | None = None
+        self._working_matrix: Any = None
+        self._sketch: Problem | None = None
         self._is_defective = False
 
     def __repr__(self) -> str:
@@ -127,6 +134,25 @@ class Problem:
         values = self.eigenvalues
         return bool(values.size and (np.abs(1 - values) <= noise_level(values)).any())
 
+    @property
+    def working_matrix(self) -> Any:
+        """M in its quickest form: a small operator is slower than its entries are."""
+        if self._working_matrix is None:
+            is_small = self.n <= _SMALL_OPERATOR and isinstance(self.M, LinearOperator)
+            self._working_matrix = np.ascontiguousarray(as_dense(self.M)) if is_small else self.M
+        return self._working_matrix
+
+    def sketch(self) -> Problem:
+        """Return the problem with only an outline of its spectrum, if that is much quicker to find."""
+        if self._outline is None or self._eigenvalues is not None:
+            return self
+        if self._sketch is None:
+            outline = self._outline
+            self._sketch = Problem(
+                self.M, self.structure, spectrum=lambda _: (outline(), None), complete_spectrum=False
+            )
+        return self._sketch
+
     def q(self, x: ArrayLike) -> Array:
         """Return Mx + b. No convergence factor depends on b, so it is just bⱼ = cos j."""
         return self.M @ np.asarray(x) + np.cos(np.arange(1, self.n + 1))
@@ -143,7 +169,7 @@ class Problem:
             return values, self.eigenvectors if vectors else None
 
         return Problem(
-            damped(self.M, damping),
+            damped(self.working_matrix, damping),
             "normal" if self.structure == "skew" else self.structure,
             spectrum=spectrum,
             first_start=self.first_start,
@@ -179,9 +205,9 @@ class Problem:
             if self._has_eigenvectors():
                 columns = eigen_start(worst, self.eigenvalues, self.eigenvectors)
                 if self.structure != "non-normal":
-                    return landing_start(self.M, columns, worst.factor, guesses, m)
+                    return landing_start(self.working_matrix, columns, worst.factor, guesses, m)
                 guesses = np.vstack([columns.sum(axis=1), guesses])
-        return slowest_start(self.M, guesses, m)
+        return slowest_start(self.working_matrix, guesses, m)
 
     def run(
         self,
@@ -195,7 +221,13 @@ class Problem:
     ) -> Run:
         """Iterate from each of `starts`, which for a linear problem are first residuals."""
         return simulate(
-            self.M, starts, method=method, m=m, steps=steps, keep_directions=keep_directions, damping=damping
+            self.working_matrix,
+            starts,
+            method=method,
+            m=m,
+            steps=steps,
+            keep_directions=keep_directions,
+            damping=damping,
         )
 
     def _has_eigenvectors(self) -> bool:

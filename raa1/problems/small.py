@@ -13,9 +13,11 @@ from raa1.problems.problem import Problem
 
 GROUP = "Two eigenvalues"
 
-M1 = Number("m1", "m₁", 0.7, "The first eigenvalue of M.", -3, 3)
-M2 = Number("m2", "m₂", -0.5, "The second eigenvalue of M.", -3, 3)
-EPS = Number("eps", "ε", 1.0, "The start's second component; its others are 1.", 1e-4, 1e4, log=True)
+M1 = Number("m1", "Eigenvalue m₁", 0.7, "The first eigenvalue of M.", -3, 3)
+M2 = Number("m2", "Eigenvalue m₂", -0.5, "The second eigenvalue of M.", -3, 3)
+EPS = Number(
+    "eps", "Start ε", 1.0, "The first residual is (1, ε): ε is its second component.", 1e-4, 1e4, log=True
+)
 EXTRA = Numbers(
     "extra",
     "Further eigenvalues",

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cho_solve_banded, cholesky_banded, eigh
+from scipy.linalg import cho_solve_banded, cholesky_banded, eigh, eigh_tridiagonal
 from scipy.sparse.linalg import LinearOperator
 
 from raa1.problems.eigensolvers import Array
@@ -17,13 +19,18 @@ GROUP = "From PDEs"
 GRID = Integer("grid", "Grid nₓ", 16, "Intervals along each side, giving (nₓ − 1)² unknowns.", 4, 44, step=2)
 WEIGHT = Number("weight", "Jacobi weight ω", 0.8, "The damping of each smoothing step.", 0.05, 1.5)
 
+_LARGEST_WITHOUT_OUTLINE = 300
+_OUTLINE_STEPS = 80
 
+
+@lru_cache(maxsize=8)
 def laplacian(grid: int) -> sparse.csr_array:
     """Return −Δ on the interior points, with zero boundary values."""
     line = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(grid - 1, grid - 1))
     return sparse.csr_array(sparse.kronsum(line, line)) * grid**2
 
 
+@lru_cache(maxsize=4)
 def interpolation(grid: int) -> sparse.csr_array:
     """Return bilinear interpolation from the grid with half as many intervals."""
     hats = sparse.diags_array([0.5, 1.0, 0.5], offsets=[-1, 0, 1], shape=(grid - 1, grid - 1))
@@ -94,6 +101,27 @@ class Cycle:
             dtype=float,
         )
 
+    def outline(self) -> Array:
+        """Ritz values of M, by Lanczos's process in the inner product of J, in which M is symmetric."""
+        v = np.random.default_rng(0).standard_normal((self.grids.A.shape[0], 1))
+        Jv, previous, beta = self.J(v), 0.0, 0.0
+        size = np.sqrt(np.vdot(v, Jv))
+        alphas, betas = [], []
+        for _ in range(_OUTLINE_STEPS):
+            v, Jv = v / size, Jv / size
+            w = v - self.T(Jv) - beta * previous
+            alphas.append(np.vdot(w, Jv))
+            previous, v = v, w - alphas[-1] * v
+            Jv = self.J(v)
+            beta = size = np.sqrt(np.vdot(v, Jv))
+            betas.append(beta)
+        return eigh_tridiagonal(alphas, betas[:-1], eigvals_only=True)
+
+    def as_problem(self) -> Problem:
+        is_large = self.grids.A.shape[0] > _LARGEST_WITHOUT_OUTLINE
+        outline = self.outline if is_large else None
+        return Problem(self.error_matrix(), "similar", spectrum=self.spectrum, outline=outline)
+
     def spectrum(self, vectors: bool) -> tuple[Array, Array | None]:
         """JM is symmetric, so Mv = λv is the definite problem JMv = λJv, with real λ."""
         J = self.J(np.eye(self.grids.A.shape[0]))
@@ -104,8 +132,7 @@ class Cycle:
 
 
 def _poisson(grid: int, weight: float) -> Problem:
-    cycle = Cycle(TwoGrid(grid, weight), lower_bands(laplacian(grid // 2)))
-    return Problem(cycle.error_matrix(), "similar", spectrum=cycle.spectrum)
+    return Cycle(TwoGrid(grid, weight), lower_bands(laplacian(grid // 2))).as_problem()
 
 
 FAMILY = Family(

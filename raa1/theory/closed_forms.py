@@ -102,9 +102,9 @@ def plain_factor(eigenvalues: Items) -> Values:
 
 @np.errstate(all="ignore")
 def ratio_to_plain(factor: ArrayLike, eigenvalues: Items) -> Values:
-    """A factor over the spectral radius. For M = 0 both methods take one step: the ratio is 1."""
+    """A factor over the spectral radius. If both are 0, both methods finish exactly: the ratio is 1."""
     radius = plain_factor(eigenvalues)
-    return np.where(radius == 0, 1.0, np.asarray(factor) / radius)[()]
+    return np.where((radius == 0) & np.equal(factor, 0), 1.0, np.asarray(factor) / radius)[()]
 
 
 def _numbers(name: str, values: Any, widest: type[float | complex]) -> NDArray[Any]:

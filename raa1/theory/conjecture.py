@@ -67,6 +67,10 @@ def four_step_ratio(eigenvalues: ArrayLike, vectors: ArrayLike) -> Any:
     return ratios if v.ndim == 2 else float(ratios[0])
 
 
+def factor_per_step(four_step_ratio: float) -> float:
+    return four_step_ratio**0.25
+
+
 def conjectured_maximum(eigenvalues: ArrayLike) -> float:
     """The largest ratio over vectors of two eigencomponents: the worst-case ϱ⁴ of rAA(1)."""
     return worst_case(_real_spectrum(eigenvalues)).bound ** 2

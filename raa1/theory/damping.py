@@ -65,13 +65,13 @@ def _local_minima(values: np.ndarray, m: int, guesses: np.ndarray) -> list[float
 
     own_best = (1 / (1 - values)).real
     scale = 1 / abs(1 - values).max()
-    ends = np.arcsinh(np.array([own_best.min(), own_best.max()]) / scale)
-    scan = np.unique(np.concatenate([scale * np.sinh(np.linspace(*ends, _SCAN)), guesses]).round(12))
+    low, high = np.arcsinh(np.array([own_best.min(), own_best.max()]) / scale)
+    scan = np.unique(np.concatenate([scale * np.sinh(np.linspace(low, high, _SCAN)), guesses]).round(12))
     factors = np.array([factor(damping) for damping in scan])
     padded = np.pad(factors, 1, constant_values=np.inf)
     dips = np.flatnonzero((factors <= padded[:-2]) & (factors <= padded[2:]))
     minima = []
-    for dip in sorted(dips, key=lambda index: factors[index])[:_REFINED]:
+    for dip in dips[factors[dips].argsort()][:_REFINED]:
         bounds = scan[max(dip - 1, 0)], scan[min(dip + 1, len(scan) - 1)]
         minima.append(minimize_scalar(factor, bounds=bounds, options={"xatol": 1e-7 * scale}).x)
     return [damping for damping in minima if abs(damping) > _LEAST_DAMPING * scale]

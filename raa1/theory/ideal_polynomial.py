@@ -70,7 +70,7 @@ class _Polynomials:
         axes = np.vstack([self.at_one / size, null_space(self.at_one[None] / size).T])
         count, _, columns = images.shape
         # Only the inner products of the images matter, and the triangle of a QR factorisation has them.
-        triangle = np.linalg.qr(np.hstack(list(np.tensordot(axes, images, 1))), mode="r")
+        triangle: Any = np.linalg.qr(np.hstack(list(np.tensordot(axes, images, 1))), mode="r")
         small = triangle.reshape(-1, count, columns).transpose(1, 0, 2)
         return (least_norm(small) if small[0].any() else np.eye(count)[0]) @ axes / size
 

@@ -62,6 +62,11 @@ class WorstCase:
         value = self._combine((node - a) / node for node in 1 - self._solution.nodes)
         return value if np.iscomplexobj(a) else value.real
 
+    def cycle_multiplier(self, z: ArrayLike) -> Any:
+        """What a cycle with the optimal p multiplies the component at an eigenvalue z by."""
+        z = np.asarray(z)
+        return damped_eigenvalues(z, self._damping) ** self._plain_steps * self.polynomial(1 - z)
+
     def gain(self, z: ArrayLike) -> Any:
         """What the optimal p gains per step at an eigenvalue z: at most `factor` on the spectrum.
 

@@ -9,27 +9,27 @@ import asyncio
 import contextlib
 import itertools
 import random
-import re
 import sys
 import time
 
 import numpy as np
 import psutil
-from tornado.httpclient import AsyncHTTPClient, HTTPClientError
+from tornado.httpclient import AsyncHTTPClient
 
 import raa1
+from tests.benchmarks.crowds import Newcomer
 from tests.benchmarks.report import Row
-from tests.serving import is_healthy, serving
+from tests.serving import serving
 from tests.visitor import Visitor
 
-CLASS, CROWD, VISITS = 30, 300, 300
+CLASS, VISITS = 30, 300
 INTERVAL = 0.5
 # Every limit at once. It keeps a worker busy until the server's time limit ends it.
 HEAVIEST = "?family=two-grid&grid=44&m=10&steps=20000&starts=100"
 TOUR = ["?m1={}", "?m=2&m1={}", "?family=two-grid&weight={}", "why?m1={}", "?family=skew&im={}"]
 
 
-class Student(Visitor):
+class Student(Newcomer):
     def __init__(self, url, seed):
         super().__init__(url)
         self.chance, self.values = random.Random(seed), {"m1": 0.7, "m2": -0.5, "eps": 1.0}
@@ -37,19 +37,7 @@ class Student(Visitor):
         self.phase = self.chance.uniform(0, INTERVAL)
 
     async def arrive(self):
-        """Open the explorer with an empty cache, and say whether there was room."""
-        fetch = AsyncHTTPClient().fetch
-        try:
-            page = (await fetch(self.url, request_timeout=120)).body.decode()
-            for path in re.findall(r'(?:src|href)="((?:static|assets)/[^"]+)"', page):
-                zipped = {"Accept-Encoding": "gzip"}
-                await fetch(self.url + path, headers=zipped, decompress_response=False, request_timeout=120)
-            await self.open("?" + "&".join(f"{key}={value}" for key, value in self.values.items()))
-        except HTTPClientError as error:
-            if error.code != 503:
-                raise
-            return False
-        return True
+        return await super().arrive("?" + "&".join(f"{key}={value}" for key, value in self.values.items()))
 
     async def work(self, seconds):
         delays, start = [], time.monotonic() + self.phase
@@ -78,9 +66,9 @@ class Student(Visitor):
 
 
 def measure(seconds=60):
-    AsyncHTTPClient.configure(None, max_clients=CROWD)
+    AsyncHTTPClient.configure(None, max_clients=CLASS)
     with asyncio.Runner() as runner:
-        for scenario in (lesson, visits, crowd):
+        for scenario in (lesson, visits):
             with serving() as server:
                 yield from runner.run(scenario(server, seconds))
 
@@ -132,20 +120,6 @@ async def visits(server, seconds):
     earlier = f"{first:.0f} MB after a third, {middle:.0f} MB after two"
     is_level = last <= 1.05 * middle and not logged(server)
     return [Row(work, f"{last:.0f} MB", earlier, f"{last / middle:.2f}×", "1.05×", is_level)]
-
-
-async def crowd(server, seconds):
-    students = [Student(server.url, seed) for seed in range(CROWD)]
-    began = time.monotonic()
-    inside = list(itertools.compress(students, await asyncio.gather(*(s.arrive() for s in students))))
-    opening = time.monotonic() - began
-    delay = p95(await all_work(inside, seconds / 3))
-    is_sound = all(s.is_right() for s in inside) and is_healthy(server.url) and not logged(server)
-    outcome = f"{len(inside)} let in within {opening:.1f} s, {CROWD - len(inside)} told that it is full"
-    outcome += f"; p95 {delay:.0f} ms; {megabytes(server):.0f} MB"
-    for student in inside:
-        student.close()
-    return [Row(f"{CROWD} students come at once", outcome, "", "", "no crash, right numbers", is_sound)]
 
 
 async def all_work(students, seconds):

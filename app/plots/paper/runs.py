@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from raa1.analysis.report import basis, decimals
 from raa1_app.experiments import experiment
 from raa1_app.plots.history import history
 from raa1_app.plots.paper.figure import setting
 from raa1_app.rendering.chart import Axis, Chart, Dots
-from raa1_app.rendering.prose import basis, decimals
 from raa1_app.rendering.styles import GREY, INK, Style
 from raa1_app.state import State
 

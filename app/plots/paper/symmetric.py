@@ -24,7 +24,7 @@ CROSS_SECTIONS: tuple[tuple[Pair, ...], ...] = (
 MAP_SIZE = 201  # multiples of 0.01
 LARGER = {
     "symmetric-outlier": "Random, one outlier",
-    "symmetric-spread": "Random, spread (a like matrix)",
+    "symmetric-spread": "Random, spread (same kind, other entries)",
     "two-grid": "Two-grid Poisson",
 }
 _MEASURED = replace(RESTARTED, hollow=True)

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
+from raa1.analysis.report import decimals
 from raa1.problems import FAMILIES
 from raa1_app.experiments import experiment
 from raa1_app.pages import explorer
 from raa1_app.plots.summary import readouts, sentence, summarise
 from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.nodes import Button
-from raa1_app.rendering.prose import decimals, steps_needed
+from raa1_app.rendering.prose import steps_needed
 from raa1_app.state import State, link
 from tests.core.simulation.exact_methods import exact_run
 from tests.scripts import check_script

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from tornado.httpclient import HTTPClientError
 
+from tests.room_client import RoomClient, new_class
 from tests.serving import fetch, free_port, is_healthy, log_in, serving, wait_until
 from tests.visitor import Visitor
 
@@ -100,6 +101,24 @@ def test_the_longest_link_survives_the_redirect_the_login_and_the_socket(url, st
             assert visitor.readout("Worst case") == "0.6614"
 
     asyncio.run(scenario())
+
+
+def test_a_live_class_meets_in_one_room_whichever_replica_holds_it(url, student):
+    async def lecture():
+        seat = new_class(url, student)
+        hello = {"do": "lead", "secret": seat["secret"], "link": "why", "polls": {}}
+        lecturer = await RoomClient.connect(url, seat["code"], student, **hello)
+        await lecturer.until()
+        pages = [
+            await RoomClient.connect(url, seat["code"], student, do="join", voter=name) for name in "abcd"
+        ]
+        assert [(await page.until()).get("link") for page in pages] == ["why"] * 4
+        for page in (lecturer, *pages):
+            page.close()
+
+    for _ in range(8):
+        asyncio.run(lecture())
+    assert fetch(f"{url}room", body=b"").status == 403
 
 
 def test_the_class_carries_on_without_one_replica(url, replicas, student):

@@ -1,0 +1,1 @@
+"""Live classes: students follow a lecturer's page, and their predictions are tallied."""

@@ -1,0 +1,188 @@
+"""The explorer as a Panel component, whose parameters and whose pictures follow each other."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import param
+from panel.viewable import Viewable, Viewer
+
+from raa1.errors import InputError
+from raa1.problems import FAMILIES, Problem
+from raa1.problems.parameters import Integer, Number
+from raa1_app.experiments import experiment
+from raa1_app.pages import PAGES
+from raa1_app.session.inline_frame import InlineFrame
+from raa1_app.session.screen import Screen
+from raa1_app.state import GivenProblem, State, link
+
+_ROUTES = {route or "explorer": route for route in PAGES}
+_SETTINGS = ("family", "m1", "m2", "eps", "m", "damping")  # the link keys that are parameters
+_DEFAULTS = State()
+
+
+def _number(key: str, **options: Any) -> param.Number:
+    """The parameter for a link key, with that key's default, bounds and words."""
+    setting = _DEFAULTS.parameters[key]
+    assert isinstance(setting, Number | Integer)
+    kind = param.Integer if isinstance(setting, Integer) else param.Number
+    described: dict[str, Any] = {
+        "bounds": (setting.low, setting.high),
+        "step": setting.step,
+        "label": setting.label,
+    }
+    return kind(default=setting.default, doc=setting.help, **(described | options))
+
+
+class Explorer(Viewer):
+    """The raa1 dashboard, for a notebook or a Panel app.
+
+    `problem` is your own iteration matrix M, or a `raa1.problems.Problem`. The keywords are the
+    parameters below and any other key of a link, such as `steps=200` or `theme="dark"`.
+
+    >>> explorer = Explorer(m1=0.7, m2=-0.5)
+    >>> explorer.m1 = 0.9
+    >>> explorer.link
+    './?m1=0.9'
+    """
+
+    family: Any = param.Selector(
+        default=_DEFAULTS["family"],
+        objects=list(FAMILIES),
+        label="Matrix family",
+        doc="The kind of matrix M.",
+    )
+    m1 = _number("m1")
+    m2 = _number("m2")
+    eps = _number("eps", softbounds=(0.01, 10), step=0.01)
+    m = _number("m")
+    damping = _number("damping", softbounds=(0.05, 2), step=0.05)
+    page: Any = param.Selector(default="explorer", objects=list(_ROUTES), doc="The page that shows.")
+    controls = param.Boolean(default=True, doc="Whether the explorer's own menu and side panel show.")
+    link = param.String(
+        default="./",
+        constant=True,
+        doc="All the settings, as a link relative to a raa1 server. The constructor and `open` take one.",
+    )
+    height = param.Integer(default=760, bounds=(200, None), precedence=-1, doc="In pixels.")
+    width = param.Integer(
+        default=None, bounds=(200, None), precedence=-1, doc="In pixels. None takes the width that there is."
+    )
+
+    def __init__(self, problem: Any = None, **settings: Any) -> None:
+        address = settings.pop("link", "")
+        layout = {
+            key: settings.pop(key) for key in ("name", "controls", "height", "width") if key in settings
+        }
+        super().__init__(**layout)
+        self._screens: list[Screen] = []
+        self._state = _read(address, _DEFAULTS) if address else _DEFAULTS
+        if isinstance(problem, Problem):
+            problem = GivenProblem.of(problem)
+        if isinstance(problem, GivenProblem):
+            self._state = self._state.with_problem(problem)
+            self.param.family.objects = list(self._state.families)
+        elif problem is not None:
+            settings = {"family": "custom", "matrix": problem} | settings
+        self.change(**settings)
+
+    def __panel__(self) -> Viewable:
+        return InlineFrame(
+            self._add_screen,
+            self._remove_screen,
+            has_controls=self.param.controls,
+            height=self.param.height,
+            width=self.param.width,
+            sizing_mode=param.bind(lambda width: "fixed" if width else "stretch_width", self.param.width),
+        )
+
+    def __repr__(self) -> str:
+        return f"Explorer(link={self.link!r})"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The value of every key that a link to this family can have, but for a matrix of your own."""
+        return {key: self._state[key] for key in self._state.parameters if key != "matrix"}
+
+    @property
+    def problem(self) -> Problem:
+        """The problem that shows."""
+        return experiment.problem(self._state)
+
+    def change(self, **settings: Any) -> None:
+        """Set the page or any keys of a link at once, or none if one is refused. None restores a default."""
+        self._choose(_changed(self._state, settings))
+
+    def open(self, link: str) -> None:
+        """Show what a link to raa1 shows. It may be relative, as `self.link` is, or a whole address."""
+        self._choose(_read(link, self._state))
+
+    @param.depends("page", *_SETTINGS, watch=True)
+    def _follow_parameters(self) -> None:
+        held = _parameter_values(self._state)
+        changes = {key: getattr(self, key) for key in held if getattr(self, key) != held[key]}
+        changes |= {
+            key: getattr(self, key) for key in self._unused if getattr(self, key) != self._unused[key]
+        }
+        if not changes:
+            return
+        try:
+            state = _changed(self._state, changes)
+        except InputError:
+            self.param.update(held | self._unused)
+            raise
+        self._choose(state)
+
+    def _choose(self, state: State, source: Screen | None = None) -> None:
+        """Make `state` that of the parameters and of every screen. The screen `source` has it already."""
+        self._state = state
+        for screen in list(self._screens):
+            if screen is not source:
+                screen.show(state)
+        values = _parameter_values(state)
+        self._unused = {key: getattr(self, key) for key in _SETTINGS if key not in values}
+        for key in ("m1", "m2", "eps"):
+            self.param[key].precedence = -1 if key in self._unused else None  # pn.Param hides its widget
+        with param.parameterized.batch_call_watchers(self), param.edit_constant(self):
+            self.param.update(values, link=link.write(state))
+
+    def _add_screen(self, **options: Any) -> Screen:
+        screen = Screen(self._state, lambda source, state: self._choose(state, source), **options)
+        self._screens.append(screen)
+        return screen
+
+    def _remove_screen(self, screen: Screen) -> None:
+        self._screens.remove(screen)
+        screen.close()
+
+
+def _parameter_values(state: State) -> dict[str, Any]:
+    """Most families have no m1, m2 or eps."""
+    return {"page": state.page or "explorer"} | {
+        key: state[key] for key in _SETTINGS if key in state.parameters
+    }
+
+
+def _changed(state: State, settings: Mapping[str, Any]) -> State:
+    changed = state.change({key: value for key, value in settings.items() if key != "page"})
+    if "page" in settings:
+        changed = replace(changed, page=_route(settings["page"]))
+    return PAGES[changed.page].arrive(changed) if "page" in settings else changed
+
+
+def _route(page: object) -> str:
+    name = page or "explorer"
+    if not isinstance(name, str) or name not in _ROUTES:
+        raise InputError(f"page must be one of {', '.join(_ROUTES)}, not {page!r}.")
+    return _ROUTES[name]
+
+
+def _read(address: str, current: State) -> State:
+    """The state of a link, which may name the matrix or the problem that `current` holds."""
+    path, mark, query = str(address).partition("?")
+    state, notices = link.read(path.rpartition("/")[2] + mark + query, current, current.given)
+    if notices:
+        raise InputError(notices[0])
+    return PAGES[_route(state.page)].arrive(state)

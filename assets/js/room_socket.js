@@ -1,0 +1,81 @@
+// @ts-check
+// The websocket to a class: see app/rooms/member.py. It comes back by itself, and says hello each time.
+
+/**
+ * @typedef {object} Poll
+ * @property {string} question "lesson/step"
+ * @property {{text: string, votes: number}[] | null} tally null until it is revealed
+ * @property {Record<string, number>} [ballots] for the lecturer
+ * @property {number | null} [vote] for a student: their own
+ *
+ * @typedef {object} Snapshot
+ * @property {string} link where the lecturer is
+ * @property {boolean} led whether a page of the lecturer's is connected
+ * @property {Poll | null} poll
+ * @property {number} [students] for the lecturer
+ * @property {boolean} [moved_here] for the lecturer: whether the last move was this page's
+ *
+ * @typedef {Partial<Snapshot> & {absent?: true, ended?: true, refusal?: string, csv?: string}} Message
+ */
+
+const RETRY = 1500 // ms, and up to as much again, so that a class does not return all at once
+
+export class RoomSocket {
+  /** @type {WebSocket | null} */
+  #socket = null
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  #timer = undefined
+
+  /**
+   * @param {string} code
+   * @param {{hello(): object, receive(message: Message): void, lost(): void}} member
+   */
+  constructor(code, member) {
+    this.url = new URL(`room?code=${code}`, location.href.replace(/^http/, "ws"))
+    this.member = member
+    this.reconnect()
+  }
+
+  /** Says whether it could be sent. @param {object} request */
+  send(request) {
+    if (this.#socket?.readyState !== WebSocket.OPEN) return false
+    this.#socket.send(JSON.stringify(request))
+    return true
+  }
+
+  /** The old connection stays until the new one has been answered, so the room never sees a gap. */
+  reconnect() {
+    this.stay()
+    const old = this.#socket
+    const socket = (this.#socket = new WebSocket(this.url))
+    socket.onopen = () => socket.send(JSON.stringify(this.member.hello()))
+    socket.onmessage = (event) => {
+      old?.close()
+      if (socket === this.#socket) this.member.receive(JSON.parse(event.data))
+    }
+    socket.onclose = () => {
+      old?.close()
+      if (socket !== this.#socket) return
+      this.member.lost()
+      this.reconnectAfter(RETRY)
+    }
+  }
+
+  /** @param {number} wait ms */
+  reconnectAfter(wait = RETRY) {
+    this.stay()
+    this.#timer = setTimeout(() => this.reconnect(), wait + RETRY * Math.random())
+  }
+
+  /** Call off a planned reconnection. */
+  stay() {
+    clearTimeout(this.#timer)
+  }
+
+  close() {
+    this.stay()
+    const socket = this.#socket
+    this.#socket = null
+    socket?.close()
+  }
+}

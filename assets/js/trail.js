@@ -1,0 +1,35 @@
+// @ts-check
+// Stands in for address.js inside someone else's page, whose address and history are not ours to change.
+
+/** @typedef {{link: string, matrix: string | null}} Entry */
+
+/** Fires "change" when there comes to be, or ceases to be, something to go back to. */
+export class Trail extends EventTarget {
+  behind = false
+  /** @type {Entry[]} */
+  #earlier = []
+  /** @type {Entry | null} */
+  #present = null
+
+  get canGoBack() {
+    return this.#earlier.length > 0
+  }
+
+  /** @param {string} link @param {string | null} matrix */
+  replace(link, matrix) {
+    this.#present = {link, matrix}
+  }
+
+  push() {
+    if (this.#present) this.#earlier.push(this.#present)
+    this.dispatchEvent(new Event("change"))
+  }
+
+  /** The views hear of it as they hear of the browser's Back button. */
+  back() {
+    dispatchEvent(new PopStateEvent("popstate", {state: this.#earlier.pop()}))
+    this.dispatchEvent(new Event("change"))
+  }
+
+  forget() {}
+}
