@@ -20,7 +20,7 @@ from raa1_app.plots.maps import held_eigenvalues
 from raa1_app.rendering.nodes import Button, Fold, Group, Menu, Node, Slider, Text
 from raa1_app.state import GIVEN, State, link
 
-SHEAR_JUMP = "The maps jump at shear 0: only there does the start matter, and they show the worst."
+SHEAR_JUMP = "The maps jump at shear 0: there the start matters, but a shear makes a run forget it."
 
 
 def problem_controls(state: State, *own: Node, more: Sequence[Node] = ()) -> Group:
@@ -61,7 +61,7 @@ def family_fields(state: State) -> list[Node]:
             nodes += omega_fields(state)
         elif key != "extra":
             nodes.append(control(state, key))
-        if key == "shear" and state["m"] == 1:
+        if key == "shear" and state["m"] == 1 and state.page == "":
             nodes.append(Text(SHEAR_JUMP, "hint"))
     return nodes
 

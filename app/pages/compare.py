@@ -46,7 +46,7 @@ EXAMPLES: dict[str, Examples] = {
         "A complex pair": (setting("rotation"), "The plane of a conjugate pair."),
     },
     "tuning": {
-        "32 eigenvalues": (setting("symmetric-spread"), "The best β is near 1 for a spectrum centred on 0."),
+        "32 eigenvalues": (setting("symmetric-spread"), "For m = 1, two values of β beat β = 1."),
         "All slow": (
             setting("eigenvalues", eigenvalues=(0.5, 0.6, 0.7, 0.8, 0.9, 0.95)),
             "Here β above 1 pays.",

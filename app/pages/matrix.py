@@ -80,7 +80,8 @@ def controls(state: State) -> Node:
 
 
 def content(state: State) -> Iterator[Node | Progress]:
-    entry = Group([MatrixInput(limits.MAX_FILE_BYTES), Text(ACCEPTED, "hint")], "card", "entry")
+    alternatives = state.source.alternatives if state.source else ()
+    entry = Group([MatrixInput(limits.MAX_FILE_BYTES, alternatives), Text(ACCEPTED, "hint")], "card", "entry")
     if not _has_matrix(state):
         last = Button("Show the last matrix, or an example", {"family": custom.FAMILY.name})
         rest = Group([Text(INVITATION, "sentence"), Text(PROMISE), last], "card", "read")

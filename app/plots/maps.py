@@ -149,14 +149,15 @@ def _as_layers(factors: Array, radius: Array | float, box: Box) -> Layers:
 def _chart(state: State, name: str, title: str, image: Image, lines: list[Line], note: str) -> Chart:
     plane = _plane(state)
     is_real = plane is not None and not plane.is_pair
-    labels = ("m₁", "m₂") if is_real else ("Re z", "Im z")
+    symbols = ("m₁", "m₂") if is_real else ("Re z", "Im z")
+    labels = [f"eigenvalue {symbol}" for symbol in symbols] if is_real else symbols
     # The maps are exact for the matrices that they show. Only if M is among those do they speak of M.
     scope = " (exact)" if experiment.is_exact(state) or _is_sheared(plane) else ", if M were normal"
     chart = Chart(
         name,
         title + scope,
-        Axis(labels[0], *image.box[:2]),
-        Axis(labels[1], *image.box[2:]),
+        Axis(labels[0], *image.box[:2], symbol=symbols[0]),
+        Axis(labels[1], *image.box[2:], symbol=symbols[1]),
         (image, *_zero_lines(plane, image), *lines, *_marks(state, is_real)),
         note=note,
         help=_HELP[name],
@@ -231,13 +232,13 @@ def _note(state: State, plane: Plane | None) -> str:
     if plane.zeros()[0] in plane.held:
         return f"Zero everywhere: rAA({state['m']}) finishes exactly on so few eigenvalues."
     held = ", ".join(f"{value:.4g}".replace("-", "−") for value in plane.held)
-    held = f" The other eigenvalues stay at {held}." if held else ""
+    held = f" Others: {held}." if held else ""
+    if _is_sheared(plane):
+        return "Click or drag to set the eigenvalues. On the thin line the start matters, and the worst is shown."
     if state.marker is not None:
         return f"Click or drag to set the eigenvalues.{held}"
     if plane.is_pair:
         return "Each point z stands for a matrix with only z and its conjugate."
     shown, distinct = len(_spread_out(state)), len(np.unique(experiment.problem(state).eigenvalues))
-    dots = (
-        "" if shown < 2 else f" The dots are {'the' if shown == distinct else 'a spread of the'} pairs of M."
-    )
-    return f"Each point stands for two eigenvalues.{dots}{held}"
+    dots = "" if shown < 2 else f" Dots: {'the' if shown == distinct else 'some'} pairs of M."
+    return f"A point is two eigenvalues.{dots}{held}"

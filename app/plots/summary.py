@@ -121,9 +121,7 @@ def sentence(state: State) -> str:
 def _tiles(state: State) -> list[Readout]:
     problem, worst = experiment.problem(state), worst_of(state)
     radius, ratio = problem.spectral_radius, ratio_text(state)
-    ratio_note = f"worst case / ρ(M), {'exact' if worst.standing == 'exact' else 'same range'}"
-    if worst.is_one_number and worst.standing != "exact":
-        ratio_note = "worst case / ρ(M)"
+    ratio_note = "worst case / ρ(M), exact" if worst.standing == "exact" else "worst case / ρ(M)"
     if not ratio[0].isdigit() and radius == 0:
         ratio_note = "undefined, as ρ(M) = 0"
     return [

@@ -72,7 +72,8 @@ def _sample(entry: Entry) -> Artist:
         return Patch(color=style.color[0], alpha=BAND_ALPHA * style.alpha, linewidth=0)
     look = line_look(style) if entry.kind is Line else marker_look(style)
     # A little stronger than in the plot, where faint curves overlap. A pinned curve stays pale.
-    return Line2D([], [], **look | {"alpha": min(1.3 * style.alpha, 1)})
+    look["alpha"] = min(1.3 * style.alpha, 1)
+    return Line2D([], [], **look)
 
 
 def _column_count(texts: list[Lines], room: float) -> int:

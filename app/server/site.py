@@ -6,6 +6,7 @@ import re
 from functools import partial
 from typing import Any
 
+import panel as pn
 from bokeh.application.handlers import FunctionHandler
 from bokeh.document import Document
 from bokeh.server.tornado import BokehTornado
@@ -31,6 +32,7 @@ LARGEST_MESSAGE = 1 << 20  # an upload comes in parts of 512 KiB, which base64 m
 
 def make_site(admission: Admission, jobs: Jobs, given: GivenProblem | None) -> BokehTornado:
     """The site knows no prefix: see `WithoutPrefix`."""
+    pn.config.browser_info = False  # its model would need Panel's own scripts, which the page does not load
     return BokehTornado(
         Application(FunctionHandler(partial(_fill, jobs, given))),
         sign_sessions=False,  # no token from outside is ever used

@@ -77,7 +77,7 @@ def load_matrix(
         yield {"question": str(refusal), "choices": choices}
         return
     name = None if file is None else _file_name(str(file))
-    yield replace(state, source=Source(name, variable, reading.format, reading.notes))
+    yield replace(state, source=Source(name, variable, reading.format, reading.notes, reading.alternatives))
 
 
 def _decode(text: object) -> bytes:

@@ -24,8 +24,9 @@ def analyze(problem: Any, *, m: int = 1, damping: float = 1.0) -> Analysis:
 
     `problem` is a Problem, or M itself. The setting (m, damping) is tried besides the usual ones.
 
-    >>> analyze([[0.95, 0], [0, 0.9]]).recommendation[:10]
-    'Use rAA(1)'
+    >>> answer = analyze([[0.95, 0], [0, 0.9]])
+    >>> answer.m, answer.steps
+    (2, 3)
     """
     m, damping = check_count("m", m, 1), check_damping(damping)
     problem = as_problem(problem)

@@ -1,17 +1,12 @@
-"""From bytes to plain text: gzip, encodings, line ends and typographic characters."""
+"""From bytes to plain text: encodings, line ends and typographic characters."""
 
 from __future__ import annotations
 
 import codecs
-import gzip
-import io
 import re
-import shutil
-import zlib
-from collections.abc import Callable
 
-from raa1.formats.limits import MEGABYTE, check_unpacked_size
-from raa1.formats.reading import MatrixError, damaged
+from raa1.formats.limits import MEGABYTE
+from raa1.formats.reading import MatrixError
 
 _MARKS = (  # UTF-32 first: its mark begins like that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,24 +28,9 @@ _PLAIN = {
     "...": "…⋮⋯⋱",
     "": "\ufeff\u200b\u200e\u200f\u2060",
 }
+_HEAD_CHARACTERS = 2**16
 _COLOUR = re.compile(r"\x1b\[[0-9;]*+m")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-
-
-def gunzip(data: bytes, check_start: Callable[[bytes], None]) -> bytes:
-    """Unpack `data`, once `check_start` has passed the first megabyte."""
-    unpacked = io.BytesIO()
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            check_start(stream.read(MEGABYTE))
-            # The declared size is not to be trusted, so count what comes out before keeping any.
-            while stream.read(MEGABYTE):
-                check_unpacked_size(stream.tell())
-            stream.seek(0)
-            shutil.copyfileobj(stream, unpacked)
-    except (OSError, EOFError, zlib.error):
-        raise damaged("gzip file", "it does not unpack") from None
-    return unpacked.getvalue()
 
 
 def decode(data: bytes) -> str:
@@ -76,6 +56,11 @@ def normalise(text: str) -> str:
     if _CONTROL.search(text, 0, MEGABYTE):
         raise _not_text()
     return text
+
+
+def head(text: str) -> str:
+    """The start of `text`, within which its format shows."""
+    return text[:_HEAD_CHARACTERS]
 
 
 def _not_text() -> MatrixError:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from raa1.formats.limits import as_floats
+from raa1.formats.limits import as_floats, real_part
 from raa1.formats.reading import Matrix, MatrixError, counted, damaged
+
+PATTERN_NOTE = "The file gives positions only, so each listed entry is 1."
 
 
 def from_entries(n: int, rows: np.ndarray, columns: np.ndarray, values: np.ndarray, *, base: int) -> Matrix:
@@ -24,7 +26,7 @@ def from_entries(n: int, rows: np.ndarray, columns: np.ndarray, values: np.ndarr
                 f"give whole indices from {base} to {n + base - 1}."
             )
     indices = (rows - base).astype(np.int32), (columns - base).astype(np.int32)
-    return sparse.csr_array((as_floats(values), indices), shape=(n, n))
+    return sparse.csr_array((as_floats(real_part(values)), indices), shape=(n, n))
 
 
 def expand_pointers(pointers: np.ndarray, n: int, stored: int) -> np.ndarray:
@@ -34,6 +36,19 @@ def expand_pointers(pointers: np.ndarray, n: int, stored: int) -> np.ndarray:
     if pointers[0] != 0 or int(pointers[-1]) > stored or (pointers[1:] < pointers[:-1]).any():
         raise damaged("sparse matrix", "its index pointers are out of order")
     return np.repeat(np.arange(n, dtype=np.int32), np.diff(pointers).astype(np.int64))
+
+
+def mirrored(stored: Matrix, sign: int) -> Matrix:
+    """The symmetric matrix of which `stored` is one triangle, or with `sign` −1 the skew one."""
+    mirror = stored.T.tocoo(copy=True)
+    if sign > 0:
+        mirror.data[mirror.row == mirror.col] = 0
+    rows, columns = (stored != 0).multiply(mirror != 0).nonzero()
+    if len(rows):
+        place = f"row {rows[0] + 1}, column {columns[0] + 1}"
+        cause = "is on the diagonal of a skew matrix" if rows[0] == columns[0] else "is in both triangles"
+        raise MatrixError(f"The entry in {place} {cause}; list one triangle only, or declare “general”.")
+    return stored + sign * mirror
 
 
 def repeats(matrix: Matrix, stored: int) -> list[str]:

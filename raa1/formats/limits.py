@@ -11,7 +11,7 @@ from scipy import sparse
 from raa1.formats.reading import Matrix, MatrixError
 
 MEGABYTE = 2**20
-MAX_FILE_BYTES = 20 * MEGABYTE
+MAX_FILE_BYTES = 200 * MEGABYTE  # the largest dense matrix takes 100 MB as text with every digit
 MAX_UNPACKED_BYTES = 200 * MEGABYTE
 MAX_DENSE_N = 2_000
 MAX_SPARSE_N = 100_000
@@ -62,13 +62,11 @@ def check_shape(shape: Sequence[int], *, is_sparse: bool = False) -> int:
     rows, columns = shape
     if min(shape) < 1:
         raise MatrixError("The matrix is empty; give a square matrix with at least one row.")
-    if rows != columns and min(shape) == 1:
-        raise MatrixError(
-            f"The matrix is {rows}×{columns}, not square; give as many rows as columns. "
-            "If it lists eigenvalues, put them on a diagonal, as diag(v) does."
-        )
     if rows != columns:
-        raise MatrixError(f"The matrix is {rows}×{columns}, not square; give as many rows as columns.")
+        message = f"The matrix is {rows}×{columns}, not square; give as many rows as columns."
+        if min(shape) == 1:
+            message += " If it lists eigenvalues, put them on a diagonal, as diag(v) does."
+        raise MatrixError(message)
     if rows > (MAX_SPARSE_N if is_sparse else MAX_DENSE_N):
         raise MatrixError(
             f"The matrix is {rows}×{rows}, over the limit of n = {MAX_DENSE_N:,} for dense storage and "
@@ -81,11 +79,16 @@ def complex_entries() -> MatrixError:
     return MatrixError("The matrix has complex entries; give a real one, such as [Re, −Im; Im, Re].")
 
 
-def check_dtype(dtype: np.dtype) -> None:
-    if dtype.kind == "c":
-        raise complex_entries()
-    if dtype.kind not in "biuf":
+def check_numeric(dtype: np.dtype) -> None:
+    if dtype.kind not in "biufc":
         raise MatrixError("The array holds objects or text, not numbers; save it as an array of floats.")
+
+
+def real_part(values: np.ndarray) -> np.ndarray:
+    """A file may store a real matrix as complex numbers."""
+    if np.iscomplexobj(values) and values.imag.any():
+        raise complex_entries()
+    return values.real
 
 
 def as_floats(values: np.ndarray) -> np.ndarray:
@@ -97,21 +100,30 @@ def as_floats(values: np.ndarray) -> np.ndarray:
 def checked(matrix: Any) -> Matrix:
     """Return a copy as a float64 array or canonical CSR array, or refuse it."""
     check_shape(matrix.shape, is_sparse=sparse.issparse(matrix))
-    check_dtype(matrix.dtype)
+    check_numeric(matrix.dtype)
+    if matrix.dtype.kind == "c":
+        raise complex_entries()
     if sparse.issparse(matrix):
         check_entry_count(matrix.nnz)
         matrix = sparse.csr_array(matrix, dtype=float, copy=True)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-        values = matrix.data
     else:
-        values = matrix = as_floats(matrix)
-    if not np.isfinite(values).all():
-        first = int(np.argmin(np.isfinite(values)))
-        if sparse.issparse(matrix):
-            row, column = int(np.searchsorted(matrix.indptr, first, "right")) - 1, matrix.indices[first]
-        else:
-            row, column = divmod(first, len(matrix))
-        what = "NaN" if np.isnan(values.flat[first]) else "infinite"
-        raise MatrixError(f"The entry in row {row + 1}, column {column + 1} is {what}; give a finite number.")
+        matrix = as_floats(matrix)
+    _check_finite(matrix)
     return matrix
+
+
+def _check_finite(matrix: Matrix) -> None:
+    values = matrix.data if sparse.issparse(matrix) else matrix.ravel()
+    is_finite = np.isfinite(values)
+    if is_finite.all():
+        return
+    first = int(np.argmin(is_finite))
+    if sparse.issparse(matrix):
+        row = int(np.searchsorted(matrix.indptr, first, "right")) - 1
+        column = matrix.indices[first]
+    else:
+        row, column = divmod(first, len(matrix))
+    what = "NaN" if np.isnan(values[first]) else "infinite"
+    raise MatrixError(f"The entry in row {row + 1}, column {column + 1} is {what}; give a finite number.")

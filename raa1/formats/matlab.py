@@ -6,6 +6,7 @@ Here every array is a view of bytes that are really there.
 
 from __future__ import annotations
 
+import math
 import struct
 import zlib
 from collections.abc import Iterator
@@ -18,15 +19,16 @@ import numpy as np
 from raa1.formats import limits
 from raa1.formats.entries import expand_pointers, from_entries
 from raa1.formats.reading import MatrixError, Reading, damaged
-from raa1.formats.variables import Variable, choose
+from raa1.formats.variables import MAX_CELLS, MAX_DEPTH, Contents, choose
 
 _FORMAT = "MATLAB .mat"
 _DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _UINT8, _INT32, _MATRIX, _COMPRESSED = 2, 5, 14, 15  # types of element
-_STRUCT, _SPARSE, _NUMERIC, _OPAQUE = 2, 5, range(6, 16), 17  # classes of array
+_CELL, _STRUCT, _SPARSE, _OPAQUE = 1, 2, 5, 17  # classes of array
+_NUMERIC = range(6, 16)
 _COMPLEX, _LOGICAL = 0x800, 0x200  # flags
 _HEADER_BYTES = 1024  # enough for an array's flags, size and name
-_MAX_DEPTH = 8
+_V4_DENSE, _V4_SPARSE = 0, 2
 _V4_DTYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 
 
@@ -59,21 +61,24 @@ class _Array(NamedTuple):
 
 
 def is_mat(data: bytes) -> bool:
-    return data[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM", b"\2\0MI")
+    return data[124:128] in (b"\0\1IM", b"\1\0MI")
+
+
+def is_version_7_3(data: bytes) -> bool:
+    """Such a file is HDF5 behind the usual header."""
+    return data[124:128] in (b"\0\2IM", b"\2\0MI")
 
 
 def read_mat(data: bytes, wanted: str | None) -> Reading:
-    if 2 in data[124:126]:
-        raise MatrixError("MATLAB v7.3 files are HDF5, which is not read; save again with the option '-v7'.")
     order = "<" if data[126:128] == b"IM" else ">"
     elements = list(islice(_elements(memoryview(data)[128:], order), limits.MAX_VARIABLES + 1))
     limits.check_variable_count(len(elements))
     limits.check_unpacked_size(sum(map(_declared_size, elements)))
-    variables: list[Variable] = []
-    unread: list[str] = []
+    found = Contents()
     for element in elements:
-        _collect(element, (), variables, unread)
-    return choose(variables, wanted, unread=unread)
+        if name := _open(element, whole=False).name:  # MATLAB's own bookkeeping has none
+            _collect(element, name, found)
+    return choose(found.variables, wanted, unread=found.unread)
 
 
 def _damaged(cause: str) -> MatrixError:
@@ -86,9 +91,11 @@ def _elements(data: memoryview, order: str) -> Iterator[_Element]:
             raise _damaged("it ends inside an element")
         kind, size = struct.unpack_from(order + "II", data)
         if kind >> 16:  # up to four bytes, packed into the tag
-            kind, size, start, end = kind & 0xFFFF, kind >> 16, 4, 8
+            size, kind = divmod(kind, 2**16)
+            start, end = 4, 8
         else:
-            start, end = 8, 8 + size + (0 if kind == _COMPRESSED else -size % 8)
+            padding = 0 if kind == _COMPRESSED else -size % 8
+            start, end = 8, 8 + size + padding
         if start + size > min(end, len(data)):
             raise _damaged("it ends inside an element")
         yield _Element(kind, data[start : start + size], order)
@@ -122,7 +129,8 @@ def _open(element: _Element, *, whole: bool) -> _Array:
     """Read an array's header. Its contents may be used only if it was opened `whole`."""
     payload = element.payload
     if element.type == _COMPRESSED:
-        payload = _inflate(element, _declared_size(element) + 16 if whole else _HEADER_BYTES, whole=whole)[8:]
+        size = _declared_size(element) + 16 if whole else _HEADER_BYTES
+        payload = _inflate(element, size, whole=whole)[8:]  # after the tag
     elif element.type != _MATRIX:
         raise _damaged("an element is not an array")
     contents = _elements(payload, element.order)
@@ -135,37 +143,39 @@ def _name(raw: memoryview | bytes) -> str:
     return bytes(raw[:64]).partition(b"\0")[0].decode("latin-1")
 
 
-def _collect(element: _Element, path: tuple[str, ...], variables: list[Variable], unread: list[str]) -> None:
-    """List the matrices in `element`, those in structs too: SuiteSparse keeps its own in Problem.A."""
-    limits.check_variable_count(len(variables) + len(unread))
+def _collect(element: _Element, name: str, found: Contents, depth: int = 1) -> None:
+    """List the matrices in `element`, in structs and cells too: SuiteSparse keeps its own in Problem.A."""
     array = _open(element, whole=False)
-    path = path or (array.name,)
-    name = ".".join(path)
-    if not name:  # MATLAB's own bookkeeping
-        return
     if array.kind == _SPARSE or array.kind in _NUMERIC:
-        variables.append(Variable(name, array.shape, partial(_load, element)))
+        found.add(name, array.shape, partial(_load, element))
         return
-    before = len(variables) + len(unread)
-    if array.kind == _STRUCT and array.shape == (1, 1) and len(path) < _MAX_DEPTH:
-        contents = _open(element, whole=True).contents
-        length, names = max(int(_next(contents).integers()[0]), 1), _next(contents).payload
-        limits.check_variable_count(len(names) // length)
-        for start in range(0, len(names), length):
-            field, field_path = _next(contents), (*path, _name(names[start : start + length]))
-            if field.type == _MATRIX and len(field.payload):
-                _collect(field, field_path, variables, unread)
+    before = len(found)
+    if depth < MAX_DEPTH:
+        for suffix, part in _parts(element, array):
+            if part.type == _MATRIX and len(part.payload):
+                _collect(part, name + suffix, found, depth + 1)
             else:
-                unread.append(".".join(field_path))
-    if len(variables) + len(unread) == before:
-        unread.append(name)
+                found.skip(name + suffix)
+    if len(found) == before:
+        found.skip(name)
+
+
+def _parts(element: _Element, array: _Array) -> Iterator[tuple[str, _Element]]:
+    """The fields of a struct or the cells of a cell array, each with what MATLAB adds to its name."""
+    if array.kind == _STRUCT and array.shape == (1, 1):
+        contents = _open(element, whole=True).contents
+        name_length = max(int(_next(contents).integers()[0]), 1)
+        names = _next(contents).payload
+        for start in range(0, len(names), name_length):
+            yield "." + _name(names[start : start + name_length]), _next(contents)
+    elif array.kind == _CELL and math.prod(array.shape) <= MAX_CELLS:
+        for number, cell in enumerate(_open(element, whole=True).contents, 1):
+            yield f"{{{number}}}", cell
 
 
 def _load(element: _Element) -> Reading:
     array = _open(element, whole=False)
     n = limits.check_shape(array.shape, is_sparse=array.kind == _SPARSE)
-    if array.flags & _COMPLEX:
-        raise limits.complex_entries()
     contents = _open(element, whole=True).contents
     first = _next(contents)
     # Octave files a sparse logical array under the dense class; only its indices give it away.
@@ -173,8 +183,12 @@ def _load(element: _Element) -> Reading:
         values = first.numbers()
         if len(values) != n * n:
             raise _damaged("the entries do not fit the size")
+        _check_real(array, contents)
         return Reading(values.reshape(n, n).T, _FORMAT)
-    rows, pointers, stored = first.numbers(), _next(contents).integers(), _next(contents)
+    rows = first.numbers()
+    pointers = _next(contents).integers()
+    stored = _next(contents)
+    _check_real(array, contents)
     count = int(pointers[-1])
     limits.check_entry_count(count)
     if array.flags & _LOGICAL and len(stored.payload) < 8 * count:  # bytes, which MATLAB tags as doubles
@@ -183,9 +197,17 @@ def _load(element: _Element) -> Reading:
     return Reading(from_entries(n, rows[:count], columns, stored.numbers()[:count], base=0), _FORMAT)
 
 
+def _check_real(array: _Array, rest: Iterator[_Element]) -> None:
+    """The imaginary parts follow the real ones."""
+    if array.flags & _COMPLEX and _next(rest).numbers().any():
+        raise limits.complex_entries()
+
+
 def version_4_order(data: bytes | memoryview) -> str | None:
     """The byte order, if `data` begins with a version 4 header, which has no signature."""
-    for machine, order in enumerate("<>" if len(data) >= 20 else ""):
+    if len(data) < 20:
+        return None
+    for machine, order in enumerate("<>"):
         code, rows, columns, imaginary, name_length = struct.unpack_from(order + "5i", data)
         precision, kind = divmod(code - 1000 * machine, 10)
         sizes_fit = min(rows, columns) >= 0 and 0 < name_length < 256
@@ -195,29 +217,29 @@ def version_4_order(data: bytes | memoryview) -> str | None:
 
 
 def read_version_4(data: bytes, wanted: str | None) -> Reading:
-    variables: list[Variable] = []
-    unread: list[str] = []
+    found = Contents()
     rest = memoryview(data)
     while len(rest):
-        limits.check_variable_count(len(variables) + len(unread))
         if not (order := version_4_order(rest)):
             raise _damaged("a variable has no header")
         code, rows, columns, imaginary, name_length = struct.unpack_from(order + "5i", rest)
-        dtype, start = np.dtype(order + _V4_DTYPES[code % 100 // 10]), 20 + name_length
+        precision, kind = divmod(code % 100, 10)
+        dtype = np.dtype(order + _V4_DTYPES[precision])
+        start = 20 + name_length
         end = start + rows * columns * dtype.itemsize * (1 + imaginary)
         if end > len(rest):
             raise _damaged("it ends inside a variable")
         name = _name(rest[20:start])
         table = np.frombuffer(rest[start:end], dtype, rows * columns).reshape(columns, rows).T
-        if code % 10 == 0:
-            variables.append(Variable(name, table.shape, partial(_load_dense_4, table, imaginary)))
-        elif code % 10 == 2 and rows and columns >= 3 and np.isfinite(table[-1, :2]).all():
+        if kind == _V4_DENSE:
+            found.add(name, table.shape, partial(_load_dense_4, table, imaginary))
+        elif kind == _V4_SPARSE and rows and columns >= 3 and np.isfinite(table[-1, :2]).all():
             shape = int(table[-1, 0]), int(table[-1, 1])  # rows of (i, j, value), and last the size
-            variables.append(Variable(name, shape, partial(_load_sparse_4, table[:-1], shape)))
+            found.add(name, shape, partial(_load_sparse_4, table[:-1], shape))
         else:
-            unread.append(name)
+            found.skip(name)
         rest = rest[end:]
-    return choose(variables, wanted, unread=unread)
+    return choose(found.variables, wanted, unread=found.unread)
 
 
 def _load_dense_4(table: np.ndarray, imaginary: int) -> Reading:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raa1.formats.entries import from_entries, repeats
+from raa1.formats.entries import PATTERN_NOTE, from_entries, mirrored, repeats
 from raa1.formats.limits import check_entry_count, check_shape, complex_entries
-from raa1.formats.reading import Matrix, MatrixError, Reading, quoted
-from raa1.formats.text.numerals import parse_records
+from raa1.formats.reading import MatrixError, Reading, quoted
+from raa1.formats.text.numerals import check_record_count, parse_records
 
 BANNER = re.compile(r"^[ \t]*+%++ ?Matrix ?Market\b(.*)", re.IGNORECASE | re.MULTILINE)
 _SIZE_LINE = re.compile(r"(?:\s*+%.*+)*+\s*+(.{0,200})")
+_NUMBERS_PER_VALUE = {"pattern": 0, "real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2}
 _MIRROR_SIGN = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 
@@ -24,6 +25,15 @@ class Header(NamedTuple):
     n: int
     entries: int  # as declared, for the coordinate layout
     end: int  # where the entries begin in the text
+
+    @property
+    def sign(self) -> int:
+        """Of the triangle that is not stored, or 0 if both are."""
+        return _MIRROR_SIGN[self.symmetry]
+
+    @property
+    def format(self) -> str:
+        return f"Matrix Market ({self.layout} {self.field} {self.symmetry})"
 
 
 def read_header(text: str, banner: re.Match[str]) -> Header:
@@ -41,35 +51,27 @@ def read_header(text: str, banner: re.Match[str]) -> Header:
 
 
 def read_market(text: str, banner: re.Match[str]) -> Reading:
-    layout, field, symmetry, n, count, end = read_header(text, banner)
-    body, line, sign = text[end:], text.count("\n", 0, end) + 1, _MIRROR_SIGN[symmetry]
+    header = read_header(text, banner)
+    body = text[header.end :]
+    first_line = text.count("\n", 0, header.end) + 1
+    read_entries = _array if header.layout == "array" else _coordinates
+    reading = read_entries(header, body, first_line)
     notes = []
-    if text[: banner.start()].strip():
-        notes.append(f"Skipped {quoted(text[: banner.start()])} above the header.")
-    if layout == "array":
-        matrix = _array(body, line, n, sign)
-    else:
-        records = parse_records(body, 2 if field == "pattern" else 3, count, first_line=line)
-        values = np.ones(count) if field == "pattern" else records[:, 2]
-        matrix = from_entries(n, records[:, 0], records[:, 1], values, base=1)
-        notes += repeats(matrix, count)
-        if sign:
-            matrix = _mirrored(matrix, sign)
-    if field == "pattern":
-        notes.append("The file gives positions only, so each listed entry is 1.")
-    if sign:
-        notes.append(f"Filled in the other triangle, as the storage is {symmetry}.")
-    return Reading(matrix, f"Matrix Market ({layout} {field} {symmetry})", tuple(notes))
+    if above := text[: banner.start()].strip():
+        notes.append(f"Skipped {quoted(above)} above the header.")
+    if header.field == "pattern":
+        notes.append(PATTERN_NOTE)
+    if header.sign:
+        notes.append(f"Filled in the other triangle, as the storage is {header.symmetry}.")
+    return reading.noting(*notes)
 
 
 def _kinds(header: str) -> list[str]:
     match header[:200].lower().split():
-        case ["matrix", _, "complex", _]:
-            raise complex_entries()
-        case ["matrix", "coordinate" | "array" as layout, field, symmetry] if symmetry in _MIRROR_SIGN:
-            if field in ("real", "double", "integer", "unsigned-integer") or (
-                field == "pattern" and layout == "coordinate"
-            ):
+        case ["matrix", "array", "pattern", _]:
+            pass  # an array has no positions to list
+        case ["matrix", "coordinate" | "array" as layout, field, symmetry]:
+            if field in _NUMBERS_PER_VALUE and symmetry in _MIRROR_SIGN:
                 return [layout, field, symmetry]
     raise MatrixError(
         f"The Matrix Market header {quoted(header)} is unknown; "
@@ -77,25 +79,39 @@ def _kinds(header: str) -> list[str]:
     )
 
 
-def _array(body: str, line: int, n: int, sign: int) -> np.ndarray:
-    if not sign:
-        return parse_records(body, 1, n * n, first_line=line).reshape(n, n).T
-    columns, rows = np.triu_indices(n, k=int(sign < 0))  # the lower triangle, column by column
-    values = parse_records(body, 1, len(rows), first_line=line)[:, 0]
+def _values(numbers: np.ndarray) -> np.ndarray:
+    """From no column (a pattern), one, or two (the real and imaginary parts)."""
+    if numbers[:, 1:].any():
+        raise complex_entries()
+    return numbers[:, 0] if numbers.shape[1] else np.ones(len(numbers))
+
+
+def _coordinates(header: Header, body: str, first_line: int) -> Reading:
+    width = 2 + _NUMBERS_PER_VALUE[header.field]
+    records = parse_records(body, width, header.entries, first_line=first_line)
+    stored = from_entries(header.n, records[:, 0], records[:, 1], _values(records[:, 2:]), base=1)
+    matrix = mirrored(stored, header.sign) if header.sign else stored
+    return Reading(matrix, header.format, tuple(repeats(stored, header.entries)))
+
+
+def _array(header: Header, body: str, first_line: int) -> Reading:
+    n, width = header.n, _NUMBERS_PER_VALUE[header.field]
+    if not header.sign:
+        values = _values(parse_records(body, width, n * n, first_line=first_line))
+        return Reading(values.reshape(n, n).T, header.format)
+
+    # Skew storage leaves out the diagonal, but some writers list its zeros.
+    records = parse_records(body, width, first_line=first_line)
+    has_diagonal = header.sign > 0 or len(records) == n * (n + 1) // 2
+    columns, rows = np.triu_indices(n, k=0 if has_diagonal else 1)  # the lower triangle, column by column
+    check_record_count(len(records), len(rows))
+    values = _values(records)
     matrix = np.zeros((n, n))
-    matrix[columns, rows] = sign * values
+    matrix[columns, rows] = header.sign * values
     matrix[rows, columns] = values
-    return matrix
-
-
-def _mirrored(stored: Matrix, sign: int) -> Matrix:
-    mirror = stored.T.tocoo(copy=True)
-    on_diagonal = mirror.row == mirror.col
-    if sign > 0:
-        mirror.data[on_diagonal] = 0
-    rows, columns = (stored != 0).multiply(mirror != 0).nonzero()
-    if len(rows):
-        place = f"row {rows[0] + 1}, column {columns[0] + 1}"
-        cause = "is on the diagonal of a skew matrix" if rows[0] == columns[0] else "is in both triangles"
-        raise MatrixError(f"The entry in {place} {cause}; list one triangle only, or declare “general”.")
-    return stored + sign * mirror
+    reading = Reading(matrix, header.format)
+    if header.sign < 0 and has_diagonal:
+        if matrix.diagonal().any():
+            raise MatrixError("The skew matrix lists a diagonal that is not zero; declare “general”.")
+        return reading.noting("The zero diagonal was listed, although skew storage leaves it out.")
+    return reading

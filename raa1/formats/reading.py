@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeAlias
 
 from raa1.errors import InputError
 
 Matrix: TypeAlias = Any  # a NumPy array or a SciPy CSR array; SciPy has no annotations
+
+
+class Offer(NamedTuple):
+    condition: str  # when the other reading is the right one, such as "If the indices count from 0"
+    choice: str
+
+    @property
+    def note(self) -> str:
+        return f"{self.condition}, choose “{self.choice}”."
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +26,19 @@ class Reading:
     matrix: Matrix  # square, finite, float64
     format: str
     notes: tuple[str, ...] = ()  # whatever was skipped or assumed, for the user to check
+    offers: tuple[Offer, ...] = ()  # other readings of the same input
+
+    @property
+    def alternatives(self) -> tuple[str, ...]:
+        """The values of `variable` that give the other readings."""
+        return tuple(offer.choice for offer in self.offers)
+
+    def noting(self, *notes: str) -> Reading:
+        """The same reading, with `notes` ahead of its own."""
+        return replace(self, notes=(*notes, *self.notes))
+
+    def offering(self, offer: Offer) -> Reading:
+        return replace(self, offers=(offer, *self.offers))
 
     @property
     def summary(self) -> str:
@@ -41,6 +64,17 @@ class AmbiguousMatrix(MatrixError):
 
 def damaged(kind: str, cause: str) -> MatrixError:
     return MatrixError(f"The {kind} is damaged or truncated ({cause}); save or copy it again.")
+
+
+@contextmanager
+def blaming_the_file(kind: str, cause: str) -> Iterator[None]:
+    """Put this around another library's parser, which may raise anything on a damaged file."""
+    try:
+        yield
+    except (MatrixError, MemoryError):
+        raise
+    except Exception:
+        raise damaged(kind, cause) from None
 
 
 def quoted(text: str) -> str:

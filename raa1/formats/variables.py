@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from raa1.formats.limits import check_variable_count
 from raa1.formats.reading import AmbiguousMatrix, MatrixError, Reading, listed, quoted, skipped
+
+MAX_DEPTH = 8  # of structs and cells inside one another
+MAX_CELLS = 100  # a larger cell array is skipped whole
 
 
 class Variable(NamedTuple):
@@ -13,6 +17,26 @@ class Variable(NamedTuple):
     shape: tuple[int, ...]
     load: Callable[[], Reading]  # only the chosen variable is unpacked and parsed
     doubt: str = ""  # why it is read only if it is chosen by name
+    is_in_cell: bool = False  # such a matrix is meant only if there is no other
+
+
+class Contents:
+    """What a walk through a file has found so far."""
+
+    def __init__(self) -> None:
+        self.variables: list[Variable] = []
+        self.unread: list[str] = []
+
+    def __len__(self) -> int:
+        return len(self.variables) + len(self.unread)
+
+    def add(self, name: str, shape: tuple[int, ...], load: Callable[[], Reading]) -> None:
+        self.variables.append(Variable(name, shape, load, is_in_cell="{" in name))
+        check_variable_count(len(self))
+
+    def skip(self, name: str) -> None:
+        self.unread.append(name)
+        check_variable_count(len(self))
 
 
 def choose(variables: Sequence[Variable], wanted: str | None, *, unread: Sequence[str] = ()) -> Reading:
@@ -33,14 +57,15 @@ def choose(variables: Sequence[Variable], wanted: str | None, *, unread: Sequenc
     reading = by_name[wanted].load()
     notes = [f"Read the variable {quoted(wanted)}."] if by_name[wanted].name else []
     notes += skipped([name for name in by_name if name != wanted] + list(unread))
-    return Reading(reading.matrix, reading.format, (*notes, *reading.notes))
+    return reading.noting(*notes)
 
 
 def _only_candidate(by_name: dict[str, Variable]) -> str:
     if len(by_name) == 1:
         return next(iter(by_name))
     # A scalar beside other variables is a parameter, not a 1×1 matrix.
-    square = [name for name, v in by_name.items() if len(v.shape) == 2 and v.shape[0] == v.shape[1] > 1]
+    square = [name for name, variable in by_name.items() if _is_square(variable.shape)]
+    square = [name for name in square if not by_name[name].is_in_cell] or square
     if not square:
         sizes = [f"{name}: {'×'.join(map(str, v.shape)) or 'scalar'}" for name, v in by_name.items()]
         raise MatrixError(f"No variable is a square matrix ({listed(sizes)}); save one that is.")
@@ -49,6 +74,10 @@ def _only_candidate(by_name: dict[str, Variable]) -> str:
             f"There are {len(square)} square matrices ({listed(square)}); choose one.", square
         )
     return square[0]
+
+
+def _is_square(shape: tuple[int, ...]) -> bool:
+    return len(shape) == 2 and shape[0] == shape[1] > 1
 
 
 def refuse_choice(wanted: str | None) -> None:

@@ -12,6 +12,7 @@ Flat = Callable[[Array], Array]
 
 _KINK = 1e-2  # the share by which the slopes on the two sides may differ for a smooth q
 _SMALL = 1e-2  # an entry below this share of the usual size may need a step of its own size
+_NEARBY = 3e-2  # of each entry's size
 _PROBES = 4
 
 
@@ -65,12 +66,13 @@ class Differences:
     def is_smooth_along_some_directions(self) -> bool:
         return all(self.along(v, self._step).is_smooth for v in self._directions())
 
-    def is_piecewise_linear(self) -> bool:
-        """Whether q is linear to rounding close to x, but not further out."""
-        directions = self._directions()
-        near = max(self._bend(10 * self._step * v) for v in directions)
-        far = max(self._bend(v) for v in directions)
-        return near < 100 * self._eps and far > np.sqrt(self._step)
+    def has_kinks_nearby(self) -> bool:
+        """A smooth q bends in proportion to the square of the step, whether that is tiny or just small."""
+        near, far = (
+            max(self._bend(step * v) for v in self._directions()) / step**2 for step in (self._step, _NEARBY)
+        )
+        is_measurable = far * self._step**2 > 1000 * self._eps
+        return is_measurable and not far / 10 < near < 10 * far
 
     def _bend(self, offset: Array) -> float:
         second = self._q(self._x + offset) + self._q(self._x - offset) - 2 * self._image

@@ -22,8 +22,8 @@ NOT_SMOOTH = (
     "M is their mean, so trust the runs and not the theory."
 )
 PIECEWISE = (
-    "q is not smooth near the fixed point: it is linear only in pieces. "
-    "M describes the last piece, so the theory holds only once a run stays on it."
+    "q is not smooth near the fixed point: it has kinks close by. "
+    "M describes q between them, so the theory holds only once a run stays there."
 )
 FAMILY_OF_POINTS = (
     "q′ has an eigenvalue 1, so this fixed point seems to be one of a family, and the start decides which "
@@ -65,7 +65,7 @@ def from_map(q: Map, x0: ArrayLike) -> Problem:
         notes = list(found.notes)
         if not is_smooth:
             notes.append(NOT_SMOOTH)
-        elif differences.is_piecewise_linear():
+        elif differences.has_kinks_nearby():
             notes.append(PIECEWISE)
     if linear.is_singular:
         notes.append(FAMILY_OF_POINTS)
@@ -81,7 +81,8 @@ def from_map(q: Map, x0: ArrayLike) -> Problem:
 def _scales(x: Array, start: Array) -> Array:
     """The size of each entry of the solution. One that is 0, or has vanished, takes the usual size."""
     sizes = abs(x)
-    has_size = sizes > 1e-10 * abs(start)
+    shrinking = min(sizes.max() / (abs(start).max() or 1.0), 1.0)  # of x as a whole
+    has_size = sizes > 1e-10 * shrinking * abs(start)
     usual = np.median(sizes[has_size]) if has_size.any() else abs(start).max() or 1.0
     return np.where(has_size & (sizes > 1e-13 * usual), sizes, usual)
 

@@ -54,6 +54,7 @@ class Search:
         self._weights: Array | None = None  # of the entries in every norm; None if they are alike
         self._is_positive = avoid_repelling and bool((walk.here.g >= 0).all()) and n > 0
         self._is_drifting = False  # the residual is the same as a step ago, so there is no model
+        self._is_stagnant = False  # the last leap changed nothing, and the same model would only repeat it
         self._before_leap: Point | None = None  # where the last step began, if it was extrapolated
         self._first = walk.here
         self._first_scale = max(norm(walk.here.x) + walk.here.size, 1.0)
@@ -85,10 +86,10 @@ class Search:
 
         longest = self._reach * self._damping * size
         correction = None
-        if proposal is not None and error is not None:
+        if proposal is not None and error is not None and not self._is_stagnant:
             share = min(longest / (norm(proposal.correction) or longest or 1.0), 1.0)
             correction = Correction(error if share == 1 else share * error, proposal.growth, share < 1)
-        elif self._is_drifting and self._method != "fixed-point":
+        elif proposal is None and self._is_drifting and self._method != "fixed-point":
             correction = Correction(self._reach * self._damped(here.f), 1.0, is_limited=True)
 
         new = None if correction is None else self._leap(here, size, correction)
@@ -101,6 +102,7 @@ class Search:
             self._before_leap = None
         walk.step_to(new)
         self._learn(here, new, size)
+        self._is_stagnant = self._is_drifting and correction is not None
         return None
 
     def _leap(self, here: Point, size: float, correction: Correction) -> Point | None:

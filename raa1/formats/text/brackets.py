@@ -22,11 +22,10 @@ _BLOCK_COMMENT = re.compile(r"^ *+[%#]\{ *+$.*?(?:^ *+[%#]\} *+$|\Z)", re.MULTIL
 _CONTINUATION = re.compile(r"\.\.\. *+\n")
 _BRACKET = re.compile(r"[\[\]]")
 _BEFORE = re.compile(
-    r"(?:>>>?)? *+(?:([A-Za-z_][\w.]*+) *+(?::?=|<-) *+)?"
-    r"((?:\w++\.)?(?:array|asarray|matrix|Matrix|tensor|sparse) *+\(\s*+)?"
+    r"(?:>>?>?)? *+(?:(?P<name>[A-Za-z_][\w.]*+) *+(?::?=|<-) *+)?(?P<call>(?:array|matrix)\(\s*+)?"
 )
-_AFTER_CALL = re.compile(r"(?:\s*+,\s*+(?:dtype *= *['\"]?[\w.]++['\"]?|shape=\([\d, ]++\)))*+[\s,]*+\)")
 _END = re.compile(r"[ \t]*+(?:[;,\n]|\Z)")
+_CALL_END = re.compile(r"[\s,]*+\)" + _END.pattern)
 _ROW_GAP = re.compile(r"[\s,;]*+")
 _COMMA_OR_SPACE = re.compile(r"\s*+,\s*+|\s++")
 # The rest of a line such as “Matrix on [0, 1]”: every bracket in it is closed, and holds one row.
@@ -68,8 +67,6 @@ def read_brackets(text: str, wanted: str | None) -> Reading:
     if "%" in text or "#" in text:
         text = _COMMENT.sub("", _BLOCK_COMMENT.sub("", text))
     text = text.replace("{", "[").replace("}", "]")
-    if "]:" in text:  # IPython's prompts
-        text = re.sub(r"(?:In |Out)\[\d+\]:", "", text)
     found: list[tuple[str, list[str]]] = []
     outside: list[str] = []
     script = Script()
@@ -82,15 +79,9 @@ def read_brackets(text: str, wanted: str | None) -> Reading:
         others = list(filter(None, others))
         outside += _skip(others, script)
         rows, end = _rows(text, start)
-        before = _BEFORE.fullmatch(lead)
-        closing = _AFTER_CALL.match(text, end) if before and before[2] else None
-        after = _END.match(text, closing.end() if closing else end)
-        # Skipping a factor or a transpose would give another matrix.
-        if not before or not after or bool(before[2]) != bool(closing):
-            raise not_evaluated(lead + "[…]" + text[end : end + 40].partition("\n")[0])
-        if "array" in (before[2] or "") and text.count("[", start, end) == 1:
+        name, call, position = _around(lead, text, end)
+        if "array" in call and text.count("[", start, end) == 1:
             rows = [" ".join(rows)]  # a vector, however its lines are wrapped
-        name, position = before[1] or "", after.end()
         if others and not name:
             check_line_above(others[-1])
         if found and not (name or found[-1][0] or others) and len(rows) == 1:
@@ -105,6 +96,15 @@ def read_brackets(text: str, wanted: str | None) -> Reading:
         for k, (name, rows) in enumerate(found)
     ]
     return choose(variables, wanted, unread=outside)
+
+
+def _around(lead: str, text: str, end: int) -> tuple[str, str, int]:
+    """The literal's name, the call around it, and where its statement ends. A factor there is refused."""
+    if before := _BEFORE.fullmatch(lead):
+        ending = _CALL_END if before["call"] else _END
+        if after := ending.match(text, end):
+            return before["name"] or "", before["call"] or "", after.end()
+    raise not_evaluated(lead + "[…]" + text[end : end + 40].partition("\n")[0])
 
 
 def _next_literal(text: str, position: int) -> int:
@@ -146,7 +146,8 @@ def _rows(text: str, start: int) -> tuple[list[str], int]:
     rows: list[str] = []
     depth, previous = 0, start
     for bracket in _BRACKET.finditer(text, start):
-        between, previous = text[previous : bracket.start()], bracket.end()
+        between = text[previous : bracket.start()]
+        previous = bracket.end()
         opens = bracket[0] == "["
         if depth == 1 and not opens and not rows:
             return _flat_rows(between), previous

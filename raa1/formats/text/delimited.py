@@ -9,10 +9,10 @@ import re
 from functools import partial
 
 from raa1.formats.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, check_shape, too_large_for_dense
-from raa1.formats.reading import AmbiguousMatrix, Matrix, MatrixError, Reading, quoted, skipped
+from raa1.formats.reading import AmbiguousMatrix, MatrixError, Reading, quoted, skipped
 from raa1.formats.text.code import check_captions, check_line_above
 from raa1.formats.text.numerals import is_entry, is_number, number, parse_row, stacked
-from raa1.formats.text.table import Table, check_not_triplets, sample, split
+from raa1.formats.text.table import Table, sample, split
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECIMALS = {"decimal-point": ".", "decimal-comma": ","}
@@ -44,9 +44,14 @@ def read_delimited(text: str, wanted: str | None) -> Reading:
     shape = len(table.lines), len(table.cells(table.lines[0]))
     if max(shape) > MAX_DENSE_N:
         check_shape(shape)
-    decimal = next((_DECIMALS[c] for c in choices if c in _DECIMALS), None) or _decimal_mark(table, choices)
+    decimal = _decimal_mark(table, choices)
     matrix = stacked([parse_row(table.cells(line), k, decimal) for k, line in enumerate(table.lines, 1)])
-    notes += glue_notes + _mark_notes(table, decimal) + _market_notes(matrix)
+    height, width = matrix.shape
+    if height == width + 1 and all(
+        len(split(line, table.separator)) > table.margin + width for line in table.lines
+    ):
+        raise MatrixError(f"The last column, number {height}, is empty; write 0 for each zero.")
+    notes += glue_notes + _mark_notes(table, decimal)
     return Reading(matrix, f"text separated by {_SEPARATORS[table.separator]}", tuple(notes))
 
 
@@ -71,8 +76,6 @@ def _lines(text: str) -> tuple[list[str], list[str]]:
 
 
 def _check_comments(lines: list[str], comments: list[str]) -> None:
-    for comment in comments[:_MAX_EXTRA_LINES]:  # numpy.savetxt writes its header as a comment
-        check_not_triplets(_PIECE.findall(comment[:100].lstrip("#%/ ")), [])
     row = next(filter(_DIGIT.search, reversed(comments)), None)
     if row and not any(map(_DIGIT.search, lines)):
         raise MatrixError(f"The numbers are all in comments, as in {quoted(row)}; remove the marks.")
@@ -97,19 +100,6 @@ def _part_columns(lines: list[str]) -> list[str]:
     return [f"Took each sign inside {quoted(example)} for the start of a new entry."]
 
 
-def _market_notes(matrix: Matrix) -> list[str]:
-    """The size line “n n 2” and two entries “i j value” are also a valid 3×3 table."""
-    if matrix.shape != (3, 3):
-        return []
-    (n, columns, count), indices = matrix[0], matrix[1:, :2].ravel()
-    if n != columns or count != 2 or not all(k.is_integer() and 1 <= k <= n for k in (n, *indices)):
-        return []
-    return [
-        "Read the rows as a dense 3×3 matrix. If they are a size line and two sparse entries, "
-        "put “%%MatrixMarket matrix coordinate real general” above them."
-    ]
-
-
 def _separator(lines: list[str]) -> str:
     """The separator that leaves most digits inside whole numbers, and then gives the most numbers."""
     starts = [line[:1000] for line in sample(lines)]
@@ -120,15 +110,16 @@ def _separator(lines: list[str]) -> str:
         return sum(c.isdigit() for cell in cells for c in cell), len(cells)
 
     best = max((s for s in _SEPARATORS if s == " " or any(s in row for row in rows)), key=score)
-    if (
-        best == "\t"
-        and score(" ") == score("\t")
-        and len(widths := {len(x.split()) for x in lines[-20:]}) == 1
-    ):
-        is_uneven = len({line.count("\t") for line in lines[-20:]}) > 1
-        if (is_uneven or "\t\t" in lines[-1]) and widths == {len(lines)}:
-            return " "  # these tabs only line up the columns
+    if best == "\t" and score(" ") == score("\t") and _tabs_only_align(lines):
+        return " "
     return best
+
+
+def _tabs_only_align(lines: list[str]) -> bool:
+    """Whether the table is square if a run of tabs counts as one, and not as empty cells."""
+    last = lines[-20:]
+    is_uneven = len({line.count("\t") for line in last}) > 1 or "\t\t" in last[-1]
+    return is_uneven and all(len(line.split()) == len(lines) for line in last)
 
 
 def _is_mostly_numbers(line: str) -> bool:
@@ -146,6 +137,9 @@ def _confirm(choices: list[str], doubt: str) -> None:
 
 def _decimal_mark(table: Table, choices: list[str]) -> str:
     """The first entry that only one convention can read decides. 1,234 and 1.234 do not."""
+    for choice in choices:
+        if choice in _DECIMALS:
+            return _DECIMALS[choice]
     doubtful = None
     for line in table.lines:
         if not _may_hold(table, line, ".") and not _may_hold(table, line, ","):

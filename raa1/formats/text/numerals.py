@@ -8,7 +8,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from raa1.formats.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, MEGABYTE, too_large_for_dense
+from raa1.formats.limits import (
+    MAX_DENSE_N,
+    MAX_ROW_CHARACTERS,
+    MEGABYTE,
+    check_entry_count,
+    too_large_for_dense,
+)
 from raa1.formats.reading import MatrixError, counted, quoted
 
 _UNSIGNED = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?+"
@@ -39,7 +45,8 @@ def number(word: str, decimal: str | None = None) -> float | None:
     if parts := _BARE_EXPONENT.fullmatch(word):
         return float(f"{parts[1]}e{parts[2]}")
     if parts := _FRACTION.fullmatch(word):
-        return _float(parts[1]) / denominator if (denominator := _float(parts[2])) else math.nan
+        denominator = _float(parts[2])
+        return _float(parts[1]) / denominator if denominator else math.nan
     return None
 
 
@@ -130,21 +137,31 @@ def parse_rows(rows: Sequence[str]) -> np.ndarray:
     return stacked([parse_row(row.split(), k) for k, row in enumerate(rows, 1)])
 
 
-def parse_records(text: str, width: int, count: int, *, first_line: int = 1) -> np.ndarray:
-    """Exactly `count` lines of `width` numbers each. Blank lines and % comments may lie between."""
-    pieces, found = [np.empty((0, width))], 0
+def parse_records(text: str, width: int, count: int | None = None, *, first_line: int = 1) -> np.ndarray:
+    """Lines of `width` numbers each, exactly `count` if given. Blank lines and % comments may lie between."""
+    pieces = [np.empty((0, width))]
+    found = 0
     for piece in _pieces(text):
         pieces.append(_parse_piece(piece, width, first_line))
         first_line += piece.count("\n")
         found += len(pieces[-1])
-        if found > count:
-            raise MatrixError(f"There are more entries than the {count:,} declared; correct the size line.")
-    if found < count:
+        if count is None:
+            check_entry_count(found)
+        elif found > count:
+            break
+    if count is not None:
+        check_record_count(found, count)
+    return np.concatenate(pieces)
+
+
+def check_record_count(found: int, declared: int) -> None:
+    if found > declared:
+        raise MatrixError(f"There are more entries than the {declared:,} declared; correct the size line.")
+    if found < declared:
         raise MatrixError(
-            f"The input is truncated: it holds {found:,} of {count:,} declared entries; "
+            f"The input is truncated: it holds {found:,} of {declared:,} declared entries; "
             "save or copy it again."
         )
-    return np.concatenate(pieces)
 
 
 def _pieces(text: str) -> Iterator[str]:

@@ -24,8 +24,10 @@ def read_octave(text: str, wanted: str | None) -> Reading:
     limits.check_variable_count(len(headers))
     variables, unread = [], []
     last_line = text.count("\n", 0, headers[0].start()) + 1
-    for header, end in zip(headers, [*(h.start() for h in headers[1:]), len(text)], strict=True):
-        name, kind, body = header[1].strip(), header[2].strip(), text[header.end() : end]
+    ends = [header.start() for header in headers[1:]] + [len(text)]
+    for header, end in zip(headers, ends, strict=True):
+        name, kind = header[1].strip(), header[2].strip()
+        body = text[header.end() : end]
         sizes = {key: int(value) for key, value in re.findall(r"(\w+): ([0-9]{1,18})\b", header[3])}
         last_line += text.count("\n", header.start(), end)
         if not kind.endswith("matrix"):

@@ -13,7 +13,6 @@ from raa1.formats.entries import from_entries, repeats
 from raa1.formats.reading import AmbiguousMatrix, Matrix, MatrixError, Reading, damaged, quoted, skipped
 from raa1.formats.text.code import check_captions
 from raa1.formats.text.numerals import elided, is_entry, number, parse_records, parse_rows
-from raa1.formats.text.table import check_not_triplets
 from raa1.formats.variables import Variable, choose, refuse_choice
 
 _NAME = re.compile(r"([A-Za-z_][\w.]*+) *+=")
@@ -210,13 +209,10 @@ def read_r(lines: list[str]) -> Reading:
             captions.append(line)
     rows = [int(found[2]) for label in labels[0] if (found := _R_LABEL.fullmatch(label)) and found[2]]
     check_captions(line for line in captions if not line.startswith((">", "+")))  # R's two prompts
-    for line in captions:  # summary() lists a sparse matrix's entries
-        check_not_triplets(line.split(), labels[0])
     matrix = _side_by_side(blocks)
-    in_order = all(
-        seen in ([], list(range(1, size + 1)))
-        for seen, size in zip((rows, columns), matrix.shape, strict=True)
-    )
-    if not in_order or any(block != labels[0] for block in labels):
+    height, width = matrix.shape
+    rows_in_order = not rows or rows == list(range(1, height + 1))
+    columns_in_order = not columns or columns == list(range(1, width + 1))
+    if not rows_in_order or not columns_in_order or any(block != labels[0] for block in labels):
         raise MatrixError("The labels show missing or repeated rows or columns; copy one whole matrix.")
     return Reading(matrix, "R display", (*skipped(captions), _ROUNDED))

@@ -10,17 +10,18 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable
+from typing import NamedTuple
 
 from raa1.formats.reading import MatrixError, quoted
 from raa1.formats.text.numerals import elided, is_entry
 
 _TOTAL = re.compile(r"(?:grand |row |column )?(?:totals?|sums?)", re.IGNORECASE)
-_TRIPLETS = re.compile(
-    r"(?:i j|r c|rows?(?:_?in?d\w*+)? col(?:umn)?s?(?:_?in?d\w*+)?|from to|source target) "
-    r"(?:[vxsw]|a_?ij|val(?:ue)?s?|data|entry|weight)",
-    re.IGNORECASE,
-)
 _LOOSE_SIGN = re.compile(r"[-+—](?: ++[.0-9][-+.,0-9eE]*+)?")
+
+
+class _Count(NamedTuple):
+    entries: int
+    words: int
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -61,8 +62,8 @@ class Table:
 
     def trim_prose(self) -> None:
         """Move the titles, column names and footnotes to `above` and `below`."""
-        counts = Counter(count for count in map(self._count, sample(self.lines)) if count[0])
-        usual = max(counts, key=lambda count: (counts[count] * count[0], count), default=(0, 0))
+        counts = Counter(count for count in map(self._count, sample(self.lines)) if count.entries)
+        usual = max(counts, key=lambda count: (counts[count] * count.entries, count), default=_Count(0, 0))
         while self.lines:
             if self._is_prose(self.lines[0], usual) or self._is_heading(self.lines[0], usual):
                 self.above.append(self.lines.pop(0))
@@ -84,29 +85,31 @@ class Table:
             "write plain numbers with spaces or commas between."
         )
 
-    def _count(self, line: str) -> tuple[int, int]:
-        """The numbers of entries and of words. A long line's first cells stand for the rest."""
+    def _count(self, line: str) -> _Count:
+        """A long line's first cells stand for the rest."""
         cells = [cell for cell in self.cells(line) if cell]
         words = sum(not is_entry(cell) for cell in cells[:50])
-        return (0, words) if words == len(cells[:50]) else (len(cells) - words, words)
+        return _Count(0 if words == len(cells[:50]) else len(cells) - words, words)
 
-    def _is_prose(self, line: str, usual: tuple[int, int]) -> bool:
+    def _is_prose(self, line: str, usual: _Count) -> bool:
         entries, words = self._count(line)
-        is_spare = entries + words != sum(usual) or len(self.lines) > usual[0]
-        return not entries or (words > max(entries, usual[1]) and is_spare)
+        is_spare = entries + words != sum(usual) or len(self.lines) > usual.entries
+        return not entries or (words > max(entries, usual.words) and is_spare)
 
-    def _is_heading(self, line: str, usual: tuple[int, int]) -> bool:
+    def _is_heading(self, line: str, usual: _Count) -> bool:
         """“Table 3” or the size “3 3” looks like a row, but the rows are square without it."""
-        n, cells = usual[0], self.cells(line)
+        n, cells = usual.entries, self.cells(line)
         if cells in ([str(n)], [str(n), str(n)]):
             return len(self.lines) == n + 1 and len(cells) != n
         entries, words = self._count(line)
-        return len(self.lines) > n > entries and words > usual[1] and cells[0][:1].isalpha()
+        return len(self.lines) > n > entries and words > usual.words and cells[0][:1].isalpha()
 
     def trim_labels(self, confirm: Callable[[str], None]) -> list[str]:
         """Skip the labels, and return notes on them. `confirm` raises its question if it is still open."""
         firsts = self._skip_empty_columns()
-        head, width, height = self.cells(self.lines[0]), len(self.cells(self.lines[-1])), len(self.lines)
+        head = self.cells(self.lines[0])
+        width = len(self.cells(self.lines[-1]))
+        height = len(self.lines)
         header = self.cells(self.above[-1]) if self.above else []
         if "..." in firsts or "..." in head:
             raise elided()
@@ -136,17 +139,18 @@ class Table:
             return [self._skip_column()]
         if _counts(head) and len(head) == width == height - 1 > 1:
             # 0, 1, 2 above decimals is how pandas names columns.
-            if head[0] != "0" or is_named or not any(map(self._has_decimals, sample(self.lines))):
+            if head[0] != "0" or is_named or not self._has_decimals():
                 confirm(f"{unsure} row is only numbering")
             return [self._skip_row()]
-        return [
-            f"Read the first {line}, {quoted(', '.join(cells[:20]))}, as entries and not as numbering."
-            for line, cells in (("row", head), ("column", firsts))
-            if len(cells) > 1 and _counts(cells) and any(map(self._has_decimals, sample(self.lines)))
-        ]
+        notes = []
+        for line, cells in ("row", head), ("column", firsts):
+            if len(cells) > 1 and _counts(cells) and self._has_decimals():
+                example = quoted(", ".join(cells[:20]))
+                notes.append(f"Read the first {line}, {example}, as entries and not as numbering.")
+        return notes
 
-    def _has_decimals(self, line: str) -> bool:
-        return any("." in cell or "," in cell for cell in self.cells(line))
+    def _has_decimals(self) -> bool:
+        return any("." in cell or "," in cell for line in sample(self.lines) for cell in self.cells(line))
 
     def _skip_row(self) -> str:
         self.lines.pop(0)
@@ -165,11 +169,10 @@ class Table:
 
 def _check_names(columns: list[str], rows: list[str]) -> None:
     """Refuse a table whose labels say that it is not the matrix as it stands."""
-    for name in columns[-1:] * (len(columns) > 2) + rows[-1:]:
+    last_names = [rows[-1], columns[-1]] if len(columns) > 2 else [rows[-1]]
+    for name in last_names:
         if _TOTAL.fullmatch(name):
             raise MatrixError(f"The table ends in {quoted(name)}, which seems to be sums; remove them.")
-    has_index = len(columns) == 4 and (not columns[0] or _counts(rows) or _are_words(rows))
-    check_not_triplets(columns[1:] if has_index else columns, rows)
     columns = columns[-len(rows) :]
     if columns != rows and all(map(_LOOSE_SIGN.fullmatch, rows)):  # + and - can name two states
         raise MatrixError(
@@ -178,12 +181,6 @@ def _check_names(columns: list[str], rows: list[str]) -> None:
         )
     if columns != rows and sorted(columns) == sorted(rows):
         raise MatrixError("The rows and columns have the same labels in different orders; sort both alike.")
-
-
-def check_not_triplets(columns: list[str], rows: list[str]) -> None:
-    """Three entries listed under “i, j, value” would pass for a 3×3 matrix."""
-    if columns != rows and _TRIPLETS.fullmatch(" ".join(columns)):
-        raise MatrixError("The table lists rows, columns and values; save such a list as Matrix Market.")
 
 
 def _is_corner(cell: str) -> bool:

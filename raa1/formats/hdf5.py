@@ -1,0 +1,120 @@
+"""MATLAB's version 7.3, and plain HDF5 files. Only data inside the file itself is followed."""
+
+from __future__ import annotations
+
+import io
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from raa1.formats import limits
+from raa1.formats.entries import expand_pointers, from_entries
+from raa1.formats.reading import MatrixError, Offer, Reading, blaming_the_file
+from raa1.formats.variables import MAX_CELLS, MAX_DEPTH, Contents, choose
+
+_MATLAB = "MATLAB v7.3 .mat"
+_MATLAB_NUMBERS = ("double", "single", "logical", "int", "uint")  # how the classes' names begin
+_TRANSPOSED = "transposed"
+
+
+def read_hdf5(data: bytes, wanted: str | None) -> Reading:
+    import h5py
+
+    is_matlab = not data.startswith(b"\x89HDF")
+    kind = f"{_MATLAB if is_matlab else 'HDF5'} file"
+    with blaming_the_file(kind, "its contents cannot be read"), h5py.File(io.BytesIO(data), "r") as file:
+        found = Contents()
+        for name, item in _members(file):
+            if not name.startswith("#"):  # MATLAB's own bookkeeping
+                _collect(item, name, found)
+        if is_matlab:
+            return choose(found.variables, wanted, unread=found.unread)
+        return _choose_with_order(found, wanted)
+
+
+def _choose_with_order(found: Contents, wanted: str | None) -> Reading:
+    """HDF5 does not record whether its writer stores a matrix by rows or by columns."""
+    name, _, last = (wanted or "").rpartition(":")
+    if last == _TRANSPOSED:
+        reading = choose(found.variables, name or None, unread=found.unread)
+        return Reading(reading.matrix.T, reading.format, (*reading.notes, "Read the array by columns."))
+    reading = choose(found.variables, wanted, unread=found.unread)
+    choice = f"{wanted}:{_TRANSPOSED}" if wanted else _TRANSPOSED
+    return reading.offering(Offer("If MATLAB, Julia, R or Fortran wrote it, and so by columns", choice))
+
+
+def _members(group: Any) -> list[tuple[str, Any]]:
+    """Links are left out, since one may name any file on this computer."""
+    import h5py
+
+    limits.check_variable_count(len(group))
+    return [(name, group[name]) for name in group if isinstance(group.get(name, getlink=True), h5py.HardLink)]
+
+
+def _collect(item: Any, name: str, found: Contents, depth: int = 1) -> None:
+    import h5py
+
+    matlab_class = item.attrs.get("MATLAB_class", "")
+    if isinstance(matlab_class, bytes):
+        matlab_class = matlab_class.decode("latin-1")
+    before = len(found)
+    if depth > MAX_DEPTH or "MATLAB_empty" in item.attrs:
+        pass
+    elif "MATLAB_sparse" in item.attrs:
+        parts = dict(_members(item))
+        shape = int(item.attrs["MATLAB_sparse"]), parts["jc"].size - 1
+        found.add(name, shape, partial(_load_sparse, parts, shape))
+    elif isinstance(item, h5py.Group):
+        for field, member in _members(item):
+            _collect(member, f"{name}.{field}", found, depth + 1)
+    elif matlab_class == "cell" and item.size <= MAX_CELLS:
+        for number, reference in enumerate(_values(item).ravel(), 1):
+            _collect(item.file[reference], f"{name}{{{number}}}", found, depth + 1)
+    elif matlab_class.startswith(_MATLAB_NUMBERS):
+        found.add(name, item.shape[::-1], partial(_load_by_columns, item))
+    elif not matlab_class and isinstance(item, h5py.Dataset) and item.dtype.kind in "biufc":
+        found.add(name, item.shape or (), partial(_load_by_rows, item))
+    if len(found) == before:
+        found.skip(name)
+
+
+def _values(dataset: Any) -> np.ndarray:
+    if dataset.external or dataset.is_virtual:
+        raise MatrixError("The HDF5 file keeps its entries in other files; save them in the file itself.")
+    for shape in dataset.shape, dataset.chunks or ():  # a chunk is unpacked whole
+        limits.check_unpacked_size(math.prod(shape) * dataset.dtype.itemsize)
+    return dataset[()]
+
+
+def _numbers(dataset: Any) -> np.ndarray:
+    if dataset.dtype.names != ("real", "imag"):
+        limits.check_numeric(dataset.dtype)
+        return limits.real_part(_values(dataset))
+    values = _values(dataset)
+    if values["imag"].any():
+        raise limits.complex_entries()
+    return values["real"]
+
+
+def _load_by_rows(dataset: Any) -> Reading:
+    limits.check_shape(dataset.shape or ())
+    return Reading(_numbers(dataset), "HDF5")
+
+
+def _load_by_columns(dataset: Any) -> Reading:
+    limits.check_shape(dataset.shape[::-1])
+    return Reading(_numbers(dataset).T, _MATLAB)
+
+
+def _load_sparse(parts: dict[str, Any], shape: tuple[int, int]) -> Reading:
+    n = limits.check_shape(shape, is_sparse=True)
+    pointers = _numbers(parts["jc"]).ravel()
+    count = int(pointers[-1])
+    limits.check_entry_count(count)
+    # A matrix of zeros has neither rows nor values.
+    rows = _numbers(parts["ir"]).ravel() if count else np.empty(0)
+    values = _numbers(parts["data"]).ravel() if count else np.empty(0)
+    columns = expand_pointers(pointers, n, len(rows))
+    return Reading(from_entries(n, rows[:count], columns, values[:count], base=0), _MATLAB)
