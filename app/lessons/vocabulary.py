@@ -11,7 +11,6 @@ from raa1 import best_damping, theory
 from raa1.analysis.prediction import count_steps
 from raa1.analysis.report import MISSING, basis, decimals
 from raa1.analysis.trial import count_text
-from raa1.theory.guarantees import rounded_up
 from raa1_app.experiments import cost, experiment
 from raa1_app.experiments.not_applicable import NotApplicable, known_worst
 from raa1_app.experiments.worst_cases import guaranteed, worst_of
@@ -19,13 +18,13 @@ from raa1_app.plots import conjecture_tests, summary
 from raa1_app.plots.components import components, split
 from raa1_app.plots.dependence import current_eps, dependence, spectrum
 from raa1_app.plots.geometry import best_weight, geometry, geometry_with_mix, own_mix
+from raa1_app.plots.glossary import HELP
 from raa1_app.plots.history import history
 from raa1_app.plots.maps import ratio_map, worst_map
 from raa1_app.plots.non_normal import power_norms, pseudospectra
 from raa1_app.plots.polynomial import polynomial
 from raa1_app.plots.recurrence import recurrence
 from raa1_app.plots.restarts import against_restart
-from raa1_app.plots.summary import HELP
 from raa1_app.plots.tuning import damping_map
 from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.nodes import Readout
@@ -173,7 +172,7 @@ NUMBERS = {
     "guarantee": Quantity(
         "Guarantee",
         "No start has a larger ϱ, whether or not M is normal.",
-        lambda s: decimals(rounded_up(guaranteed(s).factor)),
+        lambda s: decimals(guaranteed(s).factor),
         _by_guarantee,
     ),
     "guaranteed-steps": Quantity(

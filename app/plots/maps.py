@@ -234,7 +234,7 @@ def _note(state: State, plane: Plane | None) -> str:
     held = ", ".join(f"{value:.4g}".replace("-", "−") for value in plane.held)
     held = f" Others: {held}." if held else ""
     if _is_sheared(plane):
-        return "Click or drag to set the eigenvalues. On the thin line the start matters, and the worst is shown."
+        return "Click or drag to set the eigenvalues. On the thin line, the start matters."
     if state.marker is not None:
         return f"Click or drag to set the eigenvalues.{held}"
     if plane.is_pair:

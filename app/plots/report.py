@@ -9,7 +9,7 @@ from raa1.analysis.recommendation import RULE, Analysis
 from raa1.analysis.report import basis, measured_range, telling_decimals
 from raa1.analysis.trial import DIGITS, Trial
 from raa1.problems import Problem
-from raa1_app.plots.summary import HELP
+from raa1_app.plots.glossary import HELP
 from raa1_app.rendering.nodes import Readout, Table
 
 STRUCTURES = {

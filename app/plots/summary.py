@@ -11,6 +11,7 @@ from raa1.analysis.report import basis, decimals, telling_decimals
 from raa1.analysis.trial import count_text
 from raa1_app.experiments import experiment
 from raa1_app.experiments.worst_cases import Worst, limit_2x2, worst_of
+from raa1_app.plots.glossary import HELP
 from raa1_app.plots.maps import held_eigenvalues
 from raa1_app.plots.pins import pinned
 from raa1_app.rendering.nodes import Group, Readout
@@ -20,20 +21,6 @@ from raa1_app.state import State
 
 _VISIBLY = 5e-5  # a difference that shows in four decimals
 _FAR = 0.01  # from its limit, for a run that has not settled
-
-HELP = {
-    "Predicted ϱ": "The factor ϱ (curly rho) that the formulas give for this start: what a step of the "
-    "accelerated method multiplies the residual by, in the long run. Smaller is faster.",
-    "Measured ϱ": "What a step multiplied the residual by in the second half of the thick blue run. "
-    "Below 1 it converges.",
-    "Worst case": "The largest ϱ over all starts. If M is not normal, it lies between the slowest run found "
-    "and a bound that no start can exceed in the long run.",
-    "ρ(M)": "The spectral radius ρ (straight rho): the largest size of an eigenvalue of M. "
-    "It is the factor of the plain iteration in the long run.",
-    "Ratio": "The worst case divided by the spectral radius ρ(M). Below 1, acceleration helps.",
-    "Steps, 8 digits": "The steps in which the thick blue run made the residual 10⁸ times smaller. "
-    "With ≈, the run ended sooner, and the count assumes that it keeps its rate.",
-}
 
 
 def terms(state: State) -> dict[str, str]:

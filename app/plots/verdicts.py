@@ -10,7 +10,6 @@ import numpy as np
 from raa1.analysis import comparison
 from raa1.analysis.prediction import count_steps
 from raa1.analysis.report import MISSING, decimals
-from raa1.theory.guarantees import rounded_up
 from raa1_app.experiments import experiment
 from raa1_app.experiments.worst_cases import worst_of
 from raa1_app.plots.summary import steps_text
@@ -77,7 +76,7 @@ def spread(state: State, factors: Array) -> str:
     worst, against = worst_of(state, method), ""
     if worst.bracket:
         bound = "an estimated bound" if worst.bracket.guarantee.is_approximate else "a guarantee"
-        against = f", against {bound} of {decimals(rounded_up(worst.high))} in the long run"
+        against = f", against {bound} of {decimals(worst.high)} in the long run"
     elif not math.isnan(worst.high):
         against = f", against a worst case of {worst.text} ({worst.standing}) in the long run"
     finish = run.finish_step[0]

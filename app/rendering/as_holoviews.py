@@ -37,6 +37,8 @@ def as_holoviews(chart: Chart) -> hv.Overlay:
         in_legend = {"show_legend": isinstance(layer, Series) and layer.legend}
         # The elements carry the frame's options too, because `*` makes a new overlay of them.
         element.opts(backend="bokeh", **(bokeh_frame | in_legend | bokeh))
+        if element.get_dimension(layer.name):  # the Matplotlib backend would label it with that column
+            in_legend = {"show_legend": False}
         element.opts(backend="matplotlib", **(matplotlib_frame | in_legend | matplotlib))
         elements.append(element)
     overlay = hv.Overlay(elements)
@@ -71,6 +73,8 @@ def _dimension(axis: Axis) -> hv.Dimension:
 
 def _styled(layer: Series | Image, chart: Chart) -> _Styled:
     x, y = _dimension(chart.x), _dimension(chart.y)
+    if y.name == x.name or y.label == x.label:  # HoloViews would take them for one
+        y = y.clone(f"{y.name} (up)", label=f"{y.label} ")
     if isinstance(layer, Image):
         return _image(layer, x, y)
     if isinstance(layer, Band):

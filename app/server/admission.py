@@ -16,10 +16,19 @@ class Admission:
         self.visitors: set[WebSocketHandler] = set()
         self.room_sockets: set[WebSocketHandler] = set()
         self._options = options
+        self._has_refused = False
 
     @property
     def is_full(self) -> bool:
         return len(self.visitors) >= self._options.max_visitors
+
+    def note_refusal(self) -> None:
+        """Tell the host, once, why visitors are waiting."""
+        if not self._has_refused:
+            self._has_refused = True
+            print(
+                f"All {self._options.max_visitors} places are taken. --max-visitors makes more.", flush=True
+            )
 
     def trusts(self, origin: str, host: str) -> bool:
         """Whether a page from `origin`, which reached us by the name `host`, is one of ours."""

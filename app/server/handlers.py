@@ -38,6 +38,7 @@ class Dashboard(PlainHandler):
             set_trial_cookie(self)
             self.show_login()
         elif self._admission.is_full:
+            self._admission.note_refusal()
             self.show_full()
         else:
             self._page.send(self, "no-store")
@@ -69,6 +70,7 @@ class Socket(WSHandler):
         if not self._admission.login.knows(self):
             self.set_status(403)
         elif self._admission.is_full:
+            self._admission.note_refusal()
             self.set_status(503)
         else:
             self._admission.visitors.add(self)

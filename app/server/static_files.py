@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+import bokeh
 from tornado.web import HTTPError, RequestHandler
 
 from raa1_app.server.plain_pages import PlainHandler
@@ -58,7 +59,7 @@ class Content:
 
 
 class Files(PlainHandler):
-    """Serves `folders[folder]/path`. Only a library's URL with a hash in it is cached unasked."""
+    """Serves `folders[folder]/path`. Only a library's URL with its version in it is cached unasked."""
 
     def initialize(self, folders: Mapping[str, Path], is_ours: bool = False) -> None:
         self._folders, self._is_ours = folders, is_ours
@@ -70,7 +71,7 @@ class Files(PlainHandler):
             content = _load(file, media_type, file.stat().st_mtime_ns)
         except (KeyError, OSError):
             raise HTTPError(404) from None
-        is_final = not self._is_ours and len(self.get_query_argument("v", "")) >= 32
+        is_final = not self._is_ours and self.get_query_argument("v", "") == bokeh.__version__
         content.send(self, "max-age=31536000, immutable" if is_final else "no-cache")
 
     def head(self, *parts: str) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import panel as pn
 import param
 from panel.viewable import Viewable, Viewer
 
@@ -97,6 +98,11 @@ class Explorer(Viewer):
             width=self.param.width,
             sizing_mode=param.bind(lambda width: "fixed" if width else "stretch_width", self.param.width),
         )
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        if not pn.extension._loaded:  # so that a notebook needs no other line
+            pn.extension(inline=True)
+        return super()._repr_mimebundle_(include, exclude)
 
     def __repr__(self) -> str:
         return f"Explorer(link={self.link!r})"

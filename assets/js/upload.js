@@ -5,10 +5,11 @@ import {visit} from "./visit.js"
 
 const CHUNK = 512 * 1024
 let sending = null // {blob, file, choice}
+let loaded = null
 
 visit.on("frame", (frame) => {
   if (frame.notices.length) visit.channel.drop("upload") // refused part of the way through
-  if (frame.upload?.loaded && sending) visit.during(keep(sending).catch(() => {}))
+  if (frame.upload?.loaded && sending) visit.during(keep((loaded = sending)).catch(() => {}))
 })
 
 async function send(upload) {
@@ -56,7 +57,7 @@ export function matrixInput(node) {
     {},
     h("p", {}, "Drop a matrix file here"),
     h("button.button.primary", {type: "button", onclick: () => picker.click()}, "Choose a file"),
-    h("p.hint", {}, `Matrix Market, .mat, .npy, .npz, CSV or text, up to ${megabytes} MB`),
+    h("p.hint", {}, `Matrix Market, Harwell–Boeing, .mat, .npy, .npz, .xlsx, CSV, text or an archive, up to ${megabytes} MB`),
     picker,
   )
   const id = uniqueId()
@@ -65,7 +66,8 @@ export function matrixInput(node) {
   const [ask, choices] = [h("p"), h("div.row")]
   const question = h("div.question.stack", {hidden: true, role: "alert"}, ask, choices)
   const paste = h("div.field", {}, h("label", {for: id}, "Or paste a matrix"), box, read)
-  const el = h("div.matrix-input", {}, zone, paste, question)
+  const others = h("div.question.row", {hidden: true})
+  const el = h("div.matrix-input", {}, zone, paste, question, others)
 
   // A file dropped beside the zone would otherwise replace the page.
   const listening = new AbortController()
@@ -86,7 +88,12 @@ export function matrixInput(node) {
     question.hidden = false
   }
   visit.on("frame", onFrame, {signal: listening.signal})
-  return {el, update() {}, dispose: () => listening.abort()}
+  function update({alternatives}) {
+    const button = (choice) => h("button.button", {type: "button", onclick: () => offer(loaded.blob, loaded.file, choice)}, choice)
+    others.hidden = !loaded || !alternatives.length
+    others.replaceChildren(h("p", {}, "This can be read in another way too: see the notes. Read it as"), ...alternatives.map(button))
+  }
+  return {el, update, dispose: () => listening.abort()}
 }
 
 // The server keeps nothing, so the browser holds the last matrix that a link could not carry. The

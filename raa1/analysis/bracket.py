@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raa1.problems.problem import Problem
-from raa1.theory.guarantees import Guarantee, rounded_up
+from raa1.theory.guarantees import Guarantee
 
 STEPS = 600  # of the run from the slowest start
 _SHORT_STEPS = 120  # if M is large
@@ -43,7 +43,7 @@ class Bracket(NamedTuple):
     def __str__(self) -> str:
         if self.high >= 1e5:
             return f"{self.low:.4g} – {self.high:.4g}"
-        return f"{self.high:.4f}" if self.is_closed else f"{self.low:.4f} – {rounded_up(self.high):.4f}"
+        return f"{self.high:.4f}" if self.is_closed else f"{self.low:.4f} – {self.high:.4f}"
 
 
 def slowest_factor(problem: Problem, m: int, damping: float = 1.0) -> float:

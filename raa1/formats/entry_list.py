@@ -72,7 +72,7 @@ class EntryList:
         """Whether the reading is worth offering. Most small tables of whole numbers would pass for a list."""
         if self.is_declared or len(self.values) > 5 or self._has_size_line:
             return True
-        is_full = self._share_of_indices_used == 1 and self.values.all()
+        is_full = self._share_of_indices_used == 1 and bool(self.values.all())
         return self._has_no_repeats and (self._has_decimals or is_full or len(self.values) == 5)
 
     @property
@@ -121,7 +121,8 @@ class EntryList:
         return Offer(condition, "+".join([CHOICE, *sorted({*self.options, option})]))
 
     def read(self) -> Reading:
-        notes, offers = skipped(self.captions), []
+        notes = skipped(self.captions)
+        offers: list[Offer] = []
         first = self._first_entry(notes, offers)
         rows, columns, values = self.rows[first:], self.columns[first:], self.values[first:]
         indices = np.concatenate([rows, columns])
@@ -165,8 +166,9 @@ class EntryList:
             return 1
         if self._starts_like_a_size and self.rows[0] == self.columns[0]:
             raise AmbiguousMatrix(
-                f"The first line seems to declare {self.values[0]:,.0f} entries, but {len(self.values) - 1:,} "
-                f"follow, so the list may be truncated; save or copy it again. {keep.note}",
+                f"The first line seems to declare {self.values[0]:,.0f} entries, "
+                f"but {len(self.values) - 1:,} follow, so the list may be truncated; "
+                f"save or copy it again. {keep.note}",
                 [keep.choice],
             )
         if counts_up:
@@ -301,7 +303,7 @@ def _begins_as_a_long_list(body: str, width: int) -> bool:
 
 
 def _by_freedom(records: np.ndarray) -> np.ndarray:
-    """Number Abaqus's pairs of node and freedom from 1. If most have no diagonal entry, they are something else."""
+    """Number Abaqus's pairs of node and freedom from 1, if most of them have a diagonal entry."""
     pairs = records[:, :4].reshape(-1, 2)
     nodes, freedoms = pairs.T
     if not _is_whole(pairs) or freedoms.min() < 1 or np.abs(pairs).max() > 2**31:

@@ -25,7 +25,7 @@ _NUMBERS_PER_VALUE = {"P": 0, "Q": 0, "R": 1, "I": 1, "C": 2}
 
 
 def read_harwell_boeing(text: str, header: re.Match[str]) -> Reading:
-    field, symmetry, assembly = header["type"].upper()
+    field, symmetry, assembly = tuple(header["type"].upper())
     if assembly == "E":
         raise MatrixError(f"The {_KIND} holds element matrices; assemble them, and save the result.")
     height, width, count = map(int, header["size"].split()[:3])

@@ -10,7 +10,8 @@ from raa1.problems.eigensolvers import Array
 
 Flat = Callable[[Array], Array]
 
-_KINK = 1e-2  # the share by which the slopes on the two sides may differ for a smooth q
+_KINK = 1e-2  # the most that the slopes on the two sides of a smooth q differ by
+_CURVED = 1e-5  # a larger share would cost the formula its accuracy
 _SMALL = 1e-2  # an entry below this share of the usual size may need a step of its own size
 _NEARBY = 3e-2  # of each entry's size
 _PROBES = 4
@@ -18,7 +19,11 @@ _PROBES = 4
 
 class Slope(NamedTuple):
     value: Array
-    is_smooth: bool
+    kink: float  # the share by which the slopes on the two sides differ
+
+    @property
+    def is_smooth(self) -> bool:
+        return self.kink <= _KINK
 
 
 class Differences:
@@ -35,23 +40,23 @@ class Differences:
         backward = (self._image - self._q(self._x - step * v)) / step
         value = (forward + backward) / 2
         if not np.isfinite(value).all():
-            return Slope(forward if np.isfinite(forward).all() else backward, is_smooth=False)
+            return Slope(forward if np.isfinite(forward).all() else backward, kink=np.inf)
         gaps = abs(forward - backward) - 100 * self._eps * abs(self._image) / step
         size = max(abs(value / self._scales).max(), abs(v / self._scales).max())
-        return Slope(value, bool((gaps / self._scales).max() <= _KINK * size))
+        return Slope(value, float((gaps / self._scales).max() / size))
 
     def matrix(self) -> Slope:
         """q′, a column at a time."""
         usual = np.median(self._scales)
         columns = []
         for unit, scale in zip(np.eye(len(self._x)), self._scales, strict=True):
-            # A step as small as a small entry loses digits, but a larger one may leave q's domain.
+            # A step as small as a small entry loses digits, but a larger one may be far too large for it.
             column = self.along(unit, self._step * max(scale, _SMALL * usual))
-            if not column.is_smooth and scale < _SMALL * usual:
+            if column.kink > _CURVED and scale < _SMALL * usual:
                 column = self.along(unit, self._step * scale)
             columns.append(column)
         matrix = np.column_stack([column.value for column in columns])
-        return Slope(matrix, all(column.is_smooth for column in columns))
+        return Slope(matrix, max(column.kink for column in columns))
 
     def operator(self) -> LinearOperator:
         """q′, at two calls of q for each product."""

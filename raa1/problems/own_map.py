@@ -48,17 +48,18 @@ def from_map(q: Map, x0: ArrayLike) -> Problem:
         reasons = " ".join([*found.notes, found.status.advice])
         raise InputError(f"No fixed point of q was found in {found.evaluations:,} calls. {reasons}")
     polished = accelerate(q, found.x, rtol=0.0, maxiter=_POLISH_STEPS)
-    best = polished if polished.residual_norms[-1] < found.residual_norms[-1] else found
+    # Against x itself, since a map with a ray of fixed points lets both shrink together.
+    best = min(found, polished, key=lambda end: end.residual_norms[-1] / (np.abs(end.x).max() or 1.0))
 
     flat = RealMap(q, np.asarray(best.x))
     x = flat.first_x
-    scales = _scales(x, flat.flatten(start))
+    scales = _scales(flat, flat.flatten(start))
     differences = Differences(flat.image, x, scales, flat.eps)
     accuracy = 1e3 * flat.eps ** (2 / 3)
     with np.errstate(all="ignore"):
         if len(x) <= LARGEST_MATRIX:
-            M, is_smooth = differences.matrix()
-            linear = _with_matrix(M, accuracy)
+            derivative = differences.matrix()
+            is_smooth, linear = derivative.is_smooth, _with_matrix(derivative.value, accuracy)
         else:
             is_smooth = differences.is_smooth_along_some_directions()
             linear = _with_operator(differences)
@@ -78,13 +79,17 @@ def from_map(q: Map, x0: ArrayLike) -> Problem:
     return problem
 
 
-def _scales(x: Array, start: Array) -> Array:
-    """The size of each entry of the solution. One that is 0, or has vanished, takes the usual size."""
-    sizes = abs(x)
-    shrinking = min(sizes.max() / (abs(start).max() or 1.0), 1.0)  # of x as a whole
-    has_size = sizes > 1e-10 * shrinking * abs(start)
-    usual = np.median(sizes[has_size]) if has_size.any() else abs(start).max() or 1.0
-    return np.where(has_size & (sizes > 1e-13 * usual), sizes, usual)
+def _scales(q: RealMap, start: Array) -> Array:
+    """The size of each entry of the solution. One that is 0 but for rounding takes the usual size.
+
+    A tiny entry that is real keeps its digits when x is nudged, and one that is all rounding does not.
+    """
+    x = q.first_x
+    nudges = np.sqrt(q.eps) * np.random.default_rng(0).uniform(-1, 1, len(x))
+    has_size = abs(q.image(x * (1 + nudges)) - x) < abs(x) / 10
+    if not has_size.any():
+        return np.full(len(x), abs(start).max() or 1.0)
+    return np.where(has_size, abs(x), np.median(abs(x[has_size])))
 
 
 def _with_matrix(M: Array, accuracy: float) -> Problem:

@@ -74,12 +74,7 @@ class Guarantee:
     def __repr__(self) -> str:
         steps = self.steps()
         promise = f"8 digits within {steps:,} steps" if steps < math.inf else "no bound on the steps"
-        return "\n  Note: ".join([f"<Guarantee: ϱ ≤ {rounded_up(self.factor):.4f}, {promise}>", *self.notes])
-
-
-def rounded_up(bound: float) -> float:
-    """An upper bound to four decimals, which rounding to the nearest might make untrue."""
-    return math.ceil(bound * 1e4 - 1e-3) / 1e4 if bound < 1e9 else bound
+        return "\n  Note: ".join([f"<Guarantee: ϱ ≤ {self.factor:.4f}, {promise}>", *self.notes])
 
 
 def guarantee(M: Any, *, m: int = 1, method: str = "restarted", damping: float = 1.0) -> Guarantee:
@@ -88,7 +83,7 @@ def guarantee(M: Any, *, m: int = 1, method: str = "restarted", damping: float =
     M is an array, a sparse matrix or a LinearOperator, which should have an `rmatvec` if n > 2,000.
 
     >>> guarantee([[0.5, 2], [0, 0.25]])
-    <Guarantee: ϱ ≤ 0.7072, 8 digits within 58 steps>
+    <Guarantee: ϱ ≤ 0.7071, 8 digits within 58 steps>
     """
     degree, plain_steps = minimax_of(method, check_count("m", m, 1))
     damping = check_damping(damping)

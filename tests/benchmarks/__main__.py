@@ -3,8 +3,17 @@
 import importlib
 import sys
 
-# `load` is left out: it takes as long as all the others, and has a target of its own.
-USUAL = ("explorer", "start_map", "simulation", "worst_case", "solver")
+# Those with a class of students are left out: they are `make load`.
+USUAL = (
+    "explorer",
+    "start_map",
+    "simulation",
+    "worst_case",
+    "guarantees",
+    "solver",
+    "accelerator",
+    "formats",
+)
 
 
 def main(names):

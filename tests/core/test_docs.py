@@ -20,10 +20,11 @@ MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 # A name may be added here, but never taken away.
 PUBLIC = {
-    "raa1": "Run Solution Status problems read_matrix simulate solve theory worst_case",
-    "raa1.theory": "factor_2x2 factor_closed_form factor_pair steps_for_digits worst_2x2 "
+    "raa1": "Run Solution Status accelerate analyze best_damping guarantee problems read_matrix simulate "
+    "solve theory worst_case",
+    "raa1.theory": "factor_2x2 factor_any_2x2 factor_closed_form factor_pair steps_for_digits worst_2x2 "
     "worst_closed_form worst_skew",
-    "raa1.problems": "Problem build paper",
+    "raa1.problems": "Problem build from_map paper",
 }
 
 
@@ -60,7 +61,8 @@ def test_the_public_names_are_pinned_and_listed(module):
 
 
 def test_the_signatures_are_the_codes():
-    for name in ("simulate", "worst_case", "solve", "problems.build", "problems.paper", "read_matrix"):
+    functions = [name for name in raa1.__all__ if inspect.isfunction(getattr(raa1, name))]
+    for name in (*functions, "problems.build", "problems.from_map", "problems.paper"):
         assert f"raa1.{name}{signature(attrgetter(name)(raa1))}\n" in MANUAL
     for name in raa1.theory.__all__:
         assert f"| `{name}{signature(getattr(raa1.theory, name))}` |" in MANUAL
@@ -73,6 +75,10 @@ def test_every_listed_attribute_exists():
         "solution": raa1.solve(np.cos, 1),
         "problem": raa1.problems.build("symmetric"),
         "Status": raa1.Status,
+        "bound": raa1.guarantee([[0.5]]),
+        "best": raa1.best_damping([0.5]),
+        "answer": raa1.analyze([[0.5]]),
+        "own": raa1.problems.from_map(np.cos, 1),
     }
     listed = re.findall(r"^\| `(\w+)\.(\w+)(\(.*?\))?` \|", MANUAL, re.MULTILINE)
     listed = [entry for entry in listed if entry[0] != "raa1"]
@@ -100,5 +106,5 @@ def test_importing_the_core_loads_no_web_library(tmp_path):
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=tmp_path)
     loaded = set(done.stdout.split())
     assert {"raa1", "numpy", "scipy"} <= loaded
-    unwanted = "raa1_app panel panel_material_ui param bokeh holoviews tornado jinja2 matplotlib pandas"
+    unwanted = "raa1_app panel h5py openpyxl param bokeh holoviews tornado jinja2 matplotlib pandas"
     assert loaded.isdisjoint(unwanted.split())

@@ -10,9 +10,10 @@ import numpy as np
 
 from raa1.analysis.report import basis, decimals
 from raa1_app.experiments import experiment
+from raa1_app.experiments.worst_cases import worst_of
 from raa1_app.plots.history import history
 from raa1_app.plots.paper.figure import setting
-from raa1_app.rendering.chart import Axis, Chart, Dots
+from raa1_app.rendering.chart import Axis, Chart, Dots, level
 from raa1_app.rendering.styles import GREY, INK, Style
 from raa1_app.state import State
 
@@ -31,12 +32,19 @@ def root_factors(family: str, title: str) -> Chart:
     state = setting(family=family)
     radius, worst = experiment.problem(state).spectral_radius, experiment.worst(state)
     assert worst is not None
+    chart, kind = history(state, name=f"runs-{family}"), basis(experiment.is_exact(state))
+    note = (
+        f"{state['starts'] + 1} starts. Dashed: ρ(M) = {decimals(radius)}, worst case {worst_of(state).text}."
+    )
+    if not experiment.is_exact(state):
+        papers = level(f"worst rAA(1) ({kind})", worst.factor, chart.x, Style(INK, "dashed", 1.0))
+        chart = replace(chart, children=(*chart.children, papers))
+        note += f" The paper draws the estimate from the eigenvalues, {decimals(worst.factor)}."
     return replace(
-        history(state, name=f"runs-{family}"),
+        chart,
         title=title,
         y=Axis("measured ϱₖ", 0, math.ceil(11.5 * radius) / 10, symbol="ϱₖ"),
-        note=f"{state['starts'] + 1} starts. Dashed: ρ(M) = {decimals(radius)}, "
-        f"worst case {decimals(worst.factor)} ({basis(experiment.is_exact(state))}).",
+        note=note,
     )
 
 

@@ -52,7 +52,8 @@ _ZERO_IMAGINARY = r"(?<=[\d.]) ?[-+] ?0(?:\.0*+)?(?:e[-+]0++)?(?:im|[ij])\b"
 _SCALAR = r"\b(?:(?:np|numpy)\.(?:float|u?int|longdouble|complex)\d*+|Decimal|mpf)\("
 _OPTION = (
     r"(?:dtype|datatype|device|requires_grad|grad_fn|weak_type|order) *+= *+"
-    r"(?:<\w++>|['\"][\w:]++['\"]|[\w.]++(?:\[\d\])?)|shape=\([\d, ]++\)|storage *+= *+rectangular|shape = \[\]"
+    r"(?:<\w++>|['\"][\w:]++['\"]|[\w.]++(?:\[\d\])?)"
+    r"|shape=\([\d, ]++\)|storage *+= *+rectangular|shape = \[\]"
 )
 _CALL = r"\b(?:\w++\.)?(?:(?:as|Device)?[Aa]rray|(?:as|Immutable(?:Dense)?)?[Mm]atrix|[Tt]ensor|sparse) *+\("
 _MAPLE = r"\bMatrix\( *+(\d{1,9}) *+, *+(\d{1,9}) *+,\s*+"
@@ -61,7 +62,8 @@ _LATEX_NUMBERS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"(?<![\d\\])%.*": "",
     r"\\\\(?:\[[-\d.]++ ?[a-z]{2}\])?": r"\\cr ",  # so that no backslash below is half of a pair
     r"\\(?:begin|end)\{(?:equation|align|displaymath|gather|table|center)\*?\}(?:\[[!a-zH]++\])?": "",
-    r"\\(?:label|tag|h?phantom)\{[^{}]*+\}|\\(?:hline|toprule|midrule|bottomrule|displaystyle|centering)\b": "",
+    r"\\(?:label|tag|h?phantom)\{[^{}]*+\}": "",
+    r"\\(?:hline|toprule|midrule|bottomrule|displaystyle|centering)\b": "",
     r"\\[][(),;:! ]|[$~]": "",
     r"\\(?:mathbf|boldsymbol|bm|mathrm|mathit|text|textbf|num)\{([^{}]*+)\}": r"\1",
     r"\{,\}": ".",

@@ -61,7 +61,14 @@ def test_what_is_unknown_or_infinite_is_null(analyze, tmp_path):
 
 def test_the_text_says_what_was_read_and_what_to_trust(analyze):
     out = " ".join(analyze("My matrix\n0.5 2\n0 0.25")[1].split())
-    for words in ("2×2, 3 nonzeros", "My matrix", "non-normal", "0.2673 (estimate)", "0.7071", "Use rAA(2)"):
+    for words in (
+        "2×2, 3 nonzeros",
+        "My matrix",
+        "non-normal",
+        "0.2673 (runs disagree)",
+        "Worst case 0.7071",
+        "Use rAA(2)",
+    ):
         assert words in out
 
 
@@ -86,7 +93,7 @@ def test_a_variable_is_asked_for_and_then_read(analyze, tmp_path):
         ("0 1\n2 3", ["--splitting", "sor"], "diagonal"),
         ("[0.5]", ["-m", "0"], "from 1 to 10"),
         ("0.5", ["--omega", "0.5"], "needs a splitting"),
-        ("0.5", ["--splitting", "jacobi", "--omega", "nan"], "omega must be"),
+        ("0.5", ["--splitting", "jacobi", "--omega", "nan"], "Weight ω (omega) must be"),
     ],
 )
 def test_a_refusal_is_one_line_on_standard_error(analyze, source, flags, cause):

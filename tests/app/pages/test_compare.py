@@ -65,8 +65,8 @@ def test_the_four_curves_are_the_exact_runs():
 
 def test_the_table_for_the_checked_example():
     page = show()
-    table = page.table("The four methods")
-    assert table["plain"] == ["0.7000", "52", "0.7000 (exact)"]
+    table = page.table("The methods")
+    assert table["plain"] == ["0.7000", "51", "0.7000 (exact)"]
     assert table["rAA(1)"] == ["0.5650", "33", "0.6614 (exact)"]
     assert table["AA(1)"][2] == "no formula"
     sine = (1 - 1.8**2 / (2 * (0.3**2 + 1.5**2))) ** 0.5  # of the angle between r and Ar
@@ -87,7 +87,7 @@ def test_the_dots_at_the_chosen_restart_size_are_the_table(m):
     assert page.layer("against-restart", "your m").x.tolist() == [m, m]
     for name in ("rAA", "AA", "GMRES"):
         dot = page.layer("against-restart", f"{name}(m), measured").y[m - 1]
-        assert page.table("The four methods")[f"{name}({m})"][0] == f"{dot:.4f}"
+        assert page.table("The methods")[f"{name}({m})"][0] == f"{dot:.4f}"
 
 
 def test_small_factors_fill_the_axis_and_stay_on_it():
@@ -101,7 +101,7 @@ def test_the_tortoise_beats_the_hare():
     norms = Shown(compare, hare.state.change({"curve": "norm"})).layer("methods", "GMRES(2)").y
     assert 10 ** norms[-1] == pytest.approx(0.3765, abs=1e-4)
     tortoise = Shown(compare, hare.state.change({"m": 1}))
-    assert tortoise.table("The four methods")["GMRES(1)"][1] == "finished at step 3"
+    assert tortoise.table("The methods")["GMRES(1)"][1] == "3 (finished at step 3)"
 
 
 def test_the_formula_map_follows_the_textbook_formulas():
@@ -153,7 +153,7 @@ def test_the_note_says_whether_the_start_is_on_the_map():
     ("label", "words"),
     [
         ("Symmetric 3×3", f"at most 0.48.*worst case of {0.0576**0.25:.4f} .exact"),
-        ("Sheared 2×2", "median ϱ of 0.7071 .*worst case of 0.2673 .estimate"),
+        ("Sheared 2×2", "median ϱ of 0.7071 .*guarantee of 0.7071"),
         ("Embree's stall", r"GMRES\(1\) .*median ϱ of 0.*finishes at step 3"),
         ("Embree's fractal", r"GMRES\(1\) .*at most 1.0000.*finishes at step 3"),
     ],

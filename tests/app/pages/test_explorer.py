@@ -4,8 +4,9 @@ import pytest
 from raa1.analysis.report import decimals
 from raa1.problems import FAMILIES
 from raa1_app.experiments import experiment
+from raa1_app.experiments.worst_cases import worst_of
 from raa1_app.pages import explorer
-from raa1_app.plots.summary import readouts, sentence, summarise
+from raa1_app.plots.summary import measured, predicted, readouts, sentence
 from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.nodes import Button
 from raa1_app.rendering.prose import steps_needed
@@ -52,29 +53,31 @@ def test_for_a_normal_matrix_the_prediction_is_the_measurement_and_the_map_is_th
     rng = np.random.default_rng(seed)
     state = State().change({"family": rng.choice(["symmetric", "skew", "rotation"]), "m": rng.integers(1, 6)})
     changes = {key: rng.integers(-99, 99) / 100 + 0.005 for key in state.marker_keys if key}
-    state = state.change(changes | {"eps": 10 ** rng.uniform(-2, 2)})
-    numbers, shown = summarise(state), charts(state)
-    assert numbers.measured == pytest.approx(numbers.predicted, abs=1e-8)
+    state = state.change(changes | {"eps": 10 ** rng.uniform(-2, 2), "damping": rng.choice([1, 0.77])})
+    worst, shown = worst_of(state).high, charts(state)
+    assert measured(state) == pytest.approx(predicted(state), abs=1e-8)
     column, row = (round(200 * (value + 1)) for value in state.marker)
-    assert layer(shown["worst-map"], "ϱ").values[row, column] == pytest.approx(numbers.worst, abs=1e-6)
-    assert layer(shown["ratio-map"], "ratio").values[row, column] == pytest.approx(numbers.ratio, abs=1e-6)
-    assert summarise(state.change({"start": "worst"})).measured == pytest.approx(numbers.worst, abs=1e-6)
+    assert layer(shown["worst-map"], "ϱ").values[row, column] == pytest.approx(worst, abs=1e-6)
+    assert layer(shown["ratio-map"], "ratio").values[row, column] == pytest.approx(
+        worst / experiment.problem(state).spectral_radius, abs=1e-6
+    )
+    assert measured(state.change({"start": "worst"})) == pytest.approx(worst, abs=1e-6)
 
 
-def test_the_measured_points_lie_on_the_formula_unless_the_matrix_is_sheared():
+def test_the_measured_points_lie_on_the_formula_with_or_without_a_shear():
     def gap(query, name):
         chart = charts(state_of(query))["against-eps"]
-        return np.abs(layer(chart, "measured").y - layer(chart, name).y[::10]).max()
+        return np.abs(layer(chart, "measured").y - layer(chart, name).y[::10].ravel()).max()
 
     assert gap("m=3", "formula (exact)") < 1e-9
-    assert gap("family=sheared&m1=0.5&m2=0.25", "formula (estimate)") > 0.3
+    assert gap("family=sheared&m1=0.5&m2=0.25", "2×2 formula (the limit)") < 1e-9
 
 
 @pytest.mark.parametrize(
     ("regime", "words"),
     [
         ("No gain", "No gain"),
-        ("Large gain", "gains 8 digits every 32 steps"),  # ϱ² = 0.04275 / 0.1375
+        ("Large gain", "(ϱ\u00a0=\u00a00.5576)"),  # ϱ² = 0.04275 / 0.1375
         ("Rescue", "A rescue"),
         ("rAA diverges", "rAA(1) diverges"),
         ("Exact finish", "finishes exactly"),
@@ -99,13 +102,13 @@ def test_a_factor_just_below_one_keeps_its_telling_digits():
 
 def test_an_eigenvalue_one_is_explained_and_has_no_factor():
     assert sentence(state_of("m2=1")) == experiment.SINGULAR
-    assert decimals(summarise(state_of("m2=1")).measured) == "—"
+    assert decimals(measured(state_of("m2=1"))) == "—"
 
 
 def test_a_start_that_stagnates_has_no_prediction():
     state = state_of("m1=2&m2=0.8&m=2")  # r·Ar = −1 + 0.2 + 0.8 = 0
     assert "stagnates" in sentence(state)
-    assert np.isnan(summarise(state).predicted)
+    assert np.isnan(predicted(state))
 
 
 def test_steps_for_eight_digits():
@@ -116,13 +119,13 @@ def notes(query):
     return {readout.name: readout.note for readout in readouts(state_of(query)).children}
 
 
-def test_an_estimate_says_so_and_owns_up_when_the_run_is_slower():
+def test_each_number_says_how_it_is_known():
     assert notes("")["Worst case"] == "all starts, exact"
     sheared = notes("family=sheared&m1=0.5&m2=0.25&start=worst")
-    assert sheared["Worst case"] == "estimate, too low"
+    assert sheared["Worst case"] == "a run meets the guarantee"
     assert sheared["Measured ϱ"] == "slowest start found"
-    assert sheared["Steps, 8 digits"] == "estimate; plain 27"
-    assert notes("family=embree-stall")["Steps, 8 digits"] == "estimate; plain ≤ 3"
+    assert sheared["Steps, 8 digits"] == "counted; plain takes 30"
+    assert notes("m1=0.99&m2=-0.99")["Steps, 8 digits"].startswith("at this rate; plain takes ≈ 1,83")
 
 
 def test_a_late_finish_gives_the_steps_for_8_digits_too():

@@ -36,9 +36,11 @@ def test_without_a_matrix_it_asks_for_one():
 def test_the_answer_for_the_misleading_matrix():
     state = own("0.5,2;0,0.25")
     readouts = {node.name: node for node in shown(state, Readout)}
-    assert [node.value for node in readouts.values()] == ["0.5000", "0.2673", "0.7071"]
-    assert "estimate, but the runs disagree" in readouts["Worst case"].note
+    assert readouts["ρ(M)"].value == "0.5000"
+    assert readouts["Worst case"].note.startswith("rAA(2)")  # the tiles are about what is recommended
     corner, table = shown(state, Table)
+    assert table.rows[1][2:] == ("≤ 58", "0.7071", "0.7071", "0.2673 (runs disagree)")
+    assert "1.25 times" in words(state)
     assert corner.rows == [["1", "0.5", "2"], ["2", "0", "0.25"]]
     assert table.rows[table.marked][0] == "rAA(2)"
     assert "The link carries this matrix" in words(state)
@@ -60,7 +62,7 @@ def test_an_upload_is_described_and_its_scripts_read_the_file(tmp_path, monkeypa
     (state,) = load_matrix(data, name, None, own("0.5", splitting="sor", omega=1.1))
     for part in (name, "**Title**", "3×3 with 7 nonzeros", "does not carry"):
         assert part in words(state)
-    assert not shown(state, Html)
+    assert not any("Title" in node.html or "<b>" in node.html for node in shown(state, Html))
     for chart in shown(state, Chart):
         check_script(chart, state)
 
@@ -88,6 +90,13 @@ def test_edge_cases_show_no_nan(value):
         check_script(chart, state)
 
 
+def test_a_system_matrix_is_offered_splittings_before_any_count_of_steps():
+    state = own("4,-1,0;-1,4,-1;0,-1,4")
+    first = next(node for node in shown(state, Text) if "sentence" in node.look)
+    assert "choose a splitting" in first.text
+    assert {"splitting": "jacobi", "omega": None} in [button.changes for button in shown(state, Button)]
+
+
 def test_a_refusal_comes_before_anything_is_shown():
     tiny = own(sparse.eye_array(matrix.SLOW_N) * 1e-20, splitting="richardson")
     with pytest.raises(ValueError, match="singular"):
@@ -105,7 +114,7 @@ def test_omega_shows_only_where_it_counts_and_on_a_fitting_scale(splitting):
 def test_the_buttons_take_the_matrix_to_pages_that_work_on_it():
     state = own("2,-1,0;-1,5,-1;0,-1,9", splitting="jacobi")
     targets = [link.read(button.link)[0] for button in shown(state, Button) if button.link]
-    assert [target.page for target in targets] == list(matrix.FURTHER_PAGES)
+    assert [target.page for target in targets] == [*matrix.FURTHER_PAGES, "compare"]
     for target in targets:
         assert target.family_values == state.family_values
     assert shown(targets[0], Readout)[2].value == shown(state, Readout)[1].value  # the worst case
@@ -123,7 +132,7 @@ def test_slow_runs_get_a_log_axis_a_colour_each_and_no_key_for_what_is_not_drawn
     counts = np.concatenate([layer.y for layer in steps.children])
     assert steps.y.scale == "log" and steps.y.low < np.nanmin(counts) <= np.nanmax(counts) < steps.y.high
     assert [layer.name for layer in steps.children if not layer.legend] == [
-        "plain, by ρ(M)",
+        "plain, at the rate ρ(M)",
         "plain, slowest run",
     ]
     assert len({layer.style.color for layer in runs.children if layer.legend}) == 6

@@ -43,12 +43,10 @@ def test_every_script_remakes_its_chart(number):
 
 def test_the_script_check_can_fail():
     chart = figure("4").charts[0]
-    with pytest.raises(AssertionError, match="worst rAA"):
-        check_script(
-            replace(chart, script=chart.script.replace("worst_skew(fine)", "worst_skew(1.001 * fine)"))
-        )
-    with pytest.raises(AssertionError, match="computes nothing"):
-        check_script(replace(chart, script="series = {}"))
+    shifted = tuple(replace(layer, y=1.001 * layer.y) for layer in chart.children)
+    check_script(chart, State("paper"))
+    with pytest.raises(AssertionError, match="Not equal"):
+        check_script(replace(chart, children=shifted), State("paper"))
     script = "import raa1.minimax; from raa1 import run; raa1.theory.worst_eps; raa1.batch; problem._spectrum"
     assert len(private_names(script)) == 5
 

@@ -11,7 +11,7 @@ from matplotlib.image import imread
 from raa1_app import pages
 from raa1_app.rendering import lettering
 from raa1_app.rendering.chart import Axis, Chart, Dots, Handle, Image, Labels, Line
-from raa1_app.rendering.print_figure import compose, render
+from raa1_app.rendering.print_figure import compose, render, render_for_journal
 from raa1_app.rendering.styles import BLUE, FACTOR_SCALE, GREEN, MARKER, ORANGE, ColorScale, Style
 from raa1_app.session import exports
 from raa1_app.state import link
@@ -150,7 +150,7 @@ def test_a_download_is_of_its_kind_and_the_same_each_time(kind, opening):
     drawn = chart(Line("ϱₖ", [0, 1], [0, 1], Style()))
     (file,) = exports.download(drawn, kind)
     assert file["data"].tobytes().startswith(opening)
-    assert file["data"].tobytes() == render([drawn], kind)
+    assert file["data"].tobytes() == render_for_journal(drawn, kind, size="one-column", link="./")
     assert b"/Type3" not in file["data"].tobytes()
 
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from raa1_app.server import options
-from raa1_app.server.login import Door
+from raa1_app.server.admission import Admission
 
 
 @pytest.fixture
@@ -79,8 +79,8 @@ def test_a_bad_value_is_named_with_its_source(read, name, text, wanted):
     ],
 )
 def test_origins(read, origin, host, is_trusted):
-    door = Door(read("--allow-origin", "https://front.example/, second.example:8443"))
-    assert door.trusts(origin, host) is is_trusted
+    admission = Admission(read("--allow-origin", "https://front.example/, second.example:8443"))
+    assert admission.trusts(origin, host) is is_trusted
 
 
 def test_a_busy_port_gets_one_line():

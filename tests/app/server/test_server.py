@@ -191,7 +191,7 @@ def test_heavy_work_spares_the_others_and_ends_when_its_visitor_leaves(server):
             await visitor.join(await visitor.load())
             await visitor.ask(do="open", link=HEAVY)
         with contextlib.closing(await Visitor(server.url).open("?family=two-grid")) as light:
-            assert light.readout("Worst case") == "0.1725"
+            assert light.readout("Worst case") == "0.1725 – 0.2020"
         assert not is_resting()
         for visitor in heavy:
             visitor.close()
@@ -225,7 +225,7 @@ def test_a_wrong_password_is_told_so(guarded, form):
 def test_the_login_keeps_the_link(guarded):
     form = b"password=Kry%CC%81lov+%26+co+"  # a combining accent and a stray space
     answer = fetch(f"{guarded.url}why?m1=0.25&a=1?b", {"X-Forwarded-Proto": "https"}, form)
-    assert (answer.status, answer.headers["Location"]) == (303, "/why?m1=0.25&a=1?b")
+    assert (answer.status, answer.headers["Location"]) == (303, "./why?m1=0.25&a=1?b")
     assert {"HttpOnly", "SameSite=Lax", "Secure"} <= set(answer.headers["Set-Cookie"].split("; "))
     assert worst_case_at(guarded.url, headers=log_in(guarded.url, PASSWORD)) == "0.6614"
 
@@ -282,3 +282,15 @@ def test_a_signal_stops_it_cleanly_in_the_middle_of_work(guarded, number, tmp_pa
         )  # a new password ends old logins
         asyncio.run(scenario(server))
         assert len(server.log().splitlines()) == 1, server.log()
+
+
+def test_a_hubs_prefix_works_whether_or_not_the_proxy_strips_it():
+    prefix = "/user/ada@uni.example/proxy"
+    with serving("--prefix", prefix, env={"RAA1_PASSWORD": "x"}) as server:
+        root, proxied = f"http://127.0.0.1:{server.port}", {"X-Forwarded-For": "127.0.0.1"}
+        for base, location in ((prefix, f"{prefix}/why?m=2"), ("", "./why?m=2")):
+            answer = fetch(f"{root}{base}/why?m=2", proxied, b"password=x")
+            assert (answer.status, answer.headers["Location"]) == (303, location)
+        student = log_in(server.url, "x")
+        for url in (server.url, server.url.replace("@", "%40"), f"{root}/"):
+            assert worst_case_at(url, headers=student | proxied) == "0.6614"

@@ -7,7 +7,7 @@ import pytest
 import scipy.io
 
 from raa1.formats.limits import MAX_FILE_BYTES
-from raa1_app.experiments.script import problem_code
+from raa1_app.experiments.script import chart_script
 from raa1_app.session.uploads import CHUNK_BYTES, Receiver, load_matrix
 from raa1_app.state import State, link
 
@@ -91,7 +91,7 @@ def test_two_variables_are_a_question():
     assert load(data, "two.mat")["choices"] == ["A", "B"]
     state = load(data, "two.mat", "B")
     assert state["matrix"].n == 3
-    assert "read_matrix('two.mat', variable='B')" in problem_code(state)
+    assert "read_matrix('two.mat', variable='B')" in chart_script("history", state)
 
 
 @pytest.mark.parametrize(
@@ -136,9 +136,10 @@ def test_a_hostile_file_name_stays_text(name, kept):
     state = load(b"[0.5]", name)
     assert state.source.file == kept
     assert link.read(link.write(state), state) == (state, [])
-    statements = ast.parse(problem_code(state)).body
-    assert len(statements) == 2
-    assert statements[0].value.keywords[0].value.args[0].value == kept
+    script, usual = (chart_script("history", each) for each in (state, load(b"[0.5]", "M.txt")))
+    assert len(ast.parse(script).body) == len(ast.parse(usual).body)
+    calls = [node for node in ast.walk(ast.parse(script)) if isinstance(node, ast.Call)]
+    assert [call.args[0].value for call in calls if ast.unparse(call.func) == "raa1.read_matrix"] == [kept]
 
 
 def test_only_a_file_is_suspected_of_being_cut_short():

@@ -10,6 +10,7 @@ from raa1_app.jobs.pool import Pool
 from raa1_app.pages.page import Page
 from raa1_app.session import wire
 from raa1_app.session.visit import FAULT, Visit
+from raa1_app.state import State
 
 HEAVY = "?family=two-grid&steps=20000&starts=100&m=10"
 
@@ -72,7 +73,8 @@ def test_a_frame_holds_only_what_changed(browser):
 def test_the_server_enforces_the_bounds(browser, changes):
     browser.ask("open", link="?m2=0.1")
     frame = browser.ask("change", changes=changes)
-    assert next(iter(changes)) in frame["notices"][0]
+    key = next(iter(changes))
+    assert getattr(State().parameters.get(key), "label", key) in frame["notices"][0]
     assert frame["link"] == "./?m2=0.1" and frame["nodes"] == {}
 
 

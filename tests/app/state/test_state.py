@@ -42,7 +42,8 @@ def test_every_reachable_state_survives_its_link(seed):
 def test_a_bad_value_is_named_and_the_others_apply(bad):
     state, notices = link.read(f"?seed=3&{bad}&m2=0.1")
     assert state == read("?seed=3&m2=0.1")
-    assert len(notices) == 1 and bad.split("=")[0] in notices[0]
+    key = bad.split("=")[0]
+    assert len(notices) == 1 and (state.parameters[key].label if key != "who" else key) in notices[0]
 
 
 def test_slips_in_a_link():
@@ -52,7 +53,7 @@ def test_slips_in_a_link():
 
 
 def test_a_change_is_all_or_nothing():
-    with pytest.raises(ValueError, match="m2 must be"):
+    with pytest.raises(ValueError, match="Eigenvalue m₂ must be"):
         State().change({"m1": 0.1, "m2": float("inf")})
 
 

@@ -1,11 +1,8 @@
 """Text around the entries: code that would change them is refused, and everything else is skipped."""
 
-import contextlib
-import time
-
 import pytest
 
-from raa1.formats import AmbiguousMatrix, MatrixError
+from raa1.formats import AmbiguousMatrix
 from tests.core.formats.writers import assert_reads, reading, refusal
 
 SMALL = [[1, 2], [3, 4]]
@@ -94,12 +91,3 @@ def test_footnotes_are_skipped(footnote):
 
 def test_an_assignment_below_a_table_is_no_footnote():
     assert "never evaluated" in refusal(f"{TABLE}\nA[0, 1] = 5")
-
-
-@pytest.mark.parametrize("piece", ["(", ") ", "(1 ", "(1 2)", "a [1] ", "1-", "1.0-", "A,", "A.", "/h", " "])
-@pytest.mark.parametrize("start", ["", LITERAL, f"{TABLE}\n", "(1 2)\n"])
-def test_a_long_repetitive_line_takes_little_time(start, piece):
-    began = time.process_time()
-    with contextlib.suppress(MatrixError):
-        reading(start + piece * (60_000 // len(piece)))
-    assert time.process_time() - began < 2

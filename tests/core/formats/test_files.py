@@ -167,7 +167,7 @@ def mat_declaring(size):
 
 
 TOO_LARGE = {
-    "file": ("20 MB", lambda: bytes(limits.MAX_FILE_BYTES + 1)),
+    "file": ("200 MB", lambda: bytes(limits.MAX_FILE_BYTES + 1)),
     "gzip": ("200 MB", lambda: gzipped(b"", 201)),
     "gzipped header": ("100,000", lambda: gzipped(market("coordinate real general", "100001 100001 9"), 150)),
     "gzipped npy": ("2,000", lambda: gzipped(npy_header(4000), 122)),

@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -61,8 +62,8 @@ def test_values_take_their_normal_form(parameter, value, expected):
     ],
     ids=lambda value: getattr(value, "key", type(value).__name__),
 )
-def test_refusals_name_the_key(parameter, value):
-    with pytest.raises(ValueError, match=f"^{parameter.key} must "):
+def test_refusals_name_the_control(parameter, value):
+    with pytest.raises(ValueError, match=f"^{re.escape(parameter.name)} must "):
         parameter.check(value)
 
 
@@ -92,6 +93,6 @@ def test_any_text_is_read_or_refused_by_name(text):
         try:
             value = parameter.check(text)
         except ValueError as error:
-            assert str(error).startswith(f"{parameter.key} must ")
+            assert str(error).startswith(f"{parameter.name} must ")
         else:
             assert parameter.check(value) == value

@@ -183,7 +183,7 @@ def test_a_longer_draw_of_starts_extends_a_shorter_one():
         (lambda: paper("sheared"), "no problem 'sheared'.*two-grid"),
         (lambda: build("skew", m1=1), "no parameter 'm1'; it has im, eps, extra"),
         (lambda: build("embree-stall", m1=1), "it has none"),
-        (lambda: build("two-grid", grid=15), "grid must be .* in steps of 2"),
+        (lambda: build("two-grid", grid=15), "Grid nₓ must be .* in steps of 2"),
         (lambda: Problem(np.eye(2), "round"), "structure must be"),
     ],
 )

@@ -1,0 +1,15 @@
+"""What each readout means, shown on hover, focus or tap."""
+
+HELP = {
+    "Predicted ϱ": "The factor ϱ (curly rho) that the formulas give for this start: what a step of the "
+    "accelerated method multiplies the residual by, in the long run. Smaller is faster.",
+    "Measured ϱ": "What a step multiplied the residual by in the second half of the thick blue run. "
+    "Below 1 it converges.",
+    "Worst case": "The largest ϱ over all starts. If M is not normal, it lies between the slowest run found "
+    "and a bound that no start can exceed in the long run.",
+    "ρ(M)": "The spectral radius ρ (straight rho): the largest size of an eigenvalue of M. "
+    "It is the factor of the plain iteration in the long run.",
+    "Ratio": "The worst case divided by the spectral radius ρ(M). Below 1, acceleration helps.",
+    "Steps, 8 digits": "The steps in which the thick blue run made the residual 10⁸ times smaller. "
+    "With ≈, the run ended sooner, and the count assumes that it keeps its rate.",
+}

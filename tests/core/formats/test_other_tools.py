@@ -1,0 +1,155 @@
+"""Files as other tools write them."""
+
+import io
+import tarfile
+import zipfile
+from pathlib import Path
+
+import h5py
+import numpy as np
+import openpyxl
+import pytest
+import scipy.io
+from scipy import sparse
+
+import raa1
+from raa1 import formats
+from raa1.formats import limits
+from raa1.formats.reading import MatrixError
+
+FOLDER = Path(__file__).parents[2] / "data/other-tools"
+USUAL = np.array([[4, -1.5, 0, 0], [-1, 5, -2, 0], [0, -0.5, 6, -1], [0.25, 0, -1, 3]])
+SMALL = [[0.5, 0.1], [0, 0.25]]
+OTHERS = {
+    "julia_rational.txt": [[1 / 2, 1 / 4], [1 / 8, 1 / 3]],
+    "skew_diag_array.mtx": [[0, 0.5, -0.25], [-0.5, 0, 0.125], [0.25, -0.125, 0]],
+    "petsc3.m": SMALL,
+    "triplets3.txt": np.loadtxt(FOLDER / "triplets3.txt"),
+    "abaqus_3_springs.mtx": 1000 * np.array([[2, -1, 0], [-1, 2, -1], [0, -1, 1]]),
+    "abaqus.mtx": np.tril(USUAL) + np.tril(USUAL, -1).T,
+}
+
+
+def dense(reading):
+    return reading.matrix.toarray() if sparse.issparse(reading.matrix) else reading.matrix
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("[a-z]*")), ids=lambda path: path.name)
+def test_each_file(path):
+    np.testing.assert_allclose(dense(formats.read_file(path)), OTHERS.get(path.name, USUAL), rtol=1e-12)
+
+
+def test_a_square_list_of_entries_offers_the_other_reading():
+    table = formats.read_file(FOLDER / "triplets3.txt")
+    assert "entry-list" in table.notes[0]
+    assert (
+        dense(formats.read_file(FOLDER / "triplets3.txt", variable=table.alternatives[0])).tolist() == SMALL
+    )
+    assert formats.read_file(FOLDER / "abaqus_3_springs.mtx", variable="as-table").matrix.shape == (5, 5)
+
+
+def random_matrix(seed):
+    random = np.random.default_rng(seed)
+    n = random.integers(4, 9)
+    return np.diag(random.uniform(1, 2, n)) + random.normal(size=(n, n)) * (random.random((n, n)) < 0.4)
+
+
+@pytest.mark.parametrize("header", ["", "i,j,value\n", "row,col,data\n"])
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("seed", range(4))
+def test_lists_of_entries(seed, first, header):
+    A = random_matrix(seed)
+    lines = [f"{i + first},{j + first},{float(A[i, j])!r}\n" for i, j in np.argwhere(A)]
+    np.testing.assert_array_equal(dense(formats.read_text(header + "".join(lines))), A)
+
+
+def harwell_boeing(A):
+    text = io.StringIO()
+    scipy.io.hb_write(text, sparse.csc_matrix(A))
+    return text.getvalue().encode()
+
+
+def workbook(A):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in A.tolist():
+        book.active.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+def hdf5(A):
+    file = io.BytesIO()
+    with h5py.File(file, "w") as store:
+        store["A"] = A
+    return file.getvalue()
+
+
+def zipped(A):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("README.txt", "About this matrix")
+        archive.writestr("data/A.rua", harwell_boeing(A))
+    return file.getvalue()
+
+
+def tarred(A):
+    file, data = io.BytesIO(), harwell_boeing(A)
+    with tarfile.open(fileobj=file, mode="w:gz") as archive:
+        entry = tarfile.TarInfo("A/A.rb")
+        entry.size = len(data)
+        archive.addfile(entry, io.BytesIO(data))
+    return file.getvalue()
+
+
+def latex(A):
+    rows = r" \\ ".join(" & ".join(map(repr, row)) for row in A.tolist())
+    return rf"$A = \begin{{pmatrix}} {rows} \end{{pmatrix}}$".encode()
+
+
+WRITERS = [harwell_boeing, workbook, hdf5, zipped, tarred, latex]
+
+
+@pytest.mark.parametrize("write", WRITERS)
+@pytest.mark.parametrize("seed", range(3))
+def test_what_a_library_writes_is_read_back(seed, write):
+    A = random_matrix(seed)
+    np.testing.assert_allclose(dense(formats.read(write(A))), A, rtol=1e-14)
+
+
+@pytest.mark.parametrize("write", WRITERS)
+def test_a_truncated_file_is_refused(write):
+    data = write(random_matrix(0))
+    for length in (len(data) // 3, 2 * len(data) // 3):
+        with pytest.raises(MatrixError):
+            formats.read(data[:length])
+
+
+def test_an_archive_keeps_the_limit_on_unpacked_size(monkeypatch):
+    data = zipped(np.ones((40, 40)))
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 10_000)
+    with pytest.raises(MatrixError, match="unpacks to more"):
+        formats.read(data)
+
+
+def test_an_empty_last_column_is_named():
+    with pytest.raises(MatrixError, match="empty"):
+        formats.read_text("1,2,\n3,4,\n5,6,\n")
+
+
+def test_the_largest_dense_matrix_can_be_read(tmp_path):
+    np.save(tmp_path / "large.npy", np.ones((limits.MAX_DENSE_N,) * 2))
+    assert raa1.read_matrix(tmp_path / "large.npy").shape == (2000, 2000)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "i,j,v\n1,1,0.5\n2,2,0.25\n1,2,0.1",
+        '"","i","j","x"\n"1",1,1,0.5\n"2",2,2,0.25\n"3",1,2,0.1',
+        "id,row,col,data\n0,1,1,0.5\n1,2,2,0.25\n2,1,2,0.1",
+        "# i j value\n1 1 0.5\n2 2 0.25\n1 2 0.1",
+        '2 x 2 sparse Matrix of class "dgCMatrix"\n  i j x\n1 1 1 0.5\n2 2 2 0.25\n3 1 2 0.1',
+    ],
+)
+def test_a_square_table_headed_as_a_list_is_a_list(text):
+    assert dense(formats.read_text(text)).tolist() == SMALL
