@@ -8,7 +8,7 @@ const GAP = 8 // px
 // A tap or a pointer on these works them, and an explanation would be in the way.
 const CONTROLS = "input, select, textarea, .tool"
 
-const bubble = /** @type {HTMLElement} */ (h("div.explanation", {role: "tooltip", popover: "manual"}))
+const bubble = /** @type {HTMLElement} */ (h("div.bubble", {role: "tooltip", popover: "manual"}))
 /** @type {HTMLElement | null} */
 let explained = null
 let timer = 0

@@ -31,7 +31,7 @@ class Dashboard:
     def __init__(self, browser, url, size=DESKTOP, **options):
         self.url, self.faults = url, []
         self.context = browser.new_context(viewport={"width": size[0], "height": size[1]}, **options)
-        self.context.set_default_timeout(90_000)
+        self.context.set_default_timeout(int(os.environ.get("PATIENCE_MS", 90_000)))
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         self.page.on("console", lambda entry: entry.type == "error" and self.faults.append(entry.text))
@@ -95,7 +95,7 @@ class Dashboard:
     def download(self, chart, label):
         self.chart(chart).get_by_label("Save this plot").click()
         with self.page.expect_download() as download:
-            self.chart(chart).get_by_role("button", name=label).click()
+            self.chart(chart).get_by_role("button", name=label).first.click()
         return download.value
 
     # What a visitor sees

@@ -56,7 +56,7 @@ def test_the_tab_key_reaches_every_control_and_shows_where_it_is(visit):
     controls.evaluate_all(f"all => all.forEach({watch})")
     for _ in range(controls.count()):
         tab.page.keyboard.press("Tab")
-    is_missed = "el => el.checkVisibility() && el.tabIndex >= 0 && !el.outlined"
+    is_missed = "el => el.checkVisibility() && el.tabIndex >= 0 && !el.disabled && !el.outlined"
     missed = f"all => all.filter({is_missed}).map(el => el.outerHTML)"
     assert controls.count() > 30 and controls.evaluate_all(missed) == []
 

@@ -74,8 +74,8 @@ def test_the_four_presets(visit):
     for label, words in [
         ("Symmetric 3×3", "worst case of 0.4899 (exact)"),
         ("Sheared 2×2", "median ϱ of 0.7071"),
-        ("Embree's stall", "0.0000 (estimate); your start finishes at step 3"),
-        ("Embree's fractal", "0.5000 (estimate); your start finishes at step 3"),
+        ("Embree's stall", "in the long run; your start finishes at step 3"),
+        ("Embree's fractal", "a guarantee of 1.0000 in the long run; your start finishes at step 3"),
     ]:
         assert words in tab.press(label).text
         assert tab.chart("start-map").locator(".handle").is_visible()
@@ -96,8 +96,8 @@ def test_a_click_on_either_map_asks_who_wins_there(visit):
 
 def test_the_search_finds_the_counterexample(visit):
     tab = visit("conjectures")
-    assert "finds no excess" in tab.text
-    tab.press("diag(0.1, 0.6, 0.8)")
+    verdict = tab.page.get_by_text("a counterexample, with no rounding error").bounding_box()
+    assert verdict["y"] < tab.page.viewport_size["height"]
     assert tab.readout("Conjectured maximum") == "0.0576"
     assert float(tab.readout("Best of the search")) >= 0.0760
     assert "a counterexample, with no rounding error" in tab.text

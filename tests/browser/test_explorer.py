@@ -96,7 +96,7 @@ def test_family_and_restart_size(visit):
     assert "finishes exactly at step 3" in tab.settle().text
 
     tab.select("family", "two-grid").type("m", 1).press("Worst start")
-    assert (tab.readout("Measured ϱ"), tab.readout("Worst case")) == ("0.1725", "0.1725")
+    assert (tab.readout("Measured ϱ"), tab.readout("Worst case")) == ("0.1725", "0.1725 – 0.2020")
     assert tab.plotted("spectrum", "eigenvalues").max() == pytest.approx(0.350836, abs=1e-6)
 
 
@@ -146,7 +146,7 @@ def test_the_link_restores_the_state_and_back_returns(visit):
 def test_bad_values_are_named_and_lose_nothing(visit):
     tab = visit("?m1=<b>9</b>&m2=0.2?eps=2&theme=mauve")
     assert len(tab.notices) == 2
-    assert "m1 must be a number from -3 to 3, not “<b>9</b>”" in tab.notices[0]
+    assert "Eigenvalue m₁ must be a number from -3 to 3, not “<b>9</b>”" in tab.notices[0]
     assert_shows(tab, 0.7, 0.2, 2)
     tab.type("m2", "99")
     assert "m2 must be" in tab.notices[-1]
@@ -174,3 +174,43 @@ def test_on_a_phone_the_map_and_its_sliders_show_together(visit):
     tab.page.touchscreen.tap(*tab.pixel("worst-map", -0.5, 0.8))
     tab.page.wait_for_url("**/?m1=*")
     assert float(tab.settle().query["m2"]) == pytest.approx(0.8, abs=0.02)
+
+
+def test_a_newcomer_is_told_what_this_is_and_what_each_number_means(visit):
+    tab = visit()
+    assert "Anderson acceleration" in tab.text and "x ← Mx + b" in tab.text
+    tab.page.locator('[data-readout="ρ(M)"]').hover()
+    assert "spectral radius" in tab.page.get_by_role("tooltip").inner_text()
+    assert tab.go("New here? Start with lesson 1").query["lesson"] == "plain-iteration"
+
+
+def test_back_restores_the_problem_that_a_regime_replaced(visit):
+    tab = visit("?family=custom&matrix=0.5,2;0,0.25").press("rAA diverges")
+    assert tab.readout("ρ(M)") == "2.5000"
+    tab.page.go_back()
+    assert tab.settle().readout("Worst case") == "0.7071"
+
+
+def test_best_damping_and_a_pin(visit):
+    tab = visit("?family=eigenvalues&eigenvalues=0.7,-0.5,0.2,0.1&start=worst").press("Pin this setting")
+    assert tab.press("Best β").readout("Measured ϱ") == tab.readout("Worst case") == "0.5345"
+    tab.page.reload()
+    assert "pinned: 0.6614" in tab.settle().text
+    assert tab.plotted("history", "rAA(1), pinned: β = 1")[-1] > 0.65
+    assert "pinned" not in tab.press("Unpin").text
+
+
+def test_a_line_plot_zooms_and_comes_back(visit):
+    tab = visit()
+    before, chart = tab.axes("history"), tab.chart("history")
+    chart.hover()
+    chart.get_by_label("Zoom in").click()
+    assert tab.settle().axes("history")[1] - tab.axes("history")[0] == pytest.approx(60)
+    chart.get_by_label("Reset the zoom").click()
+    assert tab.settle().axes("history") == before and tab.query == {}
+
+
+def test_a_click_on_the_tuning_map_sets_both(visit):
+    tab = visit("compare?tab=tuning&family=symmetric-spread")
+    tab.page.mouse.click(*tab.pixel("tuning", 4, 1.5))
+    assert tab.settle().query["m"] == "4" and float(tab.query["damping"]) == pytest.approx(1.5, abs=0.02)

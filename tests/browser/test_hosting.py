@@ -49,3 +49,19 @@ def test_losing_the_last_place_while_loading_leads_to_the_full_page_and_later_in
         wait_until(lambda: server.visitors == 0)
         late.page.wait_for_selector(".dashboard")  # the full page tries again by itself
         assert late.settle().readout("Worst case") == "0.6614"
+
+
+def test_in_another_sites_frame_the_login_works_or_offers_a_new_tab(browser):
+    with (
+        serving(env={"RAA1_PASSWORD": "krylov"}) as server,
+        contextlib.closing(Dashboard(browser, server.url)) as tab,
+    ):
+        course = f"http://localhost:{server.port}/course"  # another site than 127.0.0.1
+        frame_page = f'<iframe src="{server.url}?m1=0.9" width="1200" height="800"></iframe>'
+        tab.page.route(course, lambda route: route.fulfill(content_type="text/html", body=frame_page))
+        tab.page.goto(course)
+        frame = tab.page.frame_locator("iframe")
+        frame.locator("input[type=password]").fill("krylov")
+        frame.locator("input[type=password]").press("Enter")
+        frame.locator('[data-readout="ρ(M)"]').or_(frame.locator("a[target=_blank]")).first.wait_for()
+        assert frame.locator("input[type=password]").count() == 0

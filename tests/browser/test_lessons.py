@@ -1,19 +1,52 @@
 from raa1_app.lessons.shelf import shelf
-from tests.browser.driver import Dashboard
+from tests.browser.driver import PHONE, Dashboard
 from tests.serving import serving
 
 
-def test_the_arrow_key_opens_every_step(visit):
+def test_a_remote_walks_through_every_step(visit):
     tab = visit().go("Lessons").press("Start lesson 1")
+
+    def forward():
+        tab.page.keyboard.press("PageDown")
+        return tab.settle().text
+
     for lesson in shelf().lessons.values():
         for step in lesson.steps:
             assert tab.page.locator(".story h2").inner_text() == step.title
-            tab.press("Explain").settle()
+            if step.options:
+                tab.page.locator(".dials :is(input, textarea)").first.focus()
+                assert "Try it." in forward()
+            assert "Why." in forward()
             assert tab.charts == [*step.plots, *step.reveal]
             assert tab.page.locator(".math:not(:has(svg)), [data-mjx-error], .notice").count() == 0
-            tab.page.keyboard.press("ArrowRight")
-            tab.settle()
-    assert "Start lesson 8" in tab.text
+            forward()
+    assert "Start lesson 9" in tab.text
+
+
+def test_the_browser_remembers_answers_and_saves_a_record(visit):
+    tab = visit("lessons?lesson=plain-iteration").press("It gets steeper.").press("Explain")
+    assert "Not quite." in tab.open("lessons?lesson=plain-iteration").text
+    tab.open("lessons?lesson=plain-iteration&step=4").page.get_by_label("Your answer").fill("360")
+    assert "Right." in tab.press("Check").text
+    with tab.page.expect_download() as download:
+        tab.page.locator(".record button").first.click()
+    record = download.value.path().read_text(encoding="utf-8")
+    assert "It gets steeper." in record and "360" in record
+
+
+def test_a_visit_to_the_explorer_loses_neither_the_place_nor_the_steps_matrix(visit):
+    tab = (
+        visit("lessons?lesson=plain-iteration&step=2").press("Open in the explorer").select("family", "skew")
+    )
+    tab.go("Lessons")
+    assert tab.query["step"] == "2" and "family" not in tab.query and tab.readout("ρ(M)") == "0.9000"
+
+
+def test_on_a_phone_the_slider_and_the_plot_share_the_screen(visit):
+    tab = visit("lessons?lesson=plain-iteration&answer=1", PHONE)
+    tab.chart("plain").evaluate("el => el.scrollIntoView()")
+    plot, slider = tab.chart("plain").locator(".overlay").bounding_box(), tab.field("m2").bounding_box()
+    assert plot["y"] >= 0 and plot["y"] + plot["height"] <= slider["y"] < PHONE[1]
 
 
 def test_a_student_predicts_tries_and_reads_why(visit):
@@ -34,6 +67,6 @@ def test_a_lecturer_adds_a_folder_with_a_flag(browser, tmp_path):
         f"# Mine\n## First\n- set: m1=0.9\n- plots: plain\nIt is {{{{radius}}}}.\n{parts}"
     )
     with serving("--lessons", tmp_path) as server:
-        tab = Dashboard(browser, server.url).open("lessons").press("Start lesson 9")
+        tab = Dashboard(browser, server.url).open("lessons").press("Start lesson 10")
         assert "It is 0.9000." in tab.text and tab.charts == ["plain"]
         tab.close()

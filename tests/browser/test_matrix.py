@@ -19,10 +19,10 @@ def paste(tab, text):
 
 def test_a_pasted_matrix_is_answered_and_travels_in_the_link(visit):
     tab = paste(visit("matrix"), "0.7 0\n0 -0.5")
-    assert tab.readout("Worst case") == "0.6614"
-    assert tab.plotted("steps-against-m", "worst case (exact)")[0] == 45
+    assert "0.6614 (exact)" in tab.text
+    assert tab.plotted("steps-against-m", "at the worst-case rate (exact)")[0] == 45
     assert tab.query["matrix"] == "0.7,0;0,-0.5"
-    assert tab.press("Explore rAA(1)").readout("Worst case") == "0.6614"
+    assert tab.press("Explore rAA(2)").readout("Worst case") == "0.0000"
     assert visit(tab.page.url.removeprefix(tab.url)).readout("ρ(M)") == "0.7000"
 
 
@@ -67,7 +67,16 @@ def test_a_file_of_several_chunks_is_dropped_and_outlasts_a_reload(visit):
     assert (tab.query["file"], tab.notices) == ("diagonal.csv", [])
 
 
-def test_a_file_over_the_limit_is_refused(visit):
-    tab = upload(visit("matrix"), "huge.csv", bytes(20 * 2**20 + 1))
-    assert "20 MB" in tab.notices[0]
+def test_a_file_over_the_limit_is_refused(visit, tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(200 * 2**20 + 1)
+    tab = visit("matrix")
+    tab.page.get_by_label("Matrix file").set_input_files(tmp_path / "huge.csv")
+    assert "200 MB" in tab.settle().notices[0]
     assert "family" not in tab.query
+
+
+def test_the_other_reading_of_a_square_list_is_one_press_away(visit):
+    tab = paste(visit("matrix"), "1 1 0.5\n2 2 0.25\n1 2 0.1")
+    assert "3×3" in tab.text
+    assert "2×2 with 3 nonzeros" in tab.press("entry-list").text

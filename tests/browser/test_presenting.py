@@ -45,9 +45,9 @@ def test_the_theme_follows_the_system_until_it_is_chosen(visit):
 
 def test_play_sweeps_a_parameter_until_it_is_pressed_again(visit):
     tab = visit("?m1=-0.9")
-    tab.page.get_by_label("Sweep m₁").click()
+    tab.page.get_by_label("Sweep Eigenvalue m₁").click()
     tab.page.wait_for_function("Number(new URLSearchParams(location.search).get('m1')) > -0.7")
-    m1 = float(tab.press("Sweep m₁").query["m1"])
+    m1 = float(tab.press("Sweep Eigenvalue m₁").query["m1"])
     assert tab.readout("ρ(M)") == f"{max(abs(m1), 0.5):.4f}"
     tab.page.wait_for_timeout(300)
     assert float(tab.settle().query["m1"]) == m1
@@ -80,3 +80,25 @@ def test_a_plot_downloads_as_data_figure_and_script(visit, tmp_path):
         assert mark in download.path().read_bytes()[:400]
     tab.download("history", "Python script").save_as(tmp_path / "script.py")
     assert_allclose(runpy.run_path(str(tmp_path / "script.py"))["series"]["rAA(1)"], shown)
+
+
+def test_an_embedded_map_is_alone_and_large_enough(visit):
+    tab = visit("?embed=1&plot=worst-map", (800, 500))
+    assert tab.charts == ["worst-map"] and not tab.page.locator("header").is_visible()
+    assert tab.chart("worst-map").locator(".overlay").bounding_box()["width"] >= 280
+    assert tab.type("m1", 0.3).query["embed"] == "1"
+
+
+def test_a_lessons_maps_are_large_on_a_small_projector(visit):
+    tab = visit("lessons?lesson=worst-case-map&tried=1&present=1", (1024, 768))
+    widths = [
+        tab.chart(name).locator(".overlay").bounding_box()["width"] for name in ("worst-map", "ratio-map")
+    ]
+    assert min(widths) >= 280
+
+
+def test_the_qr_code_gives_away_neither_the_answer_nor_the_projector_mode(visit):
+    tab = visit("lessons?lesson=plain-iteration&present=1").press("It stays the same.").press("Explain")
+    link = tab.press("Share this view").page.locator(".share input:not([type=checkbox])").first.input_value()
+    assert link.endswith("lessons?lesson=plain-iteration")
+    assert "--address" in tab.page.locator(".share").inner_text()

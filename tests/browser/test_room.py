@@ -61,7 +61,7 @@ def test_students_follow_wander_return_and_are_tallied(visit):
     lecturer.type("m1", 0.9)
     shows(first, "ρ(M)", "0.9000")
     assert first.settle().query["answer"] == "1" and "present" not in first.query
-    assert "lesson" not in second.query
+    assert "m1" not in second.query
     second.press("Back to the class")
     shows(second, "ρ(M)", "0.9000")
 
