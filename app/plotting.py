@@ -37,7 +37,7 @@ def plot(
     to a second setting, which is drawn as a ghost.
 
     >>> figure = plot("history", family="two-grid", m=3)
-    >>> [dimension.label for dimension in figure.last.dimensions()]
+    >>> [dimension.label for dimension in figure.get(0).dimensions()]
     ['step k', 'ϱₖ']
     """
     state = _state(problem, settings)

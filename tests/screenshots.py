@@ -1,8 +1,11 @@
 """Take the pictures in docs/images. `make screenshots` runs this."""
 
 import contextlib
+import io
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 from tests.browser.driver import Dashboard, chromium
@@ -10,10 +13,30 @@ from tests.serving import serving
 
 FOLDER = Path(__file__).parents[1] / "docs" / "images"
 LINKS = {
-    "explorer": "?starts=12",
+    "explorer": "?family=two-grid",
     "starts": "compare?family=embree-fractal&tab=starts&method=gmres&plane=-10,10,-10,10&theme=dark",
     "lesson": "lessons?lesson=worst-case-map",
 }
+
+DRAG = [(0.7, -0.5), (0.9, -0.85), (0.92, 0.8), (0.2, 0.75), (0.7, -0.5)]  # the corners of the marker's path
+FRAMES_A_SIDE = 10
+
+
+def record_drag(tab, path):
+    corners = np.array([tab.pixel("worst-map", *point) for point in DRAG])
+    tab.page.mouse.move(*corners[0])
+    tab.page.mouse.down()
+    frames = []
+    for start, end in pairwise(corners):
+        for point in np.linspace(start, end, FRAMES_A_SIDE, endpoint=False):
+            tab.page.mouse.move(*point)
+            picture = Image.open(io.BytesIO(tab.settle().page.screenshot())).convert("RGB")
+            frames.append(picture.resize((1080, 675), Image.Resampling.LANCZOS))
+    # One palette, so that what stays still is stored once.
+    palette = frames[0].quantize(255, Image.Quantize.MAXCOVERAGE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    first.save(path, save_all=True, append_images=rest, duration=130, loop=0, optimize=True)
+
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
@@ -23,3 +46,5 @@ if __name__ == "__main__":
             with contextlib.closing(Dashboard(browser, server.url)) as tab:
                 tab.open(link).page.screenshot(path=path)
             Image.open(path).save(path, optimize=True)
+        with contextlib.closing(Dashboard(browser, server.url)) as tab:
+            record_drag(tab.open("?starts=8"), FOLDER / "drag.gif")

@@ -15,6 +15,8 @@ def field(state: State, key: str) -> Field:
     if key == "family":
         return Menu(*common, value, [(f.name, f.label, f.group) for f in state.families.values()])
     if isinstance(parameter, Number | Integer):
+        if isinstance(value, float) and value == parameter.default:  # some come from random draws
+            value = float(f"{value:.6g}")
         low, high, step, whole = parameter.low, parameter.high, parameter.step, isinstance(parameter, Integer)
         return Slider(
             *common, value, low, high, step, parameter.log, whole, _ticks(key), _sweep(parameter, value)

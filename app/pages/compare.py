@@ -194,7 +194,7 @@ def _now_and_then(charts: Iterator[Chart]) -> Iterator[Chart]:
 def _tuning(state: State) -> Iterator[list[Node] | Progress]:
     def page(chart: Chart, *others: Node) -> list[Node]:
         plots = Group(
-            [panel("tuning", [chart], TUNING_TEXT), *others], "grid" if has_weight else "stack tall", "plots"
+            [panel("tuning", [chart], TUNING_TEXT), *others], "grid" if has_weight else "stack", "plots"
         )
         return [headline(verdicts.best_tuning(chart)), plots, CAVEAT]
 

@@ -19,8 +19,9 @@ from raa1_app.state import Detail, State
 
 # Without $ mathematics, which would hold up the first picture.
 WELCOME = (
-    "**Anderson acceleration** speeds up the iteration *x* ← *Mx* + *b* by mixing its last iterates. "
-    "See how much, and why. [New here? Start with lesson 1](lessons?lesson=plain-iteration)"
+    "**Anderson acceleration** speeds up the iteration *x*&nbsp;←&nbsp;*Mx*&nbsp;+&nbsp;*b* "
+    "by mixing its last iterates. "
+    "[New here? Start with lesson 1](lessons?lesson=plain-iteration)"
 )
 
 # Each is (m₁, m₂), and what to look for.

@@ -87,7 +87,9 @@ def _ghosts(state: State, methods: Sequence[str], as_norms: bool) -> list[Line]:
     ghosts = []
     for method in methods:
         k, curves = _curves(experiment.run(other, method), as_norms)
-        label = f"{method_name(method, other['m'])}, {pin_label(state)}"
+        label = (
+            f"{method_name(method, other['m'])}, {pin_label(state) if method == methods[-1] else 'pinned'}"
+        )
         ghosts.append(Line(label, k, curves[0], method_style(method).ghost()))
     return ghosts
 

@@ -11,7 +11,6 @@ import numpy as np
 from raa1 import theory
 from raa1.analysis.planes import Plane
 from raa1_app.experiments import experiment
-from raa1_app.plots.pins import pin_label
 from raa1_app.rendering.chart import (
     Array,
     Axis,
@@ -195,7 +194,7 @@ def _marks(state: State, is_real: bool) -> list[Series]:
     if state.marker is not None:
         other = state.pinned
         if other is not None and other.marker is not None and other.marker_keys == state.marker_keys:
-            marks.append(Dots(pin_label(state), *other.marker, replace(_DOTS, size=11, marker="square")))
+            marks.append(Dots("pinned", *other.marker, replace(_DOTS, size=11, marker="square")))
         x, y = state.marker
         if not is_real:
             marks.append(Dots("conjugate", x, -y, replace(MARKER, size=12, marker="diamond")))

@@ -109,9 +109,9 @@ export class Figure {
     this.#layers = new Map(layers.map(([path, node]) => [path, known.get(path) ?? makeLayer(node.type)]))
     for (const [path, node] of layers) {
       const layer = this.#layers.get(path)
+      layer.restyle(node.style ?? node.scale, node.categories, look) // first: an image is coloured when its data comes
       if (layer.node !== node) layer.renderer.data_source.data = columns(node, axes)
       layer.node = node
-      layer.restyle(node.style ?? node.scale, node.categories, look)
     }
     const renderers = [...this.#layers.values()].map((layer) => layer.renderer)
     if (String(renderers.map((r) => r.id)) !== String(this.plot.renderers.map((r) => r.id))) {

@@ -18,7 +18,6 @@ _ROUNDING = 1e-14
 # If T turns by a rational multiple of π, the directions repeat. For rational entries that happens only
 # when tr² T / det T is one of these keys (Niven's theorem), and the value is the number of directions.
 _PERIODS = {0: 2, 1: 3, 2: 4, 3: 6}
-_J = np.array([[0.0, -1.0], [1.0, 0.0]])
 
 
 @np.errstate(all="ignore")
@@ -32,20 +31,22 @@ def factor_any_2x2(M: ArrayLike) -> Values:
     if matrices.shape[-2:] != (2, 2):
         raise InputError(f"M must have the shape (..., 2, 2), not {matrices.shape}.")
     shape = matrices.shape[:-2]
-    matrices = matrices.reshape(-1, 2, 2)
-    A = np.eye(2) - matrices
-    T = matrices @ _J @ A
-    (a, b), (c, d) = matrices.transpose(1, 2, 0)
+    # With the many matrices along the last axis, each operation below is one pass through memory.
+    matrices = np.ascontiguousarray(matrices.reshape(-1, 2, 2).transpose(1, 2, 0))
+    (a, b), (c, d) = matrices
+    A = np.eye(2)[..., None] - matrices
+    JA = np.array([-A[1], A[0]])
+    T = np.einsum("ijn,jkn->ikn", matrices, JA)
 
     # These two come from the entries of M, since forming them from T would cancel.
     det_A = (1 - a) * (1 - d) - b * c
     det = (a * d - b * c) * det_A
-    trace = np.copysign((1 - a - d) * (b - c), T[:, 0, 0] + T[:, 1, 1])
+    trace = np.copysign((1 - a - d) * (b - c), T[0, 0] + T[1, 1])
     value = (trace + np.where(trace < 0, -1, 1) * np.sqrt(trace**2 - 4 * det + 0j)) / 2  # the larger one
     v = _eigenvector(T, value)
 
     # Along r = Re(v e^(iθ)), a quadratic form is a mean plus a wave in 2θ.
-    above, below = _mean_and_wave(_J @ A, v), _mean_and_wave(A.transpose(0, 2, 1) @ A, v)
+    above, below = _mean_and_wave(JA, v), _mean_and_wave(np.einsum("jin,jkn->ikn", A, A), v)
     rotates = value.imag != 0
     c_mean = np.where(rotates, _geometric_mean(*above) / _geometric_mean(*below), abs(above[0] / below[0]))
     for ratio, period in _PERIODS.items():
@@ -55,34 +56,35 @@ def factor_any_2x2(M: ArrayLike) -> Values:
     factor = np.where(value == 0, 0.0, np.sqrt(abs(value) * c_mean))
     factor[a * d == b * c] = 0.0  # the first step leaves an eigenvector, which the next cycle removes
 
-    symmetric = abs(b - c) <= _ROUNDING * abs(matrices).max(axis=(1, 2))
+    symmetric = abs(b - c) <= _ROUNDING * abs(matrices).max(axis=(0, 1))
     if symmetric.any():
-        factor[symmetric] = worst_2x2(*np.linalg.eigvalsh(matrices[symmetric]).T)
+        factor[symmetric] = worst_2x2(*np.linalg.eigvalsh(matrices[..., symmetric].T).T)
     return np.where(det_A == 0, np.nan, factor).reshape(shape)[()]
 
 
 def _eigenvector(T: np.ndarray, value: np.ndarray) -> np.ndarray:
     """Each row of T − λI gives one. The longer is the more accurate."""
-    first = np.stack([T[:, 0, 1], value - T[:, 0, 0]], axis=-1)
-    second = np.stack([value - T[:, 1, 1], T[:, 1, 0]], axis=-1)
-    lengths = np.linalg.norm([first, second], axis=-1, keepdims=True)
-    return np.where(lengths[0] >= lengths[1], first / lengths[0], second / lengths[1])
+    first, second = np.array([T[0, 1], value - T[0, 0]]), np.array([value - T[1, 1], T[1, 0]])
+    sizes = abs(first).sum(axis=0), abs(second).sum(axis=0)
+    return np.where(sizes[0] >= sizes[1], first, second) * (1 / np.maximum(*sizes))
 
 
 def _mean_and_wave(Q: np.ndarray, v: np.ndarray) -> np.ndarray:
     """(a, w) with 2 rᵀQr = a + Re(w e^(2iθ))."""
-    Qv = (Q * v[:, None, :]).sum(axis=-1)
-    return np.array([(v.conj() * Qv).sum(axis=-1).real, (v * Qv).sum(axis=-1)])
+    Qv = Q[:, 0] * v[0] + Q[:, 1] * v[1]
+    return np.array([(v.conj() * Qv).real.sum(axis=0), (v * Qv).sum(axis=0)])
 
 
 def _roots(mean: np.ndarray, wave: np.ndarray) -> np.ndarray:
-    """(a ± √(a² − |w|²))/2. The larger in modulus is the geometric mean of |a + Re(w e^(iψ))|."""
+    """(a ± √(a² − |w|²))/2."""
     root = np.sqrt(mean**2 - abs(wave) ** 2)
     return np.array([mean + root, mean - root]) / 2
 
 
 def _geometric_mean(mean: np.ndarray, wave: np.ndarray) -> np.ndarray:
-    return abs(_roots(mean, wave)).max(axis=0)
+    """That of |a + Re(w e^(iψ))| over all ψ: the larger modulus of the two `_roots`."""
+    a, size = abs(mean.real), abs(wave)
+    return np.where(a >= size, a + np.sqrt(a**2 - size**2), size) / 2
 
 
 def _worst_orbit(above: np.ndarray, below: np.ndarray, period: int) -> np.ndarray:

@@ -4,7 +4,8 @@ from tests.browser.driver import DESKTOP, Dashboard, chromium
 from tests.serving import serving
 
 
-@pytest.fixture(scope="package")
+# Playwright keeps an event loop running, and the next file on this worker may want to start its own.
+@pytest.fixture(scope="module")
 def browser():
     with chromium() as browser:
         yield browser

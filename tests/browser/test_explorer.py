@@ -149,7 +149,7 @@ def test_bad_values_are_named_and_lose_nothing(visit):
     assert "Eigenvalue m₁ must be a number from -3 to 3, not “<b>9</b>”" in tab.notices[0]
     assert_shows(tab, 0.7, 0.2, 2)
     tab.type("m2", "99")
-    assert "m2 must be" in tab.notices[-1]
+    assert "m₂ must be" in tab.notices[-1]
     assert tab.field("m2").locator("input").first.input_value() == "0.2"
     assert_shows(tab, 0.7, 0.2, 2)
     assert "singular" in tab.type("m1", 1).text
@@ -178,7 +178,7 @@ def test_on_a_phone_the_map_and_its_sliders_show_together(visit):
 
 def test_a_newcomer_is_told_what_this_is_and_what_each_number_means(visit):
     tab = visit()
-    assert "Anderson acceleration" in tab.text and "x ← Mx + b" in tab.text
+    assert "Anderson acceleration" in tab.text and "x ← Mx + b" in " ".join(tab.text.split())
     tab.page.locator('[data-readout="ρ(M)"]').hover()
     assert "spectral radius" in tab.page.get_by_role("tooltip").inner_text()
     assert tab.go("New here? Start with lesson 1").query["lesson"] == "plain-iteration"

@@ -1,6 +1,9 @@
 """What a student sees of the lab server: the login, a restart, and a full house."""
 
 import contextlib
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 from playwright.sync_api import expect
 
@@ -51,17 +54,27 @@ def test_losing_the_last_place_while_loading_leads_to_the_full_page_and_later_in
         assert late.settle().readout("Worst case") == "0.6614"
 
 
-def test_in_another_sites_frame_the_login_works_or_offers_a_new_tab(browser):
+@contextlib.contextmanager
+def course_page(folder, html):
+    """On localhost, which is another site than 127.0.0.1."""
+    (folder / "index.html").write_text(html)
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)) as site:
+        threading.Thread(target=site.serve_forever, daemon=True).start()
+        yield f"http://localhost:{site.server_port}/"
+        site.shutdown()
+
+
+def test_in_another_sites_frame_the_login_works_or_offers_a_new_tab(browser, tmp_path):
     with (
         serving(env={"RAA1_PASSWORD": "krylov"}) as server,
+        course_page(
+            tmp_path, f'<iframe src="{server.url}?m1=0.9" width="1200" height="800"></iframe>'
+        ) as course,
         contextlib.closing(Dashboard(browser, server.url)) as tab,
     ):
-        course = f"http://localhost:{server.port}/course"  # another site than 127.0.0.1
-        frame_page = f'<iframe src="{server.url}?m1=0.9" width="1200" height="800"></iframe>'
-        tab.page.route(course, lambda route: route.fulfill(content_type="text/html", body=frame_page))
         tab.page.goto(course)
         frame = tab.page.frame_locator("iframe")
         frame.locator("input[type=password]").fill("krylov")
         frame.locator("input[type=password]").press("Enter")
-        frame.locator('[data-readout="ρ(M)"]').or_(frame.locator("a[target=_blank]")).first.wait_for()
-        assert frame.locator("input[type=password]").count() == 0
+        frame.locator('[data-readout="ρ(M)"]').or_(frame.get_by_role("link", name="new tab")).first.wait_for()
+        expect(frame.locator("input[type=password]")).to_have_count(0)

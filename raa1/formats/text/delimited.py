@@ -40,7 +40,12 @@ def read_delimited(text: str, wanted: str | None) -> Reading:
     check_captions(prose)
     if table.above:
         check_line_above(prose[len(table.above) - 1])
-    notes = [*skipped(comments + prose), *table.trim_labels(partial(_confirm, choices))]
+    try:
+        notes = [*skipped(comments + prose), *table.trim_labels(partial(_confirm, choices))]
+    except AmbiguousMatrix as doubt:
+        if all(line.endswith(table.separator) for line in table.lines) and table.separator != " ":
+            raise AmbiguousMatrix(f"The last column is empty. {doubt}", doubt.choices) from None
+        raise
     shape = len(table.lines), len(table.cells(table.lines[0]))
     if max(shape) > MAX_DENSE_N:
         check_shape(shape)

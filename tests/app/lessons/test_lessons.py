@@ -100,7 +100,7 @@ def near(a, b, tolerance=5e-4):
         ("anderson-step", 3, lambda n: n("measured: eps=3") == n("predicted: eps=3") != n("measured")),
         ("the-start", 1, lambda n: n("plain: eps=100") == n("plain") and n("measured: eps=100") < 0.1),
         ("the-start", 2, lambda n: n("worst-eps") < 1 and near(n("worst-eps") ** 2, 0.15 / 1.05)),
-        ("the-start", 3, lambda n: n("survivors") == 2 < max(n(f"survivors: seed={s}") for s in range(12))),
+        ("the-start", 3, lambda n: {n(f"survivors: seed={s}") for s in range(12)} == {2}),
         ("worst-case-map", 1, lambda n: n("ratio: m2=-0.8") == 1),
         (
             "worst-case-map",

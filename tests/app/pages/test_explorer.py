@@ -124,7 +124,7 @@ def test_each_number_says_how_it_is_known():
     sheared = notes("family=sheared&m1=0.5&m2=0.25&start=worst")
     assert sheared["Worst case"] == "a run meets the guarantee"
     assert sheared["Measured ϱ"] == "slowest start found"
-    assert sheared["Steps, 8 digits"] == "counted; plain takes 30"
+    assert notes("family=sheared&m1=0.5&m2=0.25")["Steps, 8 digits"] == "counted; plain takes 30"
     assert notes("m1=0.99&m2=-0.99")["Steps, 8 digits"].startswith("at this rate; plain takes ≈ 1,83")
 
 

@@ -42,8 +42,9 @@ def test_the_worst_start_lands_on_the_line_of_the_best_damping():
 
 
 def test_the_plot_against_m_has_what_the_slider_gives():
-    line = Shown(compare.PAGE, "steps=60").layer("against-restart", "worst rAA(m) (exact)")
-    assert f"{line.y[2]:.4f}" == Shown(explorer.PAGE, "m=3").readouts["Worst case"] == "0.4623"
+    shown, there = Shown(compare.PAGE, ""), Shown(explorer.PAGE, "m=3").readouts
+    assert f"{shown.layer('against-restart', 'worst rAA(m) (exact)').y[2]:.4f}" == there["Worst case"]
+    assert f"{shown.layer('against-restart', 'rAA(m), measured').y[2]:.4f}" == there["Measured ϱ"] == "0.4623"
 
 
 def half_steps(batch, u, m):

@@ -45,7 +45,7 @@ def test_offset_0_begins_afresh():
 
 
 def test_a_declared_size_over_the_limit_is_refused_at_once():
-    with pytest.raises(ValueError, match="20 MB"):
+    with pytest.raises(ValueError, match="200 MB"):
         Receiver().add(chunk(0, MAX_FILE_BYTES + 1, b"1"))
 
 
