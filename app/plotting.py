@@ -45,7 +45,7 @@ def plot(
         if not isinstance(pin, Mapping):
             raise InputError(f"pin must be a dict of settings, such as {{'m': 2}}, not {pin!r}.")
         state = state.with_pin(state.change(pin))
-    chart = _named(name, state) if page is None else _on_page(name, replace(state, page=_route(page)))
+    chart = _named(name, state) if page is None else _on_page(name, replace(state, page=pages.route_of(page)))
     return as_holoviews(tightened(chart))
 
 
@@ -55,13 +55,6 @@ def _state(problem: Any, settings: Mapping[str, Any]) -> State:
     if problem is not None:
         return State().change({"family": "custom", "matrix": problem, **settings})
     return State().change(settings)
-
-
-def _route(page: str) -> str:
-    routes = {route or "explorer": route for route in pages.PAGES}
-    if not isinstance(page, str) or page not in routes:
-        raise InputError(f"page must be one of {', '.join(routes)}, not {page!r}.")
-    return routes[page]
 
 
 def _named(name: str, state: State) -> Chart:

@@ -35,12 +35,12 @@ def attempt(plot: Callable[[State], Node], state: State) -> Node:
     """The plot, or why there is none."""
     try:
         return plot(state)
-    except NotApplicable as obstacle:
-        return in_its_place(obstacle)
+    except NotApplicable as reason:
+        return in_its_place(reason)
 
 
-def in_its_place(obstacle: NotApplicable) -> Group:
-    return Group([Text(str(obstacle)), Group([obstacle.way_out], "row")], "card vacant", "obstacle")
+def in_its_place(reason: NotApplicable) -> Group:
+    return Group([Text(str(reason)), Group([reason.way_out], "row")], "card vacant", "reason")
 
 
 def examples(state: State, choices: Examples, *others: Node) -> Group:

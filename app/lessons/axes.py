@@ -8,39 +8,28 @@ from functools import lru_cache
 from raa1.errors import InputError
 from raa1_app.lessons.lesson import Step
 from raa1_app.lessons.vocabulary import PLOTS
-from raa1_app.rendering.chart import Axis, Chart, Image
+from raa1_app.rendering.chart import Chart
+from raa1_app.rendering.fitting import with_axes_of
 from raa1_app.state import State
 
 
 def can_hold(chart: Chart) -> bool:
     """An image is computed for its own axes, and a map's already hold still while its marker is in view."""
-    return not any(isinstance(layer, Image) for layer in chart.children)
+    return not chart.images
 
 
 def held(chart: Chart, plot: str, step: Step) -> Chart:
     """The chart on axes that have room for the step's own setting, and for those that its text names."""
     if not can_hold(chart):
         return chart
-    frames = [frame for setting in (step.setting, *step.room_for) if (frame := _frame(plot, setting))]
-    return replace(
-        chart,
-        x=_spanning(chart.x, [x for x, _ in frames]),
-        y=_spanning(chart.y, [y for _, y in frames]),
-    )
+    references = [_reference(plot, setting) for setting in (step.setting, *step.room_for)]
+    return with_axes_of(chart, [reference for reference in references if reference is not None])
 
 
 @lru_cache(maxsize=512)
-def _frame(plot: str, setting: State) -> tuple[Axis, Axis] | None:
+def _reference(plot: str, setting: State) -> Chart | None:
+    """Only its axes are kept."""
     try:
-        chart = PLOTS[plot](setting)
+        return replace(PLOTS[plot](setting), children=())
     except InputError:  # no such plot at this setting, so it needs no room
         return None
-    return chart.x, chart.y
-
-
-def _spanning(axis: Axis, others: list[Axis]) -> Axis:
-    """If a control has changed what the axis measures, it keeps its own ends."""
-    alike = [other for other in others if (other.label, other.scale) == (axis.label, axis.scale)]
-    if not alike:
-        return axis
-    return replace(axis, low=min(other.low for other in alike), high=max(other.high for other in alike))

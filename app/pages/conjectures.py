@@ -127,8 +127,8 @@ def content(state: State) -> Iterator[Node | Progress]:
         conjecture_tests.samples(state)
         yield Progress(0.8, "Checking in rational arithmetic")
         sentence, findings = _sentence(state), _findings(state)
-    except NotApplicable as obstacle:
-        sentence, findings = str(obstacle), [Group([obstacle.way_out], "row", "way out")]
+    except NotApplicable as reason:
+        sentence, findings = str(reason), [Group([reason.way_out], "row", "way out")]
     yield Progress(0.9, "Following the residual")
     directions.run(state)
     choices = examples(state, EXAMPLES, *_typing(state))

@@ -142,22 +142,24 @@ def _survivors(state: State) -> list[str]:
     where = f" (at {listed(eigenvalue_texts(eigenvalues[survives]))})" if 0 < count <= MOST_NAMED else ""
     whole = {1: "the only", 2: "both"}.get(total, f"all {total:,}")
     share = whole if count == total else f"{count:,} of {total:,}"
-    return [f"{share} eigencomponent{'s' * (total > 1)} survive{'s' * (count == 1)}{where}"]
+    noun = "eigencomponent" if total == 1 else "eigencomponents"
+    verb = "survives" if count == 1 else "survive"
+    return [f"{share} {noun} {verb}{where}"]
 
 
 def _plane(state: State) -> Group:
     """The moves in the plane. A larger problem is shown by two of its eigenvalues, if it has such a pair."""
     try:
         return _with_player(state)
-    except NotApplicable as obstacle:
-        way_out = obstacle.way_out
+    except NotApplicable as reason:
+        way_out = reason.way_out
         small = state.change({**way_out.changes, "move": state["move"]})
         if small["start"] == "point" and not (small["x"] or small["y"]):  # in the plane, that is no start
-            return in_its_place(obstacle)
+            return in_its_place(reason)
         if state.marker is not None:
             return _with_player(small, "Drawn for m = 1 and the 2×2 matrix. ", way_out)
         if small["start"] != "worst" or experiment.problem(small).n != 2:
-            return in_its_place(obstacle)
+            return in_its_place(reason)
         pair = listed(dict.fromkeys(map(eigenvalue_text, experiment.problem(small).eigenvalues)))
         stand_in = f"Drawn for a 2×2 stand-in: M's worst pair for m = 1, {pair}, from its worst start. "
         return _with_player(small, stand_in, replace(way_out, label="Open this 2×2"))

@@ -10,6 +10,7 @@ import numpy as np
 
 from raa1 import simulate
 from raa1.analysis import diagnostics
+from raa1.formats.reading import counted
 from raa1.simulation.damping import damped_eigenvalues
 from raa1.theory import conjecture
 from raa1.theory.spectrum import as_spectrum
@@ -33,8 +34,8 @@ def spectrum(state: State) -> tuple[float, ...]:
     way_out = Button("Try diag(0.1, 0.6, 0.8)", COUNTEREXAMPLE)
     try:
         known_worst(state)
-    except NotApplicable as obstacle:
-        raise NotApplicable(str(obstacle), way_out) from None
+    except NotApplicable as refusal:
+        raise NotApplicable(str(refusal), way_out) from None
     values = as_spectrum(damped_eigenvalues(experiment.problem(state).eigenvalues, state["damping"]))
     if np.iscomplexobj(values):
         raise NotApplicable(
@@ -75,7 +76,7 @@ def sampling(state: State) -> Chart:
         100 * (ranks + 1) / count,
         Axis("vectors, sorted by ratio (%)", 0, 102, symbol="%"),
     )
-    repeated = f"after {repeats} repeat{'s' * (repeats > 1)}"
+    repeated = f"after {counted(repeats, 'repeat')}"
     cut = " (more would take too long)" if count < state["samples"] else ""
     return Chart(
         "sampling",

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from raa1 import Run
+from raa1.formats.reading import counted
 from raa1_app.experiments import experiment
 from raa1_app.experiments.worst_cases import Worst, worst_of
 from raa1_app.plots.pins import pin_label, pinned
@@ -152,7 +153,7 @@ def _note(state: State, methods: Sequence[str], bounds: Sequence[Worst]) -> str:
     if bounds:
         notes.append("Dashed: theory, as a slope." if state["curve"] == "norm" else "Dashed: theory.")
     if state["starts"]:
-        notes.append(f"Faint: {state['starts']} more random start{'s' * (state['starts'] > 1)}.")
+        notes.append(f"Faint: {counted(state['starts'], 'more random start')}.")
     for method in methods:
         if (run := experiment.run(state, method)).finish_step[0] >= 0:
             name = "The plain iteration" if method == "fixed-point" else method_name(method, state["m"])

@@ -41,7 +41,7 @@ def _over_line(state: State, worst: WorstCase) -> Chart:
         "polynomial",
         _title(state),
         x,
-        Axis("z p(1 − z)" + " / τ" * (worst.bound > 0), -2, 2),
+        Axis("z p(1 − z) / τ" if worst.bound else "z p(1 − z)", -2, 2),
         (
             level("zero", 0, x, GUIDE, legend=False),
             level("bound ±τ", bound, x, Style(RED).theory()),

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from raa1.analysis import diagnostics
+from raa1.formats.reading import counted
 from raa1_app.experiments import cost, directions
 from raa1_app.experiments.not_applicable import MANY_EIGENVALUES, NotApplicable
 from raa1_app.rendering.chart import Array, Axis, Chart, Labels, Line
@@ -34,7 +35,7 @@ def recurrence(state: State) -> Chart:
     periodicity = _logs(diagnostics.periodicity(u, m=m)[:, :: cycles * (m + 1)], ROUNDING**2)
     distance = _logs(diagnostics.eigenproblem_distance(u[0], m=m)[::cycles], ROUNDING)
     k, floors = cycles * (m + 1) * np.arange(len(distance)), np.log10([ROUNDING, ROUNDING**2])
-    faint = f" Faint: {trimmed['starts']} more random start{'s' * (trimmed['starts'] > 1)}." * (len(u) > 1)
+    faint = f" Faint: {counted(trimmed['starts'], 'more random start')}." if len(u) > 1 else ""
     is_flat = np.nanmax(periodicity[0]) <= floors[1] + 1
     floor = (
         "Both curves lie at rounding level, so the direction repeats from the very start."

@@ -122,7 +122,6 @@ class Button(Node):
     pressed: bool | None = None
     disabled: bool = False
     look: str = ""
-    hotkeys: Sequence[str] = ()  # as KeyboardEvent.key names them
 
 
 @dataclass(frozen=True)

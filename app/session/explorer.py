@@ -14,12 +14,11 @@ from raa1.errors import InputError
 from raa1.problems import FAMILIES, Problem
 from raa1.problems.parameters import Integer, Number
 from raa1_app.experiments import experiment
-from raa1_app.pages import PAGES
+from raa1_app.pages import NAMES, PAGES, route_of
 from raa1_app.session.inline_frame import InlineFrame
 from raa1_app.session.screen import Screen
 from raa1_app.state import GivenProblem, State, link
 
-_ROUTES = {route or "explorer": route for route in PAGES}
 _SETTINGS = ("family", "m1", "m2", "eps", "m", "damping")  # the link keys that are parameters
 _DEFAULTS = State()
 
@@ -60,7 +59,7 @@ class Explorer(Viewer):
     eps = _number("eps", softbounds=(0.01, 10), step=0.01)
     m = _number("m")
     damping = _number("damping", softbounds=(0.05, 2), step=0.05)
-    page: Any = param.Selector(default="explorer", objects=list(_ROUTES), doc="The page that shows.")
+    page: Any = param.Selector(default="explorer", objects=list(NAMES), doc="The page that shows.")
     controls = param.Boolean(default=True, doc="Whether the explorer's own menu and side panel show.")
     link = param.String(
         default="./",
@@ -174,15 +173,8 @@ def _parameter_values(state: State) -> dict[str, Any]:
 def _changed(state: State, settings: Mapping[str, Any]) -> State:
     changed = state.change({key: value for key, value in settings.items() if key != "page"})
     if "page" in settings:
-        changed = replace(changed, page=_route(settings["page"]))
+        changed = replace(changed, page=route_of(settings["page"]))
     return PAGES[changed.page].arrive(changed) if "page" in settings else changed
-
-
-def _route(page: object) -> str:
-    name = page or "explorer"
-    if not isinstance(name, str) or name not in _ROUTES:
-        raise InputError(f"page must be one of {', '.join(_ROUTES)}, not {page!r}.")
-    return _ROUTES[name]
 
 
 def _read(address: str, current: State) -> State:
@@ -191,4 +183,4 @@ def _read(address: str, current: State) -> State:
     state, notices = link.read(path.rpartition("/")[2] + mark + query, current, current.given)
     if notices:
         raise InputError(notices[0])
-    return PAGES[_route(state.page)].arrive(state)
+    return PAGES[route_of(state.page)].arrive(state)

@@ -109,14 +109,6 @@ function Readout(node) {
 function Button(node) {
   const press = () => (node.link === null ? visit.press(node.changes) : visit.open(node.link))
   const el = h("button", {type: "button", onclick: press})
-  function onKey(event) {
-    const isTaken = event.composedPath()[0].matches?.("input, select, textarea, [role=application], dialog *")
-    const isPlain = !(event.altKey || event.ctrlKey || event.metaKey || event.shiftKey)
-    if (!node.hotkeys.includes(event.key) || isTaken || !isPlain || !visit.channel.settled) return
-    event.preventDefault()
-    el.click()
-  }
-  addEventListener("keydown", onKey)
   return {
     el,
     update(next) {
@@ -126,9 +118,7 @@ function Button(node) {
       setText(el, node.label)
       explain(el, node.help)
       setAttribute(el, "aria-pressed", node.pressed === null ? null : String(node.pressed))
-      setAttribute(el, "aria-keyshortcuts", node.hotkeys.join(" ") || null)
     },
-    dispose: () => removeEventListener("keydown", onKey),
   }
 }
 

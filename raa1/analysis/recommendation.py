@@ -100,9 +100,8 @@ class Analysis:
         plain, best = self.trials[0], self.best
         if best is None:
             return self._without_convergence()
-        claim = (
-            f"{DIGITS} digits in {count_text(best.steps)} step{'s' * (best.steps != 1)} {_HOW[best.basis]}"
-        )
+        noun = "step" if best.steps == 1 else "steps"
+        claim = f"{DIGITS} digits in {count_text(best.steps)} {noun} {_HOW[best.basis]}"
         if best is plain:
             advice = f"Keep the plain iteration: it gains {claim}, and no restart size tried does much better"
         else:

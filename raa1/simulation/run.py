@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raa1.formats.reading import counted
+
 
 class Gains(NamedTuple):
     """The steps of a batch of starts, before they are summed into a `Run`."""
@@ -33,7 +35,7 @@ class Run:
 
     def __repr__(self) -> str:
         starts, length = self.log_norms.shape
-        parts = [_counted(starts, "start"), _counted(length - 1, "step")]
+        parts = [counted(starts, "start"), counted(length - 1, "step")]
         factors = self.factor[~np.isnan(self.factor)]
         if factors.size:
             least, most = f"{factors.min():.4f}", f"{factors.max():.4f}"
@@ -73,7 +75,3 @@ class Run:
         early = self.log_norms[rows, last - span]
         with np.errstate(invalid="ignore", over="ignore"):
             return np.where(late == -np.inf, 0.0, np.exp((late - early) / span))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
