@@ -33,7 +33,7 @@ def methods() -> tuple[str, ...]:
 
 def problem(state: State) -> Problem:
     """In a sketch, a problem with a slow spectrum may know only the outline of it."""
-    whole = _whole_problem(state)
+    whole = _build(state.family, state.family_items)
     return whole.sketch() if state.detail == Detail.SKETCH else whole
 
 
@@ -86,10 +86,6 @@ def is_small(state: State) -> bool:
     is_short = state["m"] <= 3 and state["steps"] <= 400 and state["starts"] <= 30
     pinned = state.pinned
     return state.marker is not None and is_short and not has_search and (pinned is None or is_small(pinned))
-
-
-def _whole_problem(state: State) -> Problem:
-    return _build(state.family, tuple(state.family_values.items()))
 
 
 @lru_cache(maxsize=4)

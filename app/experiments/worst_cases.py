@@ -56,7 +56,7 @@ class Worst:
 
 def worst_of(state: State, method: str = "restarted") -> Worst:
     """In a draft, a non-normal M has only the lower end, from the runs on the page."""
-    problem, formula = experiment.problem(state), experiment.worst(state, method)
+    problem = experiment.problem(state)
     if problem.is_singular:
         return Worst(math.nan, math.nan, "undefined")
     if REGISTRY[method].minimax is None:
@@ -64,7 +64,7 @@ def worst_of(state: State, method: str = "restarted") -> Worst:
     if method == "fixed-point":
         radius = problem.spectral_radius
         return Worst(radius, radius, "exact" if problem.is_radius_exact else "estimate")
-    if formula and experiment.is_exact(state):
+    if experiment.is_exact(state) and (formula := experiment.worst(state, method)):
         return Worst(formula.factor, formula.factor, "exact")
 
     factors = experiment.run(state, method).factor

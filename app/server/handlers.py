@@ -85,6 +85,8 @@ class Socket(WSHandler):
         super().open()
 
     async def send_message(self, message: Any) -> None:
+        if message.msgtype == "OK":  # nobody waits for Bokeh's receipt, since a frame answers each request
+            return
         with contextlib.suppress(WebSocketClosedError):  # leaving in mid-frame is not worth a warning
             await message.send(self)
 

@@ -78,6 +78,7 @@ class Explorer(Viewer):
         }
         super().__init__(**layout)
         self._screens: list[Screen] = []
+        self._unused: dict[str, Any] = {}  # the parameters that this family lacks, as they were left
         self._state = _read(address, _DEFAULTS) if address else _DEFAULTS
         if isinstance(problem, Problem):
             problem = GivenProblem.of(problem)
@@ -147,11 +148,16 @@ class Explorer(Viewer):
             if screen is not source:
                 screen.show(state)
         values = _parameter_values(state)
-        self._unused = {key: getattr(self, key) for key in _SETTINGS if key not in values}
-        for key in ("m1", "m2", "eps"):
-            self.param[key].precedence = -1 if key in self._unused else None  # pn.Param hides its widget
-        with param.parameterized.batch_call_watchers(self), param.edit_constant(self):
-            self.param.update(values, link=link.write(state))
+        unused = {key: getattr(self, key) for key in _SETTINGS if key not in values}
+        for key in unused.keys() ^ self._unused.keys():
+            self.param[key].precedence = -1 if key in unused else None  # pn.Param hides its widget
+        self._unused = unused
+        changed = {key: value for key, value in values.items() if getattr(self, key) != value}
+        self.param.link.constant = False  # edit_constant would go through every parameter, at every move
+        try:
+            self.param.update(changed, link=link.write(state))
+        finally:
+            self.param.link.constant = True
 
     def _add_screen(self, **options: Any) -> Screen:
         screen = Screen(self._state, lambda source, state: self._choose(state, source), **options)

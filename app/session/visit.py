@@ -11,6 +11,7 @@ import asyncio
 import json
 import logging
 from collections.abc import AsyncIterator, Callable, Coroutine, Hashable, Iterator
+from functools import lru_cache
 from typing import Any, Protocol
 
 from raa1.errors import InputError
@@ -155,16 +156,11 @@ class Visit:
         self._frame()
 
     def _show_quickly(self, state: State) -> None:
-        """Run the page here, up to a report of progress that follows a tree. The rest is a job."""
-        has_tree = False
-        for item in pages.content(state.without(LOOK)):
-            if isinstance(item, Node):
-                self._accept(item)
-                has_tree = True
-            elif has_tree:
-                self._status = vars(item)
-                self._start("page", self._finish(state))
-                return
+        tree, progress = _quick_part(state.without(LOOK))
+        self._accept(tree)
+        if progress is not None:
+            self._status = vars(progress)
+            self._start("page", self._finish(state))
 
     async def _finish(self, state: State) -> None:
         await asyncio.sleep(PAUSE)
@@ -286,6 +282,19 @@ class Visit:
     def _cancel(self, name: str) -> None:
         if task := self._tasks.pop(name, None):
             task.cancel()
+
+
+@lru_cache(maxsize=8)  # a class that follows its lecturer asks for one state many times
+def _quick_part(state: State) -> tuple[Node, Progress | None]:
+    """Run the page here, up to a report of progress that follows a tree. The rest is a job."""
+    tree = None
+    for item in pages.content(state):
+        if isinstance(item, Node):
+            tree = item
+        elif tree is not None:
+            return tree, item
+    assert tree is not None
+    return tree, None
 
 
 def _explain(error: Exception) -> str:

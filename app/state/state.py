@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property, lru_cache
 from typing import Any
@@ -72,12 +72,16 @@ class State:
             self._values[key] = self._default(key)
         return self._values[key]
 
+    def __getstate__(self) -> dict[str, Any]:
+        """What is cached stays behind: a family is known by its identity, which a copy would lose."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     @cached_property
     def _values(self) -> dict[str, Any]:
         """The chosen values, and the defaults asked for so far. One frame asks hundreds of times."""
         return dict(self.chosen)
 
-    @property
+    @cached_property
     def family(self) -> Family:
         return self.families[self["family"]]
 
@@ -86,7 +90,7 @@ class State:
         """The families to choose from, by name."""
         return FAMILIES if self.given is None else {GIVEN: self.given.family, **FAMILIES}
 
-    @property
+    @cached_property
     def parameters(self) -> Mapping[str, Parameter]:
         """Every key that this state has: the family's, then the settings."""
         return _parameters(self.family)
@@ -94,6 +98,11 @@ class State:
     @cached_property
     def family_values(self) -> Mapping[str, Any]:
         return {p.key: self[p.key] for p in self.family.parameters}
+
+    @cached_property
+    def family_items(self) -> tuple[tuple[str, Any], ...]:
+        """The same as a key for caches."""
+        return tuple(self.family_values.items())
 
     @property
     def marker_keys(self) -> tuple[str | None, str] | None:

@@ -43,6 +43,8 @@ export function patches() {
     }],
     // Our curves are on the overlay canvas, where they repaint alone, but are not clipped to the frame.
     [viewOf(Bokeh.GlyphRenderer), {needs_clip: true}],
+    // It asks the browser for the size of an em at every label, which forces a restyle. Our sizes are in px.
+    [viewOf(Bokeh.Plot), {base_font_size: 13}],
     // It measures the axes again even when only curves have changed.
     [viewOf(Bokeh.Plot), {
       _invalidate_layout_if_needed() {

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raa1.analysis.trial import DIGITS, steps_to_gain
+from raa1.analysis.trial import DIGITS
 from raa1.simulation.damping import damped_eigenvalues
 from raa1.simulation.run import Run
 from raa1.theory.closed_forms import Items, Values, factor_closed_form
@@ -18,13 +18,18 @@ class Count(NamedTuple):
     is_counted: bool  # or else extrapolated, at the run's last rate
 
 
+@np.errstate(invalid="ignore")
 def count_steps(run: Run) -> Count:
     """For the run's first start."""
-    first = Run(run.log_norms[:1], run.period)
-    is_counted = bool((first.log_norms <= first.log_norms[0, 0] - DIGITS * np.log(10)).any())
-    if not (is_counted or first.factor[0] < 1 - 1e-9):
+    gained = (run.log_norms[0, 0] - run.log_norms[0]) / np.log(10)
+    is_there = gained >= DIGITS
+    if is_there.any():
+        return Count(float(is_there.argmax()), is_counted=True)
+    if not run.factor[0] < 1 - 1e-9:
         return Count(np.inf, is_counted=False)
-    return Count(float(np.ceil(steps_to_gain(first)[0] - 1e-9)), is_counted)
+    last = int(np.count_nonzero(~np.isnan(gained))) - 1
+    further = (DIGITS - gained[last]) / -np.log10(run.factor[0])
+    return Count(last + float(np.ceil(further)), is_counted=False)
 
 
 def factor_from_start(eigenvalues: Items, start: Items, damping: float = 1.0) -> Values:

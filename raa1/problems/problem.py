@@ -69,6 +69,7 @@ class Problem:
         self._eigenvectors: Array | None = None
         self._working_matrix: Any = None
         self._sketch: Problem | None = None
+        self._is_singular: bool | None = None
         self._is_defective = False
 
     def __repr__(self) -> str:
@@ -131,8 +132,10 @@ class Problem:
     @property
     def is_singular(self) -> bool:
         """Whether M has an eigenvalue 1, so that there is no unique fixed point."""
-        values = self.eigenvalues
-        return bool(values.size and (np.abs(1 - values) <= noise_level(values)).any())
+        if self._is_singular is None:
+            values = self.eigenvalues
+            self._is_singular = bool(values.size and (np.abs(1 - values) <= noise_level(values)).any())
+        return self._is_singular
 
     @property
     def working_matrix(self) -> Any:
