@@ -17,7 +17,7 @@ def colour(tab, chart, x, y):
 
 
 def test_every_patch_has_its_place(visit):
-    assert visit().page.evaluate(ARE_INSTALLED) == [True] * 5
+    assert visit().page.evaluate(ARE_INSTALLED) == [True] * 6
 
 
 def test_a_curve_is_painted_where_its_data_says_and_moves_with_it(visit):
