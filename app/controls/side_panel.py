@@ -70,7 +70,7 @@ def damping_fields(state: State) -> list[Node]:
     """A slider over the usual values, which stretches to hold a typed one."""
     slider, value = field(state, "damping"), state["damping"]
     assert isinstance(slider, Slider)
-    low, high = (min(0.05, value), max(2.0, value)) if value > 0 else (min(-2.0, value), max(-0.05, value))
+    low, high = (min(0.05, value), max(2.5, value)) if value > 0 else (min(-2.5, value), max(-0.05, value))
     why = "The damping with the smallest worst case for these eigenvalues. If M is not normal, it is a guess."
     buttons = [
         Button("Best β", BEST_DAMPING, why),

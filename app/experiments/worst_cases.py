@@ -10,12 +10,10 @@ from functools import lru_cache
 import numpy as np
 
 from raa1 import guarantee
-from raa1.analysis.bracket import Bracket, slowest_factor
+from raa1.analysis.bracket import Bracket, slowest_factor, slowest_limit_2x2
 from raa1.analysis.report import MISSING, decimals
 from raa1.problems import Problem
 from raa1.simulation import REGISTRY
-from raa1.simulation.damping import damped
-from raa1.theory import factor_any_2x2
 from raa1.theory.guarantees import Guarantee
 from raa1_app.experiments import experiment
 from raa1_app.state import Detail, State
@@ -67,15 +65,15 @@ def worst_of(state: State, method: str = "restarted") -> Worst:
     if experiment.is_exact(state) and (formula := experiment.worst(state, method)):
         return Worst(formula.factor, formula.factor, "exact")
 
-    factors = experiment.run(state, method).factor
-    slowest = float(np.fmax.reduce(factors, initial=0.0))
-    if method == "restarted":
-        slowest = float(np.fmax(slowest, limit_2x2(state)))
+    limit = limit_2x2(state) if method == "restarted" else math.nan
+    slowest = limit
+    if math.isnan(limit):
+        slowest = float(np.fmax.reduce(experiment.run(state, method).factor, initial=0.0))
     if state.detail < Detail.COMPLETE:
         return Worst(slowest, math.nan, "slowest run so far")
     options = (problem, state["m"], experiment.damping(state, method))
-    if method == "restarted" and (problem.n <= _SEARCHED_UP_TO or state["start"] == "worst"):
-        slowest = max(slowest, _slowest_factor(*options))
+    if math.isnan(limit) and (problem.n <= _SEARCHED_UP_TO or state["start"] == "worst"):
+        slowest = max(slowest, _slowest_factor(*options, method))
     bracket = Bracket(slowest, _guarantee(*options, method))
     return Worst(bracket.low, bracket.high, bracket.standing, bracket)
 
@@ -85,11 +83,7 @@ def guaranteed(state: State, method: str = "restarted") -> Guarantee:
 
 
 def limit_2x2(state: State) -> float:
-    """The limit of ϱ_k for rAA(1) on a 2×2 matrix, or its worst if the start matters. Otherwise NaN."""
-    problem = experiment.problem(state)
-    if problem.n != 2 or state["m"] != 1:
-        return math.nan
-    return float(factor_any_2x2(damped(problem.working_matrix, state["damping"])))
+    return slowest_limit_2x2(experiment.problem(state), state["m"], state["damping"])
 
 
 def drafts(state: State) -> Iterator[State]:

@@ -106,7 +106,7 @@ SIAM Review 45 (2003).
 In Embree's stall, raise $m$ to 2: the larger restart makes GMRES worse.
 """
 TUNING_TEXT = r"""
-**Damping** by $\beta$ replaces $M$ by $I - \beta(I - M)$. For real eigenvalues, the best $\beta$ makes
+**Damping** by $\beta$ replaces $M$ by $I - \beta(I - M)$. For a symmetric $M$, the best $\beta$ makes
 rAA($m$) as fast in the worst case as GMRES($m+1$).
 There can be several best values, and they may be above 1.
 """
@@ -196,7 +196,7 @@ def _tuning(state: State) -> Iterator[list[Node] | Progress]:
         plots = Group(
             [panel("tuning", [chart], TUNING_TEXT), *others], "grid" if has_weight else "stack", "plots"
         )
-        return [headline(verdicts.best_tuning(chart)), plots, CAVEAT]
+        return [headline(verdicts.best_tuning(state, chart)), plots, CAVEAT]
 
     has_weight = tuning.has_weight(state)
     places = [panel("weight", [WAITING], WEIGHT_TEXT)] if has_weight else []

@@ -23,7 +23,8 @@ from raa1_app.state import State
 STARTS = 3  # random ones, of which the slowest counts
 STEPS = 200
 MOST_VALUES, FEWEST_VALUES = 40, 8  # of β or of ω
-SLOWEST_SHOWN = 4  # times the fewest steps for m = 1
+SLOWEST_SHOWN = 2  # times the best count of the slowest restart size
+WIDEST_RANGE = 100  # times the least count, beyond which the colours would be too coarse
 
 
 def damping_map(state: State) -> Iterator[Chart]:
@@ -67,7 +68,7 @@ def against_weight(state: State) -> Chart:
     )
 
 
-def _is_by_formula(state: State) -> bool:
+def is_by_formula(state: State) -> bool:
     """The worst case of a complex spectrum is too slow to find at every point."""
     return experiment.is_exact(state) and not np.iscomplexobj(experiment.problem(state).eigenvalues)
 
@@ -87,7 +88,7 @@ def _affordable_values(state: State, runs_each: int) -> int:
 def _dampings(state: State) -> Array:
     """Round values, evenly spaced, among which is 1 if it is in range."""
     problem = experiment.problem(state)
-    is_cheap = _is_by_formula(state) or problem.n <= tuning.LARGEST_STACK
+    is_cheap = is_by_formula(state) or problem.n <= tuning.LARGEST_STACK
     reach = tuning.useful_dampings(problem.eigenvalues)
     spacing = round_step(abs(reach) / (MOST_VALUES if is_cheap else _affordable_values(state, len(SIZES))))
     values = spacing * np.arange(1, math.ceil(abs(reach) / spacing) + 1)
@@ -104,7 +105,7 @@ def _steps_by_damping(state: State, dampings: Array) -> Array:
     problem = experiment.problem(state).linearised()
     if problem.is_singular:
         return np.full(len(dampings), np.inf)
-    if _is_by_formula(state):
+    if is_by_formula(state):
         return tuning.worst_steps_by_damping(problem.eigenvalues, state["m"], dampings)
     starts = problem.starts(STARTS, seed=state["seed"])
     return tuning.measured_steps_by_damping(problem, starts, state["m"], dampings, _run_steps(state))
@@ -117,7 +118,7 @@ def _damping_chart(state: State, dampings: Array, columns: list[Array]) -> Chart
     half = (dampings[1] - dampings[0]) / 2
     box = (SIZES[0], SIZES[-1], dampings[0], dampings[-1])
     best = [_best_row(column, dampings) for column in steps.T]
-    how = "At the worst-case rate (exact)." if _is_by_formula(state) else _how_measured(state)
+    how = "At the worst-case rate (exact)." if is_by_formula(state) else _how_measured(state)
     if state.marker is not None and not state["keep2x2"]:
         how += " At each m, M has m + 1 eigenvalues, as when you move the slider."
     return Chart(
@@ -143,15 +144,19 @@ def _best_row(steps: Array, dampings: Array) -> float:
 
 
 def _scale(steps: Array) -> ColorScale:
-    known = steps[np.isfinite(steps)]
-    if not known.size:
-        known = np.array([0.0, 100.0])
-    top = min(known.max(), max(SLOWEST_SHOWN * known.min(), np.quantile(known, 0.7)))
+    """The colours follow the logarithm, so that the valleys of a slow m show beside those of a quick one."""
+    if np.isnan(steps).all():
+        steps = np.array([[1.0], [100.0]])
+    known, column_bests = steps[np.isfinite(steps)], np.fmin.reduce(steps, axis=0)
+    top = min(known.max(), SLOWEST_SHOWN * np.nanmax(column_bests), WIDEST_RANGE * known.min())
     axis = fitted_axis("steps", [known.min(), top], scale="whole")
     ticks = [(value, f"{value:,.0f}") for value in (axis.low, (axis.low + axis.high) // 2, axis.high)]
     if known.max() > axis.high:
         ticks[-1] = (axis.high, f"≥ {axis.high:,.0f}")
-    return ColorScale("steps", axis.low, axis.high, Viridis256, tuple(ticks))
+    counts = np.maximum(np.linspace(axis.low, axis.high, 2 * len(Viridis256)), known.min())
+    shades = np.interp(np.log(counts), np.log([known.min(), axis.high]), [0, len(Viridis256) - 1])
+    colors = tuple(Viridis256[round(shade)] for shade in shades)
+    return ColorScale("steps", axis.low, axis.high, colors, tuple(ticks))
 
 
 def _how_measured(state: State) -> str:

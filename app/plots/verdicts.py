@@ -13,9 +13,10 @@ from raa1.analysis.report import MISSING, decimals
 from raa1_app.experiments import experiment
 from raa1_app.experiments.worst_cases import worst_of
 from raa1_app.plots.summary import steps_text
+from raa1_app.plots.tuning import STARTS, is_by_formula
 from raa1_app.rendering.chart import Array, Chart, grid
 from raa1_app.rendering.nodes import Table
-from raa1_app.rendering.prose import listed
+from raa1_app.rendering.prose import is_exact_finish, listed
 from raa1_app.rendering.styles import method_name
 from raa1_app.state import State
 
@@ -43,6 +44,9 @@ def fastest(state: State) -> str:
         ]
         verb = "finishes" if len(first) == 1 else "finish"
         leaders = f"{listed(first)} {verb} first, at step {min(finishes.values())}"
+        run = runs[min(finishes, key=finishes.__getitem__)]
+        if not is_exact_finish(run):
+            leaders += f" to within rounding, and has 8 digits at step {steps_text(count_steps(run))}"
     elif len(factors) > 1:
         leaders = winner(factors, m)
     else:
@@ -59,7 +63,8 @@ def table(state: State) -> Table:
         factor = math.nan if experiment.problem(state).is_singular else run.factor[0]
         steps = MISSING if math.isnan(factor) else steps_text(count_steps(run))
         if run.finish_step[0] >= 0:
-            steps += f" (finished at step {run.finish_step[0]})"
+            how = "" if is_exact_finish(run) else ", to within rounding"
+            steps += f" (finished at step {run.finish_step[0]}{how})"
         rows.append([method_name(method, state["m"]), decimals(factor), steps, _worst_text(state, method)])
     headings = ["Method", "Measured ϱ", "Steps for 8 digits (≈: if the rate lasts)", "Worst case"]
     return Table("The methods, from this start", headings, rows)
@@ -81,19 +86,21 @@ def spread(state: State, factors: Array) -> str:
         against = f", against a worst case of {worst.text} ({worst.standing}) in the long run"
     finish = run.finish_step[0]
     yours = f"finishes at step {finish}" if finish >= 0 else f"gives {decimals(run.factor[0])}"
+    unsettled = " The map's runs are short, and the slowest have not settled."
     return (
         f"Over this map {name} has a median ϱ of {decimals(np.median(factors))} and at most "
         f"{decimals(factors.max())}{against}; your start {yours}."
+        f"{unsettled if round(factors.max(), 4) > round(worst.high, 4) else ''}"
     )
 
 
-def best_tuning(chart: Chart) -> str:
-    """What damping does for the smallest restart size that converges, and the least count of all."""
+def best_tuning(state: State, chart: Chart) -> str:
+    """What damping does for the nearest restart size that converges, and the least count of all."""
     steps = chart.images[0].values
     sizes, dampings = (points.ravel() for points in grid(chart.images[0].box, *steps.shape[::-1]))
     if np.isnan(steps).all():
         return "No setting shown converges."
-    column = int(np.isfinite(steps).any(axis=0).argmax())
+    column = int(np.where(np.isfinite(steps).any(axis=0), abs(sizes - state["m"]), np.inf).argmin())
     nearest_one = abs(dampings - 1).argsort(kind="stable")
     row = nearest_one[np.nanargmin(steps[nearest_one, column])]
     sentence = (
@@ -103,7 +110,10 @@ def best_tuning(chart: Chart) -> str:
     if undamped.size and dampings[row] != 1:
         sentence += f" against {undamped[0]:,.0f} undamped" if undamped[0] > 0 else ", and fails undamped"
     best_column = int(np.nanargmin(np.fmin.reduce(steps, axis=0)))
-    return f"{sentence}. The fewest shown are {np.nanmin(steps):,.0f}, at m = {sizes[best_column]:.0f}."
+    how = "At the worst-case rate" if is_by_formula(state) else f"In the slowest of {STARTS} random starts"
+    return (
+        f"{how}, {sentence}. The fewest shown are {np.nanmin(steps):,.0f}, at m = {sizes[best_column]:.0f}."
+    )
 
 
 def _worst_text(state: State, method: str) -> str:

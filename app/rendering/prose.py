@@ -29,10 +29,15 @@ def markdown(text: str, look: str = "") -> Html:
     return Html(_MARKDOWN.render(text), f"prose {look}")
 
 
+def is_exact_finish(run: Run) -> bool:
+    """Of the first start. A late finish may be convergence that has outrun floating point."""
+    return bool(run.finish_step[0] <= run.period)
+
+
 def finish_text(run: Run) -> str:
-    """How the first start finished. A late finish is convergence that has outrun floating point."""
-    step = run.finish_step[0]
-    return f"finishes {'exactly' if step <= run.period else 'to within rounding'} at step {step}"
+    return (
+        f"finishes {'exactly' if is_exact_finish(run) else 'to within rounding'} at step {run.finish_step[0]}"
+    )
 
 
 def significant(value: float) -> str:

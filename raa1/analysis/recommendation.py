@@ -108,7 +108,8 @@ class Analysis:
             advice = f"Use {best.name}: it gains {claim}, while {self._plain_in_words(best.basis)}"
         doubted = [str(trial.m) for trial in self.trials if trial.is_contradicted and trial.m]
         if doubted:
-            advice += f"; the runs contradict the formula for m = {', '.join(doubted)}"
+            theory = "formula" if plain.is_bound else "eigenvalue estimate"
+            advice += f"; the runs contradict the {theory} for m = {', '.join(doubted)}"
         if best.basis == "extrapolated" and best.is_slowing:
             advice += "; the runs were still slowing down, so it may take more"
         return f"{advice}."

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from raa1.analysis.trial import Trial, count_text
 
 MISSING = "—"
+_IF_LINEAR = {"Worst-case ϱ": "Worst-case ϱ, if linear", "Steps, guaranteed": "Step bound, if linear"}
 
 
 def decimals(value: float | None) -> str:
@@ -44,7 +45,10 @@ def table(trials: Sequence[Trial]) -> list[tuple[str, ...]]:
             "Worst-case ϱ": _bracket,
             "Eigenvalue estimate": _estimate,
         }
-    return [tuple(columns), *(tuple(cell(trial) for cell in columns.values()) for trial in trials)]
+    headings = tuple(columns)
+    if trials[0].typical_steps is not None:  # the runs iterate q itself, and the theory is that of q′
+        headings = tuple(_IF_LINEAR.get(heading, heading) for heading in headings)
+    return [headings, *(tuple(cell(trial) for cell in columns.values()) for trial in trials)]
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
@@ -64,7 +68,9 @@ def _formula(trial: Trial) -> str:
 
 
 def _estimate(trial: Trial) -> str:
-    return telling_decimals(trial.factor) + (" (runs disagree)" if trial.is_contradicted else "")
+    """An exact ρ(M) is not refuted by runs that a transient holds up."""
+    is_refuted = trial.is_contradicted and not trial.is_exact
+    return telling_decimals(trial.factor) + (" (runs disagree)" if is_refuted else "")
 
 
 def _bracket(trial: Trial) -> str:

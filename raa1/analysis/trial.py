@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from raa1 import theory
-from raa1.analysis.bracket import Bracket, slowest_factor
+from raa1.analysis.bracket import Bracket, slowest_factor, slowest_limit_2x2
 from raa1.errors import InputError
 from raa1.problems.problem import Problem
 from raa1.simulation.run import Run
@@ -124,12 +124,13 @@ def deciding_eigenvalues(problem: Problem) -> np.ndarray:
     """Along a family of fixed points of q, the eigenvalue is 1, but no residual has a component."""
     if not problem.is_singular:
         return problem.eigenvalues
-    if problem.is_linear:
-        raise InputError(
-            "I − M is singular to working precision: M has an eigenvalue 1, so there is no factor to report. "
-            "Remove that mode, or try another splitting or ω."
-        )
-    return problem.eigenvalues[problem.eigenvalues != 1]
+    if problem.has_family_of_solutions:
+        return problem.eigenvalues[problem.eigenvalues != 1]
+    raise InputError(
+        " ".join(problem.notes)
+        or "I − M is singular to working precision: M has an eigenvalue 1, so there is no factor to report. "
+        "Remove that mode, or try another splitting or ω."
+    )
 
 
 @np.errstate(invalid="ignore")
@@ -153,7 +154,9 @@ def with_bracket(problem: Problem, trial: Trial) -> Trial:
     method = "restarted" if trial.m else "fixed-point"
     bound = guarantee(problem.working_matrix, m=trial.m or 1, method=method, damping=trial.damping)
     slowest = float(np.nan_to_num(trial.measured[1])) if problem.is_linear else 0.0
-    if trial.m and (problem.n <= _SEARCHED_UP_TO or not problem.is_linear):
+    if not math.isnan(limit := slowest_limit_2x2(problem, trial.m, trial.damping)):
+        slowest = limit
+    elif trial.m and (problem.n <= _SEARCHED_UP_TO or not problem.is_linear):
         slowest = max(slowest, slowest_factor(problem, trial.m, trial.damping))
     return replace(trial, bracket=Bracket(slowest, bound))
 

@@ -12,6 +12,7 @@ from raa1.simulation import simulate
 from raa1.simulation.damping import damped
 from raa1.theory import steps_for_digits
 from raa1.theory.minimax import worst_case
+from raa1.theory.spectrum import group_labels
 
 LARGEST_STACK = 48  # up to this n, all the dampings run at once
 
@@ -25,9 +26,13 @@ def useful_dampings(eigenvalues: np.ndarray) -> float:
 
 
 def worst_steps_by_damping(eigenvalues: np.ndarray, m: int, dampings: np.ndarray) -> np.ndarray:
-    """At the worst-case rate of a normal M, and never fewer than one cycle."""
-    factors = [worst_case(eigenvalues, m=m, damping=damping).factor for damping in dampings]
-    return np.maximum(np.ceil(steps_for_digits(factors, DIGITS) - 1e-9), m + 1)
+    """At the worst-case rate of a symmetric M, and never fewer than one cycle, unless it finishes sooner."""
+    distinct = len(np.unique(group_labels(eigenvalues)))
+    if m >= distinct:
+        return np.full(len(dampings), distinct + 1.0)
+    factors = np.array([worst_case(eigenvalues, m=m, damping=damping).factor for damping in dampings])
+    at_that_rate = np.maximum(np.ceil(steps_for_digits(factors, DIGITS) - 1e-9), m + 1)
+    return np.where(factors == 0, 2 * (m + 1), at_that_rate)  # an eigenvalue 0 costs a second cycle
 
 
 def measured_steps_by_damping(

@@ -42,6 +42,7 @@ _DECIMAL_COMMA = re.compile(
     r'^(?:[\d,]{1,40}"|(?:[\t |"]*+\d++"?[;\t |]++){2,3}"?)[-+]?\d++,(\d++)', re.MULTILINE
 )
 _SEPARATORS = str.maketrans(",;|\"'\t#", "      %")
+_TWO_INDICES = re.compile(r'(?: *+"?\d++"? *+[,;\t]){2}')
 _EMPTY_CELL = re.compile(r"\d *+[,;] *+[,;][ ,;]*+[-+.\d]")
 
 
@@ -265,6 +266,8 @@ def _layout(text: str) -> _Layout | None:
     else:
         return None
     width = len(cells)
+    while above and _is_damaged_entry(above, width):  # it must be refused, and not skipped as a caption
+        above.pop()
     named = next(filter(None, (_named_columns(caption, width) for caption in reversed(above[-3:]))), [])
     if len(line) > _LONGEST_LINE or not (named or width in (3, 5)):
         return None
@@ -280,6 +283,18 @@ def _layout(text: str) -> _Layout | None:
     if _EMPTY_CELL.search(head(body)):  # a wider table with blanks for its zeros
         return None
     return _Layout(above, "\n".join([body, *last_lines]), below, width, named)
+
+
+def _is_damaged_entry(lines: list[str], width: int) -> bool:
+    """Whether the last line has a row and a column, and a value that is missing or no number.
+
+    With the value missing it may be a size, unless a heading has come before it.
+    """
+    indices = _TWO_INDICES.match(lines[-1])
+    if indices is None:
+        return False
+    has_value = bool(lines[-1][indices.end() :].strip(' \t,;"'))
+    return has_value or any(_named_columns(line, width) for line in lines[:-1])
 
 
 def _named_columns(caption: str, width: int) -> list[int]:

@@ -16,6 +16,7 @@ LARGEST_MATRIX = 500  # beyond this n, q′ is an operator
 NEAR = 1e-3  # the starts lie this near the solution, relative to each entry
 _PRODUCTS = 1200  # for the outline of a large spectrum
 _POLISH_STEPS = 200
+_PUSH = 0.05  # of the size of x
 
 NOT_SMOOTH = (
     "q is not smooth at the fixed point: its slopes differ from one side to the other. "
@@ -28,6 +29,11 @@ PIECEWISE = (
 FAMILY_OF_POINTS = (
     "q′ has an eigenvalue 1, so this fixed point seems to be one of a family, and the start decides which "
     "is reached. The other eigenvalues decide how fast."
+)
+NO_RATE = (
+    "q′ has an eigenvalue 1, though this fixed point seems to stand alone. The plain iteration then slows "
+    "down for ever, so there is no factor to report. raa1.accelerate usually helps, but x has far fewer "
+    "right digits than its residual suggests."
 )
 
 
@@ -68,15 +74,26 @@ def from_map(q: Map, x0: ArrayLike) -> Problem:
             notes.append(NOT_SMOOTH)
         elif differences.has_kinks_nearby():
             notes.append(PIECEWISE)
+    is_family = linear.is_singular and not _stands_alone(flat, linear, flat.flatten(start))
     if linear.is_singular:
-        notes.append(FAMILY_OF_POINTS)
+        notes.append(FAMILY_OF_POINTS if is_family else NO_RATE)
 
     noise = flat.eps * float(np.linalg.norm(scales))
     problem = NonlinearProblem(
         flat.image, x, linear, start_size=NEAR * scales, noise=noise if x.any() else 0.0
     )
-    problem.notes = tuple(notes)
+    problem.notes, problem.has_family_of_solutions = tuple(notes), is_family
     return problem
+
+
+def _stands_alone(q: RealMap, linear: Problem, start: Array) -> bool:
+    """Whether x comes back from a push along the eigenvector for 1. In a family it would stay away."""
+    if not isinstance(linear.M, np.ndarray):
+        return False
+    x, direction = q.first_x, np.linalg.svd(np.eye(linear.n) - linear.M)[2][-1]
+    distance = _PUSH * max(np.linalg.norm(x), np.linalg.norm(start - x))
+    ends = (accelerate(q.image, x + side * distance * direction, maxiter=_POLISH_STEPS) for side in (1, -1))
+    return any(np.linalg.norm(end.x - x) < distance / 100 for end in ends)
 
 
 def _scales(q: RealMap, start: Array) -> Array:

@@ -45,6 +45,7 @@ class Problem:
     is_linear = True
     step_work: float | None = None  # about the nanoseconds in a step of rAA(1), if they are known
     notes: tuple[str, ...] = ()  # sentences worth reading before trusting the theory
+    has_family_of_solutions = False  # along which M has the eigenvalue 1, and no residual has a part
 
     def __init__(
         self,

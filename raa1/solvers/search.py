@@ -5,7 +5,8 @@ far away it is. Four safeguards keep it near the plain iteration's path:
 
 1. Along a mode that repels, the step is reversed (see `model`).
 2. It is at most `reach` times as long as the plain step. The reach grows while such steps succeed.
-3. While q has only ever given entries that are not negative, the step keeps them so.
+3. While q has only ever given entries that are not negative, the step keeps them so, and is taken back
+   if q then gives a negative one. Only a plain step can show that q does that by itself.
 4. If the residual rises sharply or is not finite, the step is taken back and the history forgotten.
 """
 
@@ -113,7 +114,8 @@ class Search:
             is_limited = False
         new = self._walk.attempt(end + vector)
         new_size = new.size if self._weights is None else norm(self._weighted(new.f))
-        if new_size <= _RISE * correction.growth * size:
+        has_left_domain = self._is_positive and new.g.min() < 0
+        if new_size <= _RISE * correction.growth * size and not has_left_domain:
             if is_limited:
                 self._reach = min(2 * self._reach, _LONGEST_REACH)
             return new

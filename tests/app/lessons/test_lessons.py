@@ -148,6 +148,9 @@ def near(a, b, tolerance=5e-4):
             1,
             lambda n: n("estimate: shear=2") == n("worst") < 0.5 < n("measured: shear=2"),
         ),
+        ("when-eigenvalues-mislead", 1, lambda n: n("measured: shear=4") == round(0.5**0.5, 4)),
+        ("anderson-step", 2, lambda n: n("worst: m1=0.99&m2=0.999") > 2 * n("worst: m2=0.89")),
+        ("multigrid-and-newton", 1, lambda n: n("measured: weight=1") / n("radius: weight=1") > 0.8),
         ("when-eigenvalues-mislead", 2, lambda n: n("plain-count: shear=5") > n("plain-steps")),
         ("when-eigenvalues-mislead", 3, lambda n: n("measured") < n("guarantee") - 0.02),
         (

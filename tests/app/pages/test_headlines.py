@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 
+import raa1
 from raa1.problems import FAMILIES
 from raa1_app.experiments import experiment
 from raa1_app.pages import compare, explorer, matrix, why
@@ -137,3 +138,14 @@ def test_why_shows_the_norms_of_the_powers():
     contour = shown.layer("pseudospectra", "δ = 0.1")
     z = (contour.x + 1j * contour.y)[np.isfinite(contour.x)]
     assert np.linalg.svd(z[:, None, None] * np.eye(2) - M)[1][:, 1] == pytest.approx(0.1, rel=0.02)
+
+
+def test_the_worst_case_of_a_2x2_matrix_starts_at_the_limit_of_a_long_run():
+    shown = Shown(explorer.PAGE, "family=sheared&m1=0.5&m2=0.25&shear=1")
+    long_run = raa1.simulate([[0.5, 1], [0, 0.25]], [1, 1], steps=20_000)
+    assert float(shown.readouts["Worst case"].split()[0]) == pytest.approx(long_run.factor[0], abs=2e-4)
+
+
+def test_a_lucky_start_is_not_the_slowest_run():
+    rows = Shown(compare.PAGE, "family=embree-fractal").table("The methods")
+    assert rows["GMRES(1)"][-1].startswith("1.0000")

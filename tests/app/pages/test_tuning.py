@@ -62,3 +62,11 @@ def test_a_method_is_described_once_in_the_core_and_once_in_the_app(monkeypatch,
     assert raa1.simulate([[0.7]], [1], method="toy").factor == pytest.approx(0.85)
     shown = Shown(compare.PAGE, f"tab={tab}&method=toy&m2=-0.4")
     assert "Toy(1)" in shown.text and "0.8500" in shown.text
+
+
+@pytest.mark.parametrize("m", [4, 10])
+def test_a_cell_of_an_exact_finish_has_the_step_of_the_run(m):
+    shown = Shown(compare.PAGE, f"tab=tuning&family=eigenvalues&eigenvalues=0.7,-0.5,0.2,0.1&m={m}")
+    run = raa1.simulate(np.diag([0.7, -0.5, 0.2, 0.1]), np.ones(4), m=m)
+    assert set(shown.charts["tuning"].images[0].values[:, m - 1]) == {run.finish_step[0]}
+    assert f"rAA({m}) is quickest" in shown.sentence

@@ -153,3 +153,14 @@ def test_the_largest_dense_matrix_can_be_read(tmp_path):
 )
 def test_a_square_table_headed_as_a_list_is_a_list(text):
     assert dense(formats.read_text(text)).tolist() == SMALL
+
+
+@pytest.mark.parametrize("value", ["#DIV/0!", "about 0.5", "n/a", ""])
+@pytest.mark.parametrize("place", [0, 3, 7])
+def test_a_damaged_entry_is_refused_by_its_line(value, place):
+    lines = [f"{k},{k},{value if k == place + 1 else k / 10}" for k in range(1, 9)]
+    with pytest.raises(MatrixError, match=f"[Ll]ine {place + 2}"):
+        formats.read_text("\n".join(["row,col,value", *lines]))
+    if value:
+        with pytest.raises(MatrixError):
+            formats.read_text("\n".join(lines))

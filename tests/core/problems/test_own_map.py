@@ -73,3 +73,21 @@ def test_the_predicted_steps_are_those_of_a_real_run(example):
     run = raa1.solve(q, near, damping=answer.damping, rtol=1e-8, maxiter=5000, **setting)
     assert run.converged
     assert abs(answer.steps - run.iterations) <= max(run.iterations / 4, 2 * (answer.m + 1))
+
+
+@pytest.mark.parametrize(
+    ("q", "x0"),
+    [(np.sin, 1.0), (lambda x: x - x**3, 0.5), (lambda x: [np.sin(x[0]), x[1] / 2 + 1], [1.0, 0.0])],
+)
+def test_a_lone_fixed_point_with_slope_1_has_no_factor(q, x0):
+    problem = from_map(q, x0)
+    assert own_map.NO_RATE in problem.notes
+    with pytest.raises(InputError, match="slows down for ever"):
+        raa1.analyze(problem)
+
+
+def test_a_curved_family_of_fixed_points():
+    problem = from_map(lambda x: (x + x / np.linalg.norm(x)) / 2, [3.0, 4.0])
+    assert problem.notes == (own_map.FAMILY_OF_POINTS,)
+    assert "if linear" not in repr(raa1.analyze([[0.5, 1], [0, 0.2]]))
+    assert "if linear" in repr(raa1.analyze(from_map(np.cos, 1.0)))
