@@ -139,7 +139,7 @@ def _main(server: socket.socket, seconds: float, megabytes: int) -> None:
     if _IS_POSIX:
         import resource
 
-        os.nice(3)
+        os.nice(3)  # yields to the event loop, but not so far that a busy class starves its jobs
         signal.signal(signal.SIGURG, lambda number, frame: _on_signal(server, frame))
         with contextlib.suppress(ValueError, OSError):  # macOS has no such limit
             resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))

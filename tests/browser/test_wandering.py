@@ -30,6 +30,8 @@ def operate(control, chance):
 @pytest.mark.parametrize("route", [route for route in ROUTES if route != "paper"])
 def test_a_walk_meets_no_error_and_no_nan(visit, route):
     tab, chance, links = visit(route), random.Random(route), set()
+    # "Start a class" opens a dialog over the page.
+    tab.page.add_locator_handler(tab.page.locator("dialog[open]"), lambda dialog: dialog.press("Escape"))
     for _ in range(MOVES):
         controls = tab.page.locator(f"{CONTROLS}:not({SLOW})").filter(visible=True)
         operate(controls.nth(chance.randrange(controls.count())), chance)

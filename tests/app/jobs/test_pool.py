@@ -64,7 +64,7 @@ def test_items_arrive_whole_and_in_order():
 
 def test_a_worker_is_modest_and_ready():
     async def scenario(pool):
-        assert await collect(pool, jobs.surroundings) == [(min(os.nice(0) + 10, 19), "1", True)]
+        assert await collect(pool, jobs.surroundings) == [(min(os.nice(0) + 3, 19), "1", True)]
 
     run(scenario)
 

@@ -101,7 +101,7 @@ def test_the_tortoise_beats_the_hare():
     norms = Shown(compare, hare.state.change({"curve": "norm"})).layer("methods", "GMRES(2)").y
     assert 10 ** norms[-1] == pytest.approx(0.3765, abs=1e-4)
     tortoise = Shown(compare, hare.state.change({"m": 1}))
-    assert tortoise.table("The methods")["GMRES(1)"][1] == "3 (finished at step 3)"
+    assert tortoise.table("The methods")["GMRES(1)"][1] == "3 (finished at step 3, to within rounding)"
 
 
 def test_the_formula_map_follows_the_textbook_formulas():

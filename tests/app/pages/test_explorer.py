@@ -125,7 +125,8 @@ def test_each_number_says_how_it_is_known():
     assert sheared["Worst case"] == "a run meets the guarantee"
     assert sheared["Measured ϱ"] == "slowest start found"
     assert notes("family=sheared&m1=0.5&m2=0.25")["Steps, 8 digits"] == "counted; plain takes 30"
-    assert notes("m1=0.99&m2=-0.99")["Steps, 8 digits"].startswith("at this rate; plain takes ≈ 1,83")
+    assert notes("m1=0.99&m2=-0.99")["Steps, 8 digits"] == "counted; plain takes ≈ 1,833"
+    assert notes("m1=0.99&m2=-0.99&steps=50")["Steps, 8 digits"] == "at this rate; plain takes ≈ 1,833"
 
 
 def test_a_late_finish_gives_the_steps_for_8_digits_too():

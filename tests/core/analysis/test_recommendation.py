@@ -49,7 +49,7 @@ def test_a_hopeful_estimate_is_not_trusted():
     assert (trial.factor, trial.measured[1]) == pytest.approx((0.2673, 0.7071), abs=1e-4)
     assert trial.is_contradicted and not trial.is_exact
     assert analysis.best.m == 0
-    assert "the runs contradict the formula for m = 1" in analysis.recommendation
+    assert "the runs contradict the eigenvalue estimate for m = 1" in analysis.recommendation
 
 
 def test_a_gloomy_estimate_gives_way_to_runs_that_converge():
