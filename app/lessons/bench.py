@@ -18,12 +18,9 @@ from raa1_app.state import link
 def bench(place: Place) -> Group | None:
     """None for a step that is only text."""
     state, step = place.state, place.step
-    names = step.plots
-    if place.is_past_prediction:
-        names += step.reveal
-    if not (names or step.controls or step.readouts):
+    if not (place.plots or step.controls or step.readouts):
         return None
-    plots = [_plot(place, name) for name in names]
+    plots = [_plot(place, name) for name in place.plots]
     fields = [control(state, key) for key in step.controls if key in state.parameters]
 
     dials: list[Node] = []

@@ -65,6 +65,11 @@ class Place:
             return self.is_explained
         return bool(self.answer or self.state["tried"] or self.state["explain"] or not self.step.options)
 
+    @property
+    def plots(self) -> tuple[str, ...]:
+        """The names of those that show now."""
+        return self.step.plots + self.step.reveal if self.is_past_prediction else self.step.plots
+
     def fill(self, text: str) -> str:
         return self.step.fill(text, self.state)
 

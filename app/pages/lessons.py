@@ -72,7 +72,7 @@ def content(state: State) -> Iterator[Node | Progress]:
     look = "lesson"
     if live := bench(here):
         parts.append(live)
-        look += " pair" if len(here.step.plots + here.step.reveal) > 1 else " single"
+        look += " pair" if len(here.plots) > 1 else " single"
     yield Group(parts, look, "step")
 
 

@@ -35,6 +35,7 @@ def paper_factor(m1, m2, eps):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_every_family(family):
     query = f"family={family}&steps=44&starts=1" + "&grid=8" * (family in ("newton", "two-grid"))
     methods, starts, winners = (

@@ -31,6 +31,7 @@ def ratio_squared(eigenvalues, vector):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_every_family(family):
     page = show(f"family={family}" + "&grid=8" * (family == "newton"))
     problem = experiment.problem(page.state)

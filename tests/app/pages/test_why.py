@@ -25,6 +25,7 @@ def exact_directions(page, M):
 
 @pytest.mark.parametrize("m", [1, 3])
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_every_family(family, m):
     page = show(f"family={family}&m={m}&steps=40&starts=1" + "&grid=8" * (family == "newton"))
     assert any(name.startswith("polynomial") for name in page.charts)
