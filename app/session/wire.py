@@ -7,7 +7,6 @@ arrays that it points to. It holds only the nodes that the browser does not have
 from __future__ import annotations
 
 import json
-from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ import numpy as np
 from raa1_app.rendering.nodes import Node
 
 Flat = dict[str, dict[str, Any]]  # each node's fields, by its path in the tree
+_NARROW_KINDS = {np.float32: "f4", np.uint8: "u1"}
 
 
 def flatten(node: Node, path: str) -> Flat:
@@ -40,16 +40,16 @@ def encode(frame: dict[str, Any]) -> bytes:
 
     def plain(value: Any) -> Any:
         if isinstance(value, np.ndarray):
-            kind = {"float32": "f4", "uint8": "u1"}.get(value.dtype.name, "f8")
+            kind = _NARROW_KINDS.get(value.dtype.type, "f8")
             pointer = {"$array": len(arrays), "shape": value.shape, "kind": kind}
             arrays.extend(value.astype(f"<{kind}", copy=False).tobytes())
             arrays.extend(bytes(-len(arrays) % 8))
             return pointer
-        if is_dataclass(value):
-            return vars(value)
-        return value.item()  # a NumPy scalar
+        return value.item() if isinstance(value, np.generic) else vars(value)  # or else a dataclass
 
-    header = json.dumps(frame, default=plain, allow_nan=False, separators=(",", ":")).encode()
+    header = json.dumps(
+        frame, default=plain, allow_nan=False, check_circular=False, separators=(",", ":")
+    ).encode()
     header += b" " * (-(4 + len(header)) % 8)  # typed arrays must be aligned
     return b"".join((len(header).to_bytes(4, "little"), header, arrays))
 
