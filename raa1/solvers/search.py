@@ -51,6 +51,8 @@ class Search:
         self._avoid_repelling = avoid_repelling
         n = len(walk.here.x)
         self._model = SecantModel(n, max(min(m, n), 1))
+        # For a large n, fresh memory costs more than the arithmetic that fills it.
+        self._scratch, self._df, self._dg = np.empty((3, n))
         self._reach = _FIRST_REACH
         self._weights: Array | None = None  # of the entries in every norm; None if they are alike
         self._is_positive = avoid_repelling and bool((walk.here.g >= 0).all()) and n > 0
@@ -76,7 +78,7 @@ class Search:
 
     def _step(self) -> Status | None:
         walk, here = self._walk, self._walk.here
-        residual = self._weighted(here.f)
+        residual = self._weighted(here.f, self._scratch)
         size = here.size if self._weights is None else norm(residual)
         proposal = self._model.propose(self._damped(residual), avoid_repelling=self._avoid_repelling)
         error = None if proposal is None else self._unweighted(proposal.correction)
@@ -109,18 +111,21 @@ class Search:
     def _leap(self, here: Point, size: float, correction: Correction) -> Point | None:
         """The point that the correction leads to, or None if it has to be taken back."""
         end, vector, is_limited = self._plain_end(here), correction.vector, correction.is_limited
-        if self._is_positive and (fall := -np.fmin.reduce(vector / end)) > _TO_BOUNDARY:
+        if (
+            self._is_positive
+            and (fall := -np.fmin.reduce(np.divide(vector, end, self._scratch))) > _TO_BOUNDARY
+        ):
             vector = vector * (_TO_BOUNDARY / fall)
             is_limited = False
         new = self._walk.attempt(end + vector)
-        new_size = new.size if self._weights is None else norm(self._weighted(new.f))
+        new_size = new.size if self._weights is None else self._weighted_norm(new.f)
         has_left_domain = self._is_positive and new.g.min() < 0
         if new_size <= _RISE * correction.growth * size and not has_left_domain:
             if is_limited:
                 self._reach = min(2 * self._reach, _LONGEST_REACH)
             return new
         self._walk.step_to(here)
-        self._reach = max(min(self._reach, norm(self._weighted(vector)) / (size or 1.0)) / 4, 1)
+        self._reach = max(min(self._reach, self._weighted_norm(vector) / (size or 1.0)) / 4, 1)
         self._model.clear()
         return None
 
@@ -135,9 +140,10 @@ class Search:
 
     def _learn(self, old: Point, new: Point, size: float) -> None:
         self._is_positive = self._is_positive and bool(new.g.min(initial=0) >= 0)
-        rounding = self._walk.q.eps * norm(self._weighted(old.x))
-        df = self._damped(self._weighted(new.f - old.f))
-        dg = self._weighted(self._plain_end(new) - self._plain_end(old))
+        rounding = self._walk.q.eps * self._weighted_norm(old.x)
+        df = np.subtract(new.f, old.f, self._df)
+        dg = np.subtract(self._plain_end(new), self._plain_end(old), self._dg)
+        df, dg = self._damped(self._weighted(df, df)), self._weighted(dg, dg)
         is_taken = self._model.add(df, dg, noise=2 * rounding * self._damping)
         self._is_drifting = not is_taken and size > 20 * rounding
 
@@ -183,8 +189,11 @@ class Search:
     def _damped(self, v: Array) -> Array:
         return v if self._damping == 1 else self._damping * v
 
-    def _weighted(self, v: Array) -> Array:
-        return v if self._weights is None else self._weights * v
+    def _weighted(self, v: Array, out: Array) -> Array:
+        return v if self._weights is None else np.multiply(self._weights, v, out)
+
+    def _weighted_norm(self, v: Array) -> float:
+        return norm(self._weighted(v, self._scratch))
 
     def _unweighted(self, v: Array) -> Array:
         return v if self._weights is None else v / self._weights
