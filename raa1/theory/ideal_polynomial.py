@@ -23,6 +23,7 @@ _ALL_VECTORS = 24  # up to this n, V is the identity
 _KRYLOV_VECTORS = 24  # that a large M begins with
 _VECTORS_WITHOUT_TRANSPOSE = 80
 _LANCZOS_STEPS = (30, 300)  # the fewest and the most
+_QR_ROWS = 4096  # factorised at a time, because all at once would copy the images several times
 _WORK = 2e8  # products with a large M, times their `product_work`
 
 
@@ -68,9 +69,12 @@ class _Polynomials:
         """The weights of the Φⱼ for the p with p(0) = 1 that is least on the vectors with these images."""
         size = np.hypot.reduce(self.at_one)
         axes = np.vstack([self.at_one / size, null_space(self.at_one[None] / size).T])
-        count, _, columns = images.shape
+        count, n, columns = images.shape
         # Only the inner products of the images matter, and the triangle of a QR factorisation has them.
-        triangle: Any = np.linalg.qr(np.hstack(list(np.tensordot(axes, images, 1))), mode="r")
+        triangle: Any = np.empty((0, count * columns))
+        for first in range(0, n, _QR_ROWS):
+            block = np.tensordot(axes, images[:, first : first + _QR_ROWS], 1)
+            triangle = np.linalg.qr(np.vstack([triangle, np.hstack(list(block))]), mode="r")
         small = triangle.reshape(-1, count, columns).transpose(1, 0, 2)
         return (least_norm(small) if small[0].any() else np.eye(count)[0]) @ axes / size
 
@@ -124,6 +128,7 @@ def _large_search(polynomials: _Polynomials, M: Any, seed: np.ndarray) -> float:
         images = polynomials.images(V)
         weights = polynomials.best_on(images)
         on_vectors = float(np.linalg.norm(np.tensordot(weights, images, 1), 2))
+        del images  # or the next round would hold two sets
         if not can_transpose:
             return on_vectors
         norm = norm_of(weights)

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import raa1
 from raa1.errors import InputError
-from raa1.theory import guarantees
+from raa1.theory import guarantees, ideal_polynomial
 from raa1.theory.field_of_values import compress, field_of_values, least_singular_values
 from raa1.theory.powers import log_power_norms
 
@@ -32,6 +32,14 @@ def test_the_reference(case, form):
         assert found.bound == pytest.approx(row["bound"], abs=1e-5)
         assert not found.is_approximate
     assert raa1.guarantee(M, method="fixed-point").steps() == case["plain_steps_8_digits"]
+
+
+@cases
+def test_the_reference_when_rows_are_factorised_in_blocks(case, monkeypatch):
+    monkeypatch.setattr(ideal_polynomial, "_QR_ROWS", 2)
+    for row in case["bounds"]:
+        found = raa1.guarantee(np.array(case["matrix"]), m=row["m"], method=row["method"])
+        assert found.bound == pytest.approx(row["bound"], abs=1e-5)
 
 
 @pytest.mark.parametrize("eps", [1, 0.1])
