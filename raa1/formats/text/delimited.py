@@ -52,10 +52,15 @@ def read_delimited(text: str, wanted: str | None) -> Reading:
     decimal = _decimal_mark(table, choices)
     matrix = stacked([parse_row(table.cells(line), k, decimal) for k, line in enumerate(table.lines, 1)])
     height, width = matrix.shape
-    if height == width + 1 and all(
+    if height > width and all(
         len(split(line, table.separator)) > table.margin + width for line in table.lines
     ):
-        raise MatrixError(f"The last column, number {height}, is empty; write 0 for each zero.")
+        if height == width + 1:
+            raise MatrixError(f"The last column, number {height}, is empty; write 0 for each zero.")
+        raise MatrixError(
+            f"Column {width + 1} is empty, which leaves {height}×{width} numbers, not square; "
+            "fill it in, and write 0 for each zero."
+        )
     notes += glue_notes + _mark_notes(table, decimal)
     return Reading(matrix, f"text separated by {_SEPARATORS[table.separator]}", tuple(notes))
 

@@ -255,3 +255,11 @@ def test_text_is_never_run(tmp_path):
     marker = tmp_path / "ran"
     assert refusal(f"[[open({str(marker)!r}, 'w').write('x'), 2], [3, 4]]")
     assert not marker.exists()
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["i,j,value\n1,1,\n2,2,\n3,3,\n1,2,\n", "1,2,,\n3,4,,\n5,6,,\n7,8,,\n", "1;2;\n3;4;\n5;6;\n7;8;\n"],
+)
+def test_an_empty_column_is_named_as_the_reason_for_a_tall_table(text):
+    assert "Column 3 is empty, which leaves 4×2" in refusal(text)
