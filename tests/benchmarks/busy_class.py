@@ -2,7 +2,7 @@
 
 from tests.benchmarks.crowds import INTERVAL, crowd
 from tests.benchmarks.released import at_release, release_name
-from tests.benchmarks.report import Row
+from tests.benchmarks.report import Row, speed
 
 SECONDS = 30
 HALL = 300
@@ -29,7 +29,7 @@ def class_row(what, slider, *, first, complete=None):
         f"30 students each set {what} every {INTERVAL:g} s: p95 to the first numbers",
         words(now),
         f"{words(released)} ({release_name()})",
-        f"{released['p95'] / now['p95']:.1f}× faster",
+        speed(released["p95"] / now["p95"]),
         f"{first} s" + (f", complete in {complete} s" if complete else ""),
         now["p95"] <= first and (not complete or now["complete"] <= complete) and not now["faults"],
     )
@@ -44,7 +44,7 @@ def hall_row(options, *flags):
         f"{HALL} students come at once and each move m₁ every {INTERVAL:g} s, {options}",
         words(now),
         f"{words(released)} ({release_name()})",
-        f"{released['p95'] / now['p95']:.1f}× faster",
+        speed(released["p95"] / now["p95"]),
         "all in within 20 s, p95 300 ms",
         now["admitted"] == HALL and now["opening"] <= 20 and now["p95"] <= 0.3 and not now["faults"],
     )

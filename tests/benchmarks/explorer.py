@@ -9,7 +9,7 @@ from urllib.parse import quote
 import numpy as np
 
 from tests.benchmarks.released import at_release, release_name
-from tests.benchmarks.report import Row
+from tests.benchmarks.report import Row, speed
 from tests.benchmarks.watching import moves, opening, our_pages, watched
 from tests.browser.driver import chromium
 from tests.serving import free_port, is_healthy, serving, wait_until
@@ -77,7 +77,7 @@ def opening_row(ours, released, bare):
         "Opening the explorer, to its first plot, and the script that it takes",
         both(ours),
         f"{both(released)} ({release_name()}); {both(bare)} (a bare Panel page with one plot)",
-        f"{released['ms'] / ours['ms']:.1f}× faster",
+        speed(released["ms"] / ours["ms"]),
         "700 ms, 2.5 MB",
         ours["ms"] <= 700 and ours["MB"] <= 2.5,
     )
@@ -92,7 +92,7 @@ def slider_row(name, ours, released):
         f"A slider moves, until new curves are painted: {name}",
         both(ours),
         f"{both(released)} ({release_name()})",
-        f"{released[which] / ours[which]:.1f}× faster",
+        speed(released[which] / ours[which]),
         f"{target} ms" if which == "first" else f"complete in {target} ms",
         ours[which] <= target,
     )

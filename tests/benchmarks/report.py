@@ -21,3 +21,8 @@ def best_time(work, repeats=7):
         work()
         times.append(time.perf_counter() - began)
     return min(times)
+
+
+def speed(ratio):
+    """The baseline's time divided by ours, in words that do not call a slowdown faster."""
+    return f"{ratio:.1f}× faster" if round(ratio, 1) > 1 else f"{ratio:.1f}× the speed"

@@ -8,7 +8,7 @@ from scipy.sparse import diags_array
 
 from raa1 import simulate
 from raa1.problems import build
-from tests.benchmarks.report import Row, best_time
+from tests.benchmarks.report import Row, best_time, speed
 from tests.benchmarks.scaling import tenfold_row
 
 STEPS = 300
@@ -66,7 +66,7 @@ def measure() -> Iterator[Row]:
     ours, loop = best_time(partial(factors, M, starts)), best_time(partial(loop_over_starts, M, starts))
     work = "`simulate`, rAA(1), n = 32, 30 starts, 300 steps"
     baseline = f"{ms(loop)} (a NumPy loop over the starts)"
-    yield Row(work, ms(ours), baseline, f"{loop / ours:.1f}× faster", "10× faster", loop >= 10 * ours)
+    yield Row(work, ms(ours), baseline, speed(loop / ours), "10× faster", loop >= 10 * ours)
     yield tenfold_row(
         "The same with 300 starts", partial(factors, M, starts), partial(factors, *symmetric_problem(32, 300))
     )

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import anderson
 
 from raa1 import solve
-from tests.benchmarks.report import Row, best_time
+from tests.benchmarks.report import Row, best_time, speed
 from tests.benchmarks.scaling import tenfold_row
 
 M = 5
@@ -52,7 +52,7 @@ def compare(work, rival, name, problem, factor, rounds):
         f"`solve`, {method}({M}), n = {len(x0):,}, {steps} steps",
         f"{mine * 1e3:,.1f} ms",
         f"{theirs * 1e3:,.1f} ms ({name})",
-        f"{theirs / mine:.1f}× faster",
+        speed(theirs / mine),
         f"{factor}× faster" if factor > 1 else "faster",
         theirs >= factor * mine,
     )
