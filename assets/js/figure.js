@@ -142,7 +142,9 @@ function makeLayer(type) {
     selection_glyph: null,
     nonselection_glyph: null,
   })
-  return {renderer, restyle: whenChanged((...style) => glyph.setv(PROPERTIES[type](...style)))}
+  // An image's mapper is changed, never replaced: Bokeh's copies of the glyph would paint with the old one.
+  const styled = type === "Image" ? glyph.color_mapper : glyph
+  return {renderer, restyle: whenChanged((...style) => styled.setv(PROPERTIES[type](...style)))}
 }
 
 const PROPERTIES = {
@@ -174,7 +176,7 @@ const PROPERTIES = {
   }),
   Image({colors, low, high}, categories) {
     const ends = categories.length ? {low: -0.5, high: colors.length - 0.5} : {low, high}
-    return {color_mapper: new Bokeh.LinearColorMapper({palette: colors, ...ends, nan_color: "transparent"})}
+    return {palette: colors, ...ends, nan_color: "transparent"}
   },
 }
 

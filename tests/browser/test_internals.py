@@ -1,6 +1,7 @@
 """What assets/js/internals.js assumes about BokehJS. A failure here points at an upgrade."""
 
 import numpy as np
+import pytest
 
 # A patch that has lost its place is never installed, so what is there would not be ours.
 ARE_INSTALLED = """async () => (await import("./assets/js/internals.js")).patches().map(
@@ -35,3 +36,19 @@ def test_a_curve_ends_at_the_frame(visit):
     near = np.linspace(0.42, 0.48, 12)
     inside, outside = ([colour(tab, "ratio-map", x, -x)[3] for x in xs] for xs in (near, near + 0.12))
     assert max(inside) > 0 and max(outside) == 0
+
+
+def test_a_map_is_painted_in_the_colours_that_a_zoom_refits(visit):
+    def painted(tab):
+        canvas = tab.chart("worst-map").locator("canvas").first
+        (x, y), corner = tab.pixel("worst-map", 0.2, -0.2), canvas.bounding_box()
+        return canvas.evaluate(READ, [x - corner["x"], y - corner["y"]])
+
+    tab = visit("?m1=0.1&m2=-0.1")
+    before = painted(tab)
+    for _ in range(2):
+        tab.chart("worst-map").get_by_label("Zoom in").click()
+        tab.settle()
+    opened_there = painted(visit(f"?m1=0.1&m2=-0.1&view={tab.query['view']}"))
+    assert opened_there != pytest.approx(before, abs=10)
+    assert painted(tab) == pytest.approx(opened_there, abs=3)
