@@ -25,6 +25,7 @@ export function patches() {
   const viewOf = (model) => model.prototype.default_view.prototype
   const {SpatialIndex} = Bokeh.require("core/util/spatial")
   const checkLayout = viewOf(Bokeh.Plot)._invalidate_layout_if_needed
+  const paintOutline = viewOf(Bokeh.Plot)._paint_outline
   return [
     // BokehJS looks for a CSS variable behind every colour and font, and each look forces a restyle.
     [Bokeh.require("core/visuals/visual").VisualProperties.prototype, {_get_css_value: () => ""}],
@@ -50,6 +51,13 @@ export function patches() {
       _invalidate_layout_if_needed() {
         const areCurves = [...this._invalidated_painters].every((view) => view.model.level === "overlay")
         if (this._needs_layout || this._invalidate_all || !areCurves) checkLayout.call(this)
+      },
+    }],
+    // This one mends a fault: the outline is added to the last paint's path, which draws the old ticks again.
+    [viewOf(Bokeh.Plot), {
+      _paint_outline(context, box) {
+        context.beginPath()
+        paintOutline.call(this, context, box)
       },
     }],
   ]

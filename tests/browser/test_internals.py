@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from tests.browser.driver import PHONE
+
 # A patch that has lost its place is never installed, so what is there would not be ours.
 ARE_INSTALLED = """async () => (await import("./assets/js/internals.js")).patches().map(
   ([prototype, patch]) => Object.keys(patch).every((name) => String(prototype[name]) === String(patch[name]))
@@ -18,7 +20,7 @@ def colour(tab, chart, x, y):
 
 
 def test_every_patch_has_its_place(visit):
-    assert visit().page.evaluate(ARE_INSTALLED) == [True] * 6
+    assert visit().page.evaluate(ARE_INSTALLED) == [True] * 7
 
 
 def test_a_curve_is_painted_where_its_data_says_and_moves_with_it(visit):
@@ -52,3 +54,16 @@ def test_a_map_is_painted_in_the_colours_that_a_zoom_refits(visit):
     opened_there = painted(visit(f"?m1=0.1&m2=-0.1&view={tab.query['view']}"))
     assert opened_there != pytest.approx(before, abs=10)
     assert painted(tab) == pytest.approx(opened_there, abs=3)
+
+
+def test_an_axis_that_changes_keeps_none_of_its_old_ticks(visit):
+    tab = visit(size=PHONE)
+    tab.press("rAA diverges")  # the map widens from ±1 to ±3, so the tick at 0.5 was where 1.5 is
+    canvas = tab.chart("worst-map").locator("canvas").first
+
+    def ink_beside(y):
+        (left, top), corner = tab.pixel("worst-map", -3, y), canvas.bounding_box()
+        places = [[left - corner["x"] - 2, top - corner["y"] + down] for down in (-1, 0, 1)]
+        return max(canvas.evaluate(READ, place)[3] for place in places)
+
+    assert ink_beside(2) > 0 and ink_beside(1.5) == 0
