@@ -110,7 +110,7 @@ def ordinary_row(name, ours, browser, url, query):
         f"The same against ordinary Panel apps: {name}",
         f"{ours['first']:.0f} ms, p95 {ours['p95']:.0f} ms",
         "; ".join(f"{time:,.0f} ms ({words})" for words, time in times.items()),
-        f"{gain:.1f}× faster than the best",
+        f"{speed(gain)}, against the best",
         "faster; p95 120 ms",
         gain > 1 and ours["p95"] <= 120,
     )
