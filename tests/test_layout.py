@@ -8,7 +8,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 # A part may import those before it, and never those after it.
-CORE = "errors arguments operators formats simulation theory solvers problems analysis"
+CORE = "errors arguments parameters operators formats simulation theory solvers problems analysis"
 APP = (
     "folders state rendering experiments plots controls lessons pages plotting "
     "jobs rooms session server commands"

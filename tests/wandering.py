@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from raa1.problems.parameters import Choice, Integer, Number, Switch
+from raa1.parameters import Choice, Integer, Number, Switch
 
 
 def random_value(parameter, rng):

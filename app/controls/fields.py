@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from raa1.problems.parameters import Choice, Integer, Number, Switch
+from raa1.parameters import Choice, Integer, Number, Switch
 from raa1_app.rendering.nodes import Field, Menu, Segments, Slider, TextBox, Toggle
 from raa1_app.state import State
 

@@ -11,8 +11,8 @@ import param
 from panel.viewable import Viewable, Viewer
 
 from raa1.errors import InputError
+from raa1.parameters import Integer, Number
 from raa1.problems import FAMILIES, Problem
-from raa1.problems.parameters import Integer, Number
 from raa1_app.experiments import experiment
 from raa1_app.pages import NAMES, PAGES, route_of
 from raa1_app.session.inline_frame import InlineFrame

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from raa1.parameters import Choice, Integer, Nonzero, Number, Numbers, Parameter, Switch
 from raa1.problems import FAMILIES
-from raa1.problems.parameters import Choice, Integer, Number, Numbers, Parameter, Switch
 from raa1_app.state.methods import MethodLabels
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
@@ -35,17 +35,6 @@ class Name(Parameter):
         if not isinstance(value, str) or not re.fullmatch(r"[\w.-]{0,80}", value):
             raise self.refusal(value, "a name made of letters, digits and hyphens")
         return value
-
-
-@dataclass(frozen=True, eq=False)
-class Nonzero(Number):
-    smallest: float = 1e-6
-
-    def check(self, value: object) -> float:
-        number = super().check(value)
-        if abs(number) < self.smallest:
-            raise self.refusal(value, f"a number other than 0, and at least {self.smallest:g} in size")
-        return number
 
 
 @dataclass(frozen=True, eq=False)

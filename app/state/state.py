@@ -10,9 +10,9 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from raa1.errors import InputError
+from raa1.parameters import Parameter
 from raa1.problems import FAMILIES, custom
 from raa1.problems.family import Family
-from raa1.problems.parameters import Parameter
 from raa1.problems.small import default_extra
 from raa1_app.state.given import GIVEN, GivenProblem
 from raa1_app.state.settings import FAMILY, SETTINGS, Box

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import circulant
 
+from raa1.parameters import Integer, Number
 from raa1.problems.eigensolvers import Array, dense_spectrum
 from raa1.problems.family import Family
-from raa1.problems.parameters import Integer, Number
 from raa1.problems.problem import Problem
 from raa1.problems.two_grid import GROUP
 

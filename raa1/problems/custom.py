@@ -12,8 +12,8 @@ from scipy import sparse
 from raa1.errors import InputError
 from raa1.formats import limits
 from raa1.formats.reading import Matrix
+from raa1.parameters import Choice, Number, Parameter
 from raa1.problems.family import Family
-from raa1.problems.parameters import Choice, Number, Parameter
 from raa1.problems.problem import Problem
 from raa1.problems.split_problem import SplitProblem
 from raa1.problems.splitting import NAMES, TRIANGULAR

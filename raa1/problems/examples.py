@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from raa1.parameters import Numbers
 from raa1.problems.family import Family
-from raa1.problems.parameters import Numbers
 from raa1.problems.problem import Problem
 from raa1.problems.random_matrices import GROUP
 from raa1.problems.small import block_diagonal

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from raa1.errors import InputError
-from raa1.problems.parameters import Parameter
+from raa1.parameters import Parameter
 from raa1.problems.problem import Problem
 
 

@@ -8,10 +8,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
+from raa1.parameters import Number
 from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
 from raa1.problems.nonlinear import NonlinearProblem
-from raa1.problems.parameters import Number
 from raa1.problems.problem import random_rows
 from raa1.problems.two_grid import GRID, GROUP, WEIGHT, Cycle, TwoGrid, lower_bands
 

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 from numpy.random import RandomState
 
+from raa1.parameters import Integer, Number
 from raa1.problems.eigensolvers import Array, dense_spectrum
 from raa1.problems.family import Family
-from raa1.problems.parameters import Integer, Number
 from raa1.problems.problem import Problem
 
 GROUP = "Larger matrices"

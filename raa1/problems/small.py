@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from raa1.parameters import Number, Numbers
 from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
-from raa1.problems.parameters import Number, Numbers
 from raa1.problems.problem import Problem
 
 GROUP = "Two eigenvalues"

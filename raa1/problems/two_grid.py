@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.linalg import cho_solve_banded, cholesky_banded, eigh, eigh_tridiagonal
 from scipy.sparse.linalg import LinearOperator
 
+from raa1.parameters import Integer, Number
 from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
-from raa1.problems.parameters import Integer, Number
 from raa1.problems.problem import Problem
 
 GROUP = "From PDEs"

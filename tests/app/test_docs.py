@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from raa1.parameters import Choice
 from raa1.problems import FAMILIES
-from raa1.problems.parameters import Choice
 from raa1_app.pages import PAGES
 from raa1_app.state import State, link, settings
 

@@ -9,8 +9,8 @@ from scipy import sparse
 from scipy.linalg import block_diag
 from scipy.sparse.linalg import aslinearoperator
 
+from raa1.parameters import Integer, Number
 from raa1.problems import FAMILIES, Problem, build, paper
-from raa1.problems.parameters import Integer, Number
 from raa1.problems.small import default_extra
 
 APP_KEYS = "family m steps starts seed start method view page theme k lesson step present"

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from raa1.problems.parameters import Choice, Integer, Number, Numbers, Switch
+from raa1.parameters import Choice, Integer, Number, Numbers, Switch
 
 NUMBER = Number("x", "x", 0.5, "A number.", -3, 3)
 EVEN = Integer("grid", "Grid", 8, "An even number.", 4, 20, step=2)

@@ -8,7 +8,7 @@ import unicodedata
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from raa1.errors import InputError
@@ -18,10 +18,14 @@ _LONGEST_QUOTE = 40  # characters of a refused value
 
 @dataclass(frozen=True, eq=False)
 class Parameter(ABC):
+    """One declaration, from which the validation, the control, the link key and the keyword follow."""
+
     key: str
     label: str
     default: Any
     help: str
+    _: KW_ONLY
+    symbol: str = ""  # a short label for legends and axes, such as "ω"
 
     @abstractmethod
     def check(self, value: object) -> Any:
@@ -52,6 +56,9 @@ class Number(Parameter):
     high: float
     step: float = 0.01
     log: bool = False
+    _: KW_ONLY
+    usual: tuple[float, float] | None = None  # the range that a slider or an axis spans, if it is narrower
+    ticks: tuple[float, ...] = ()  # the values at which something happens
 
     def check(self, value: object) -> float:
         number = _real(value)
@@ -61,6 +68,17 @@ class Number(Parameter):
 
     def text(self, value: float) -> str:
         return _shortest(value)
+
+
+@dataclass(frozen=True, eq=False)
+class Nonzero(Number):
+    smallest: float = 1e-6
+
+    def check(self, value: object) -> float:
+        number = super().check(value)
+        if abs(number) < self.smallest:
+            raise self.refusal(value, f"a number other than 0, and at least {self.smallest:g} in size")
+        return number
 
 
 @dataclass(frozen=True, eq=False)
