@@ -19,7 +19,7 @@ from raa1.analysis.trial import Trial
 from raa1.errors import InputError
 from raa1.problems import Problem, custom
 from raa1.problems.splitting import NAMES, WEIGHTED
-from raa1_app.commands import user_script
+from raa1_app.commands import script_problem, user_script
 from raa1_app.plots import report
 from raa1_app.state.settings import DAMPING, M
 
@@ -88,7 +88,7 @@ def _read_script(script: user_script.Script, options: argparse.Namespace) -> Giv
     if options.splitting != "none" or options.omega or options.variable:
         raise InputError("--splitting, --omega and --variable are for a matrix file, not for a script.")
     with contextlib.redirect_stdout(sys.stderr):  # what the script prints is not part of the answer
-        problem = user_script.load(script)
+        problem = script_problem.load(script)
     facts = [
         ("Read", f"{script.label}, with n = {problem.n:,}"),
         ("Iteration", "x ← q(x); M is q′ at its fixed point"),

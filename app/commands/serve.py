@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from raa1.errors import InputError
-from raa1_app.commands import user_script
+from raa1_app.commands import script_problem, user_script
 from raa1_app.jobs import worker
 from raa1_app.server import options
 from raa1_app.server.sockets import listen
@@ -44,4 +44,4 @@ def _given_problem(text: str | None) -> GivenProblem | None:
     script = user_script.named_script(text)
     if script is None:
         raise InputError(f"--problem must name a script and its function, as in script.py:q, not “{text}”.")
-    return user_script.as_given(script)
+    return script_problem.as_given(script)
