@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,9 @@ MEDIA_TYPES = {
 }
 
 
-def download(chart: Chart, form: str, state: State | None = None) -> Iterator[dict[str, Any]]:
+def download(
+    chart: Chart, form: str, state: State | None = None, options: Mapping[str, Any] | None = None
+) -> Iterator[dict[str, Any]]:
     """`form` is a kind of file. A figure's may be followed by its size, as in "pdf two-column"."""
     state = state or State()
     kind, _, size = form.partition(" ")

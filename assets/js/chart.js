@@ -1,21 +1,11 @@
 // The view of a chart: a card with a title, tools, a Bokeh figure, a key and a note.
 
-import {h, icon, iconButton, setAttribute, setFormula} from "./dom.js"
+import {h, iconButton, setAttribute, setFormula} from "./dom.js"
 import {borders, Figure} from "./figure.js"
 import {colourBar, legend} from "./key.js"
 import {Overlay} from "./overlay.js"
+import {saveMenu} from "./save_menu.js"
 import {visit} from "./visit.js"
-
-const FORMATS = {
-  csv: "Data (CSV)",
-  svg: "Figure (SVG)",
-  pdf: "Figure (PDF)",
-  png: "Figure (PNG)",
-  "svg two-column": "Two columns wide (SVG)",
-  "pdf two-column": "Two columns wide (PDF)",
-  "png two-column": "Two columns wide (PNG)",
-  py: "Python script",
-}
 
 // Figures are built one after another, so that the first shows while the others are on their way.
 let building = Promise.resolve()
@@ -53,7 +43,7 @@ class ChartView {
     )
     const toggleSize = () => visit.change({plot: visit.frame.plot === node.name ? null : node.name})
     this.enlarge = iconButton("enlarge", "Enlarge this plot", toggleSize)
-    const heading = h("div.heading", {}, this.title, this.zoomTools, this.enlarge, saveMenu(node.name))
+    const heading = h("div.heading", {}, this.title, this.zoomTools, this.enlarge, saveMenu(node.name, () => this.#ownBox))
     const body = h("div.chart-body", {}, this.area, h("div.key", {}, this.legend.el, this.note))
     this.el = h("figure.chart", {"data-chart": node.name}, heading, body)
     this.el.view = this // for tests
@@ -174,25 +164,4 @@ class ChartView {
     const painted = this.paths.map((path, i) => [path, this.layers[i]]).filter(([, node]) => node.type !== "Handle")
     figure.setLayers(painted, {x, y}, this.look)
   }
-}
-
-function saveMenu(chart) {
-  const item = ([format, label]) => {
-    const onclick = () => {
-      close()
-      visit.request({do: "download", chart, format})
-    }
-    return h("button", {type: "button", onclick}, label)
-  }
-  const summary = h("summary.tool", {title: "Save this plot", "aria-label": "Save this plot"}, icon("save"))
-  const menu = h("details.save", {}, summary, h("div", {}, ...Object.entries(FORMATS).map(item)))
-  function close() {
-    menu.open = false
-    summary.focus()
-  }
-  menu.addEventListener("keydown", (event) => event.key === "Escape" && close())
-  menu.onpointerdown = (event) => event.preventDefault() // Safari would drop the focus, and so close the menu
-  summary.onclick = () => summary.focus()
-  menu.addEventListener("focusout", (event) => menu.contains(event.relatedTarget) || (menu.open = false))
-  return menu
 }
