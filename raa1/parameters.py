@@ -14,6 +14,8 @@ from typing import Any
 from raa1.errors import InputError
 
 _LONGEST_QUOTE = 40  # characters of a refused value
+_DECIMAL_COMMA = re.compile(r"^([^,.]*),(\d[^,.]*)$")
+_THOUSANDS_COMMA = re.compile(r"(?<=\d),(?=\d{3}(?!\d))")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,7 @@ class Number(Parameter):
     ticks: tuple[float, ...] = ()  # the values at which something happens
 
     def check(self, value: object) -> float:
-        number = _real(value)
+        number = _without_rounding_noise(_real(_DECIMAL_COMMA.sub(r"\1.\2", str(value))))
         if not self.low <= number <= self.high:
             raise self.refusal(value, f"a number from {self.low:g} to {self.high:g}")
         return number + 0.0  # no negative zero
@@ -91,7 +93,7 @@ class Integer(Parameter):
     log: bool = False
 
     def check(self, value: object) -> int:
-        number = _real(value)
+        number = _real(_THOUSANDS_COMMA.sub("", str(value)))
         if not self.low <= number <= self.high or (number - self.low) % self.step:
             steps = f" in steps of {self.step}" if self.step > 1 else ""
             raise self.refusal(value, f"a whole number from {self.low} to {self.high}{steps}")
@@ -168,14 +170,18 @@ class Numbers(Parameter):
         )
 
 
-def _real(value: object) -> float:
-    """Return `value` as a float, or NaN, which fails every bound."""
-    if isinstance(value, bool):
-        return math.nan
+def _real(text: str) -> float:
+    """Return `text` as a float, or NaN, which fails every bound."""
     try:
-        return float(str(value).replace("−", "-"))
+        return float(text.replace("−", "-"))
     except ValueError:
         return math.nan
+
+
+def _without_rounding_noise(number: float) -> float:
+    """0.87 for 0.8700000000000001. A number that really has many digits keeps them all."""
+    short = float(f"{number:.10g}")
+    return short if short == float(f"{number:.15g}") else number
 
 
 def _shortest(number: float) -> str:

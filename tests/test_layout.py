@@ -8,7 +8,11 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 # A part may import those before it, and never those after it.
-CORE = "errors arguments parameters operators formats simulation theory solvers problems analysis"
+CORE = (
+    "errors lazy progress vectors arguments parameters operators formats methods simulation theory "
+    "solvers problems "
+    "analysis surfaces"
+)
 APP = (
     "folders state rendering experiments plots controls lessons pages plotting "
     "jobs rooms session server commands"

@@ -1,67 +1,111 @@
-"""`analyze`: will acceleration help, with which m, and with which damping?"""
+"""`analyze`: will acceleration help, with which method, and with which settings?"""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import issparse
-from scipy.sparse.linalg import LinearOperator
 
-from raa1.analysis.recommendation import Analysis, promising_settings, restart_sizes
-from raa1.analysis.trial import try_restart, with_bracket
+from raa1 import progress
+from raa1.analysis import cost
+from raa1.analysis.assessment import Assessment, Theory
+from raa1.analysis.recommendation import Analysis
+from raa1.analysis.runs import Runs
+from raa1.analysis.screening import screen
+from raa1.analysis.trial import WORTHWHILE, Trial
 from raa1.arguments import check_count, check_damping
-from raa1.operators import as_dense, check_matrix
-from raa1.problems import build, custom, ritz
+from raa1.errors import InputError
+from raa1.methods import Method, Plain, Restarted
+from raa1.problems import custom
+from raa1.problems.parametric import as_problem
 from raa1.problems.problem import Problem
+from raa1.theory.damping import best_damping
 
-_LARGEST_DENSE_OPERATOR = 1000
+RESTART_SIZES = (1, 2, 3, 5, 10)
+SINGULAR = (
+    "I − M is singular to working precision: M has an eigenvalue 1, so there is no factor to report. "
+    "Remove that mode, or try another splitting or ω."
+)
 _NONLINEAR_RUNS = (9, 1000)  # starts and steps; a run ends once it is down to rounding
 _LARGE_NONLINEAR_RUNS = (3, 300)
 
+Assess = Callable[[Method, Runs], Assessment]
+
+
+class Stage(NamedTuple):
+    fraction: float
+    text: str
+
 
 def analyze(problem: Any, *, m: int = 1, damping: float = 1.0) -> Analysis:
-    """Try the plain iteration and several restart sizes and dampings, and recommend one setting.
+    """Weigh the plain iteration against restarted, windowed and alternating Anderson, and recommend one.
 
-    `problem` is a Problem, or M itself. The setting (m, damping) is tried besides the usual ones.
+    `problem` is a Problem, or M itself. The restarted setting (m, damping) is tried besides the usual ones.
 
     >>> answer = analyze([[0.95, 0], [0, 0.9]])
-    >>> answer.m, answer.steps
-    (2, 3)
+    >>> answer.best.method, answer.best.steps
+    (Restarted(2), 3)
     """
     m, damping = check_count("m", m, 1), check_damping(damping)
     problem = as_problem(problem)
-    starts, steps = run_size(problem)
-
-    trials = [try_restart(problem, size, starts=starts, steps=steps) for size in restart_sizes(problem.n, m)]
-    analysis = Analysis(starts, trials, problem=problem, setting=(m, damping))
-    damped = [
-        try_restart(problem, size, starts=starts, steps=steps, damping=value)
-        for size, value in promising_settings(analysis)
-    ]
-    return replace(analysis, damped=damped).with_brackets(lambda trial: with_bracket(problem, trial))
+    with progress.shown("Analysing"):
+        for item in analysis_stages(problem, m, damping, partial(Assessment.of, problem)):
+            if isinstance(item, Stage):
+                progress.begin(item.text)
+    assert isinstance(item, Analysis)
+    return item
 
 
-def as_problem(given: Any) -> Problem:
-    """A Problem as it is, and the problem of any form of M."""
-    if isinstance(given, Problem):
-        return given
-    if not isinstance(given, LinearOperator):
-        return build("custom", matrix=given)
-    M = check_matrix(given)
-    if M.shape[0] <= _LARGEST_DENSE_OPERATOR:
-        return build("custom", matrix=as_dense(M))
+def analysis_stages(problem: Problem, m: int, damping: float, assess: Assess) -> Iterator[Stage | Analysis]:
+    """Announce each stage. The analysis comes without its guarantees, if they take time, and then with."""
+    if Theory(problem, Plain()).has_no_factor:
+        raise InputError(" ".join(problem.notes) or SINGULAR)
+    runs = trial_runs(problem)
 
-    def spectrum(vectors: bool) -> tuple[np.ndarray, None]:
-        return np.empty(0) if vectors else ritz.outline(M, "non-normal", 1200), None
+    def tried(method: Method) -> Trial:
+        trial = Trial(assess(method, runs))
+        trial.steps  # noqa: B018 (the work belongs to this stage)
+        return trial
 
-    return Problem(M, "non-normal", spectrum=spectrum, complete_spectrum=False)
+    sizes = sorted({m, *(min(size, problem.n) for size in RESTART_SIZES)})  # m = n is exact already
+    trials: list[Trial] = []
+    for method in (Plain(), *map(Restarted, sizes)):
+        yield Stage(0.6 * len(trials) / (len(sizes) + 1), f"Running {method.label}")
+        trials.append(tried(method))
+    yield Stage(0.6, "Trying damping")
+    analysis = Analysis(problem, trials, setting=(m, damping))
+    analysis = replace(analysis, damped=[tried(method) for method in _promising_dampings(analysis)])
+    yield Stage(0.7, "Trying windowed and alternating Anderson")
+    others = screen(problem, trials[0].assessment.starts, sizes, [analysis.damping], min(runs.steps, 300))
+    analysis = replace(analysis, others=[tried(method) for method in others])
+    if not trials[0].is_bound:
+        yield analysis
+        yield Stage(0.9, "Finding the guarantees")
+    analysis = analysis.completed()
+    for trial in analysis.rows:
+        trial.worst, trial.guarantee  # noqa: B018
+    yield analysis
 
 
-def run_size(problem: Problem) -> tuple[int, int]:
-    """The starts and the steps of each trial."""
-    if not problem.is_linear:
-        return _NONLINEAR_RUNS if problem.complete_spectrum else _LARGE_NONLINEAR_RUNS
-    if problem.step_work is not None:
-        return custom.affordable_runs(problem.step_work)
-    stored = problem.M.nnz if issparse(problem.M) else getattr(problem.M, "size", 200 * problem.n) / 4
-    return custom.affordable_runs(stored + 12 * problem.n)
+def trial_runs(problem: Problem) -> Runs:
+    if problem.is_linear:
+        starts, steps = custom.affordable_runs(1e9 * cost.product_seconds(problem))
+    else:
+        starts, steps = _NONLINEAR_RUNS if problem.complete_spectrum else _LARGE_NONLINEAR_RUNS
+    return Runs(steps, starts - 1, start="random")
+
+
+def _promising_dampings(analysis: Analysis) -> list[Method]:
+    """The damped setting that was asked about, and the best β for each m where it may pay."""
+    values = analysis.trials[0].assessment.theory.eigenvalues
+    trials = analysis.trials[1:] if values.size else []
+    if np.iscomplexobj(values):  # β then takes a search, which is worth it for one size only
+        trials = [trial for trial in trials if trial.m == (analysis.m or 1)]
+    settings = {analysis.setting}
+    for trial in trials:
+        best = best_damping(values, m=trial.m)
+        if best.factor < min(trial.factor**WORTHWHILE, 1):
+            # An exact finish needs every digit of β, which nobody would type.
+            settings.add((trial.m, float(f"{best.damping:.4g}")))
+    return [Restarted(m, damping=damping) for m, damping in sorted(settings) if damping != 1]

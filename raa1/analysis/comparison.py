@@ -14,19 +14,6 @@ TILTS = (0.1, -0.3, 3.0, -10.0)
 
 
 @np.errstate(all="ignore")
-def worst_gmres_closed_form(eigenvalues: Sequence[Any]) -> Any:
-    """The largest ϱ of GMRES(m) for m+1 eigenvalues, real or in pairs: ϱ^(−m) = Σ|ℓᵢ|.
-
-    The items broadcast, and ℓᵢ = ∏_{j≠i} (1 − mⱼ)/(mᵢ − mⱼ). An eigenvalue 1 gives NaN.
-
-    >>> print(f"{worst_gmres_closed_form([0.7, -0.5]):.6f}")
-    0.666667
-    """
-    is_singular = reduce(np.logical_or, (np.equal(item, 1) for item in eigenvalues))
-    return np.where(is_singular, np.nan, sum(_lagrange(eigenvalues)) ** (-1 / (len(eigenvalues) - 1)))[()]
-
-
-@np.errstate(all="ignore")
 def hard_starts(eigenvalues: Sequence[Any]) -> NDArray[np.float64]:
     """Starts for all methods to share, of shape (..., starts, m+1), in an eigenvector basis.
 

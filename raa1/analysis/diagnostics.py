@@ -1,6 +1,7 @@
 """Why a run converges as it does: what its residual directions are made of, and how they recur.
 
 `directions` are unit residuals of shape (..., steps + 1, n), as a `Run` keeps them.
+`cycle` is the method's number of steps in a cycle: m + 1 for rAA(m).
 """
 
 from typing import Any, NamedTuple
@@ -74,13 +75,13 @@ def eigencomponents(directions: ArrayLike, eigenvalues: ArrayLike, eigenvectors:
     )
 
 
-def survivors(sizes: ArrayLike, *, m: int = 1) -> NDArray[np.bool_]:
+def survivors(sizes: ArrayLike, *, cycle: int = 2) -> NDArray[np.bool_]:
     """Which components one run keeps, from its sizes of shape (steps + 1, components).
 
     A component survives if it is large in the last period, or small but steady over the last
     quarter of the run. That is a reading of a finite run, not a limit. An exact finish leaves none.
     """
-    period = _period(m)
+    period = _period(cycle)
     sizes = np.asarray(sizes)
     if sizes.ndim != 2:
         raise InputError("Survivors are read from one run: give sizes of shape (steps + 1, components).")
@@ -92,22 +93,22 @@ def survivors(sizes: ArrayLike, *, m: int = 1) -> NDArray[np.bool_]:
     return (late >= LARGE) | ((late > ROUNDING) & (late >= STEADY * earlier))
 
 
-def periodicity(directions: ArrayLike, *, m: int = 1) -> Array:
-    """1 − cos θ between r_k and r_{k+2(m+1)}, for k = 0, 1, …; NaN once a run has ended.
+def periodicity(directions: ArrayLike, *, cycle: int = 2) -> Array:
+    """1 − cos θ between r_k and the residual two cycles later, for k = 0, 1, …; NaN once a run has ended.
 
     It is computed as ½‖û − v̂‖², which stays accurate far below the rounding of cos θ.
     """
-    u, v = _two_cycles_apart(directions, m)
+    u, v = _two_cycles_apart(directions, cycle)
     return ((u - v) ** 2).sum(axis=-1) / 2
 
 
-def eigenproblem_distance(directions: ArrayLike, *, m: int = 1) -> Array:
-    """How far z = r_k is from solving X(z)z = λz, at the cycle starts k = 0, m+1, 2(m+1), …
+def eigenproblem_distance(directions: ArrayLike, *, cycle: int = 2) -> Array:
+    """How far z = r_k is from solving X(z)z = λz, at the start of each cycle.
 
     X(z)z is the residual two cycles after z. The distance is the least ‖X(z)z − λz‖/‖X(z)z‖ over
     λ: the sine of the angle between the two. It is NaN once a run has ended.
     """
-    z, image = (part[..., :: m + 1, :] for part in _two_cycles_apart(directions, m))
+    z, image = (part[..., ::cycle, :] for part in _two_cycles_apart(directions, cycle))
     return np.linalg.norm(image - (z * image).sum(axis=-1, keepdims=True) * z, axis=-1)
 
 
@@ -116,7 +117,7 @@ def stagnates(log_norms: ArrayLike, *, m: int = 1) -> NDArray[np.bool_]:
 
     Such a cycle ends on one residual three times over. For m = 1 there is no part to lose.
     """
-    logs, cycle = np.asarray(log_norms), _period(m) // 2
+    logs, cycle = np.asarray(log_norms), check_count("m", m, 1) + 1
     ends = np.arange(cycle, logs.shape[-1], cycle)
     last = logs[..., ends]
     repeated = np.isfinite(last) & (last == logs[..., ends - 1]) & (last == logs[..., ends - 2])
@@ -141,12 +142,12 @@ def geometry(M: ArrayLike, r0: ArrayLike, *, cycles: int = 2) -> Geometry:
     return Geometry(r, Mr, w, Mw, alpha, run.log_norms[0, starts])
 
 
-def _period(m: int) -> int:
-    return 2 * (check_count("m", m, 1) + 1)
+def _period(cycle: int) -> int:
+    return 2 * check_count("cycle", cycle, 1)
 
 
-def _two_cycles_apart(directions: ArrayLike, m: int) -> tuple[Array, Array]:
-    period, u = _period(m), np.asarray(directions, dtype=float)
+def _two_cycles_apart(directions: ArrayLike, cycle: int) -> tuple[Array, Array]:
+    period, u = _period(cycle), np.asarray(directions, dtype=float)
     if u.ndim < 2:
         raise InputError("There are no directions to compare: run with keep_directions=True.")
     u = np.where(u.any(axis=-1, keepdims=True), u, np.nan)

@@ -1,26 +1,26 @@
-"""Whether Anderson acceleration helps on a problem, and with which restart size and damping."""
+"""Whether Anderson acceleration helps on a problem, and with which method and settings."""
 
 from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from raa1.analysis import report
-from raa1.analysis.trial import DIGITS, WORTHWHILE, Trial, count_text, deciding_eigenvalues
+from raa1.analysis.counts import DIGITS, count_text
+from raa1.analysis.screening import complexity
+from raa1.analysis.trial import WORTHWHILE, Trial
+from raa1.lazy import lazy
 from raa1.problems.problem import Problem
-from raa1.theory.damping import best_damping
 from raa1.theory.spectrum import NOISE
 
-RESTART_SIZES = (1, 2, 3, 5, 10)
 RULE = (
-    f"The recommendation is the smallest m that takes at most {WORTHWHILE:g} times the fewest steps. "
-    "It names a damping β if that saves a fifth of them."
+    f"The recommendation is the simplest setting that takes at most {WORTHWHILE:g} times the fewest steps: "
+    "restarted before windowed or alternating, and a small m before a large one. "
+    "It names a damping β only if that saves steps."
 )
-_ALL_BRACKETS_UP_TO = 100  # for a larger n, only the settings that the answer is about get one
+_ALL_GUARANTEES_UP_TO = 100  # for a larger n, only the settings that the answer is about get one
 _HOW = {
     "exact": "at the worst-case rate",
     "estimate": "at the rate that the eigenvalues suggest",
@@ -34,35 +34,48 @@ _HOW = {
 class Analysis:
     """What `analyze` found. Printing it gives the whole report."""
 
-    starts: int
-    trials: Sequence[Trial]  # undamped and by rising m, so the plain iteration is first
-    damped: Sequence[Trial] = ()
-    problem: Problem | None = None
+    problem: Problem
+    trials: Sequence[Trial]  # restarted, undamped and by rising m, after the plain iteration
+    damped: Sequence[Trial] = ()  # restarted too
+    others: Sequence[Trial] = ()  # the best of each other kind of method
     setting: tuple[int, float] = (1, 1.0)  # the m and β that were asked about
 
     def __repr__(self) -> str:
-        notes = self.problem.notes if self.problem else ()
-        paragraphs = [textwrap.fill(text, 100) for text in (self.recommendation, *notes)]
-        return "\n\n".join([*paragraphs, report.aligned(report.table(self.rows))])
+        paragraphs = [textwrap.fill(text, 100) for text in (self.recommendation, *self.notes)]
+        return "\n\n".join([*paragraphs, report.aligned(report.table(self.rows)), self.code]).rstrip()
 
     @property
     def m(self) -> int | None:
-        """The recommended restart size: 0 for the plain iteration, and None if nothing converges."""
-        return self.best.m if self.best else None
+        """The best restart size: 0 for the plain iteration, and None if no restarted setting converges."""
+        return self.best_restarted.m if self.best_restarted else None
 
     @property
     def damping(self) -> float:
-        """The recommended β."""
-        return self.best.damping if self.best else 1.0
+        """The β to use with that restart size."""
+        return self.best_restarted.damping if self.best_restarted else 1.0
 
     @property
     def steps(self) -> float:
-        """The steps for 8 digits to expect with the recommended setting."""
-        return self.best.steps if self.best else math.inf
+        """The steps for 8 digits to expect with that restart size and damping."""
+        return self.best_restarted.steps if self.best_restarted else math.inf
+
+    @property
+    def starts(self) -> int:
+        return len(self.trials[0].assessment.starts)
 
     @property
     def run_length(self) -> int:
-        return len(self.trials[0].slowest) - 1
+        return self.trials[0].assessment.runs.steps
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences worth reading before the advice is followed."""
+        return self.problem.notes
+
+    @property
+    def code(self) -> str:
+        """The Python line that runs the advice."""
+        return f"raa1.solve(q, x0, method=raa1.methods.{self.best.method!r})" if self.best else ""
 
     def of(self, m: int, damping: float = 1.0) -> Trial:
         return next(t for t in (*self.trials, *self.damped) if (t.m, t.damping) == (m, damping))
@@ -70,30 +83,45 @@ class Analysis:
     @property
     def rows(self) -> list[Trial]:
         """The trials worth showing: of the damped ones, those recommended or asked about."""
-        best = self.best
-        shown = [t for t in self.damped if t is best or (t.m, t.damping) == self.setting]
-        return sorted([*self.trials, *shown], key=lambda trial: trial.m)
+        shown = [
+            t
+            for t in self.damped
+            if t in (self.best, self.best_restarted) or (t.m, t.damping) == self.setting
+        ]
+        return [*sorted([*self.trials, *shown], key=lambda trial: trial.m), *self.others]
 
-    @property
+    @lazy
+    def best_restarted(self) -> Trial | None:
+        """The smallest m that is about as quick as any, with a damping if that saves a fifth of the steps."""
+        fewest = min(trial.steps for trial in self._by_size)
+        return next((t for t in self._by_size if t.steps <= WORTHWHILE * fewest < math.inf), None)
+
+    @lazy
     def best(self) -> Trial | None:
         """See RULE. None if nothing converges."""
-        candidates = []
+        others = sorted((t for t in self.others if t.steps < math.inf), key=lambda t: complexity(t.method))
+        candidates = [self.best_restarted, *others] if self.best_restarted else others
+        fewest = min((trial.run_steps for trial in others), default=math.inf)
+        return next((trial for trial in candidates if trial.run_steps <= WORTHWHILE * fewest), None)
+
+    @lazy
+    def _by_size(self) -> tuple[Trial, ...]:
+        chosen = []
         for trial in self.trials:
             rivals = [t for t in self.damped if t.m == trial.m and WORTHWHILE * t.steps <= trial.steps]
-            candidates.append(min([trial, *rivals], key=lambda t: t.steps))
-        fewest = min(trial.steps for trial in candidates)
-        return next(t for t in candidates if t.steps <= WORTHWHILE * fewest) if fewest < math.inf else None
+            chosen.append(min([trial, *rivals], key=lambda t: t.steps))
+        return tuple(chosen)
 
-    def with_brackets(self, add_bracket: Callable[[Trial], Trial]) -> Analysis:
-        assert self.problem is not None
-        wanted = [self.trials[0], self.of(*self.setting), self.best]
-        if self.problem.n <= _ALL_BRACKETS_UP_TO:
+    def completed(self) -> Analysis:
+        """With guarantees for the trials that matter."""
+        wanted = [self.trials[0], self.of(*self.setting), self.best, self.best_restarted]
+        if self.problem.n <= _ALL_GUARANTEES_UP_TO:
             wanted += self.rows
-        trials, damped = (
-            [add_bracket(trial) if trial in wanted else trial for trial in group]
-            for group in (self.trials, self.damped)
+        trials, damped, others = (
+            [replace(trial, is_complete=trial in wanted) for trial in group]
+            for group in (self.trials, self.damped, self.others)
         )
-        return replace(self, trials=trials, damped=damped)
+        return replace(self, trials=trials, damped=damped, others=others)
 
     @property
     def recommendation(self) -> str:
@@ -103,13 +131,14 @@ class Analysis:
         noun = "step" if best.steps == 1 else "steps"
         claim = f"{DIGITS} digits in {count_text(best.steps)} {noun} {_HOW[best.basis]}"
         if best is plain:
-            advice = f"Keep the plain iteration: it gains {claim}, and no restart size tried does much better"
+            advice = f"Keep the plain iteration: it gains {claim}, and no setting tried does much better"
         else:
-            advice = f"Use {best.name}: it gains {claim}, while {self._plain_in_words(best.basis)}"
+            kind = f"{best.method.name} Anderson, " if best in self.others else ""
+            advice = f"Use {kind}{best.name}: it gains {claim}, while {self._plain_in_words(best.basis)}"
         doubted = [str(trial.m) for trial in self.trials if trial.is_contradicted and trial.m]
         if doubted:
             theory = "formula" if plain.is_bound else "eigenvalue estimate"
-            advice += f"; the runs contradict the {theory} for m = {', '.join(doubted)}"
+            advice += f"; the runs of rAA(m) contradict the {theory} for m = {', '.join(doubted)}"
         if best.basis == "extrapolated" and best.is_slowing:
             advice += "; the runs were still slowing down, so it may take more"
         return f"{advice}."
@@ -132,27 +161,6 @@ class Analysis:
                 f"within {count_text(lucky.measured_steps)} steps from all {self.starts} random ones."
             )
         return (
-            f"Neither the plain iteration nor any restart size tried, up to {self.trials[-1].m}, can be "
+            f"Neither the plain iteration nor any setting tried, up to m = {self.trials[-1].m}, can be "
             "counted on to converge: try another splitting or weight."
         )
-
-
-def restart_sizes(n: int, m: int) -> list[int]:
-    """0 for the plain iteration, m, and the usual sizes up to n, which is already exact."""
-    return sorted({0, m, *(min(size, n) for size in RESTART_SIZES)})
-
-
-def promising_settings(analysis: Analysis) -> list[tuple[int, float]]:
-    """The damped settings to try: the one asked about, and the best β for each m where it may pay."""
-    assert analysis.problem is not None
-    values = deciding_eigenvalues(analysis.problem)
-    trials = analysis.trials[1:] if values.size else []
-    if np.iscomplexobj(values):  # β then takes a search, which is worth it for one size only
-        trials = [trial for trial in trials if trial.m == (analysis.m or 1)]
-    settings = {analysis.setting}
-    for trial in trials:
-        best = best_damping(values, m=trial.m)
-        if best.factor < min(trial.factor**WORTHWHILE, 1):
-            # An exact finish needs every digit of β, which nobody would type.
-            settings.add((trial.m, float(f"{best.damping:.4g}")))
-    return sorted(setting for setting in settings if setting[1] != 1)

@@ -3,23 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from raa1.analysis.trial import Trial, count_text
+from raa1.analysis.counts import Count, count_text
+from raa1.analysis.factor import MISSING, Kind, telling_decimals
+from raa1.analysis.trial import Trial
 
-MISSING = "—"
 _IF_LINEAR = {"Worst-case ϱ": "Worst-case ϱ, if linear", "Steps, guaranteed": "Step bound, if linear"}
-
-
-def decimals(value: float | None) -> str:
-    """A factor to four decimals."""
-    if value is None or not math.isfinite(value):
-        return MISSING
-    return f"{value:z.4f}".replace("-", "−") if abs(value) < 1e5 else f"{value:.4e}"
-
-
-def telling_decimals(factor: float) -> str:
-    """Four decimals, or more where four would round to 1 and hide whether it converges."""
-    gap = abs(1 - factor)
-    return f"{factor:.{1 - math.floor(math.log10(gap))}f}" if 1e-9 < gap <= 5e-5 else decimals(factor)
 
 
 def basis(exact: bool) -> str:
@@ -31,7 +19,7 @@ def table(trials: Sequence[Trial]) -> list[tuple[str, ...]]:
     """The headings, and then a row for each trial. Where the formula is an estimate, it comes last."""
     columns = {
         "Method": lambda trial: trial.name,
-        "Worst-case ϱ": _formula,
+        "Worst-case ϱ": _worst,
         "Steps at that rate": _predicted_steps,
         "Measured ϱ": measured_range,
         "Steps, slowest run": _measured_steps,
@@ -42,7 +30,7 @@ def table(trials: Sequence[Trial]) -> list[tuple[str, ...]]:
             "Steps, slowest run": _measured_steps,
             "Steps, guaranteed": _guaranteed_steps,
             "Measured ϱ": measured_range,
-            "Worst-case ϱ": _bracket,
+            "Worst-case ϱ": _worst,
             "Eigenvalue estimate": _estimate,
         }
     headings = tuple(columns)
@@ -58,13 +46,8 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 def measured_range(trial: Trial) -> str:
     low, high = map(telling_decimals, trial.measured)
-    return low if low == high else f"{low} – {high}"
-
-
-def _formula(trial: Trial) -> str:
-    if math.isnan(trial.factor):
-        return MISSING
-    return f"{telling_decimals(trial.factor)} ({basis(trial.is_exact)})"
+    text = low if low == high else f"{low} – {high}"
+    return f"{text} (short runs)" if trial.assessment.run.is_short.any() else text
 
 
 def _estimate(trial: Trial) -> str:
@@ -73,18 +56,15 @@ def _estimate(trial: Trial) -> str:
     return telling_decimals(trial.factor) + (" (runs disagree)" if is_refuted else "")
 
 
-def _bracket(trial: Trial) -> str:
-    if not trial.m and trial.is_exact:
-        return _formula(trial)
-    if trial.bracket is None:
-        return MISSING
-    return f"{trial.bracket} (estimate)" if trial.bracket.guarantee.is_approximate else str(trial.bracket)
+def _worst(trial: Trial) -> str:
+    worst = trial.worst
+    labels = {Kind.EXACT: " (exact)", Kind.ESTIMATED: " (estimate)", Kind.MEASURED: " (measured)"}
+    return MISSING if worst.text == MISSING else worst.text + labels.get(worst.kind, "")
 
 
 def _guaranteed_steps(trial: Trial) -> str:
-    if trial.bracket is None:
+    if (bound := trial.guarantee) is None:
         return MISSING
-    bound = trial.bracket.guarantee
     if bound.steps() == math.inf:
         return "no promise"
     conditions = {"estimate": bound.is_approximate, "barring stagnation": bound.may_stagnate}
@@ -104,5 +84,4 @@ def _predicted_steps(trial: Trial) -> str:
 def _measured_steps(trial: Trial) -> str:
     if trial.measured_steps == math.inf:
         return "not converging"
-    count = count_text(trial.measured_steps)
-    return count if trial.is_counted or trial.measured_steps >= 1e6 else f"≈ {count}"
+    return Count(trial.measured_steps, trial.is_counted).text

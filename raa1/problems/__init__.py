@@ -4,9 +4,10 @@ from raa1.errors import InputError
 from raa1.problems import advection, custom, examples, newton, random_matrices, small, two_grid
 from raa1.problems.family import Family
 from raa1.problems.own_map import from_map
+from raa1.problems.parametric import parametric
 from raa1.problems.problem import Problem
 
-__all__ = ["Problem", "build", "from_map", "paper"]
+__all__ = ["Problem", "build", "from_map", "paper", "parametric"]
 
 FAMILIES: dict[str, Family] = {
     family.name: family
@@ -39,9 +40,15 @@ PAPER_NAMES = (
 
 def build(name: str, **parameters: object) -> Problem:
     """Return a problem of the family `name`. Parameters left out take their defaults."""
-    if name not in FAMILIES:
-        raise InputError(f"There is no family {name!r}; choose from {', '.join(FAMILIES)}.")
-    return FAMILIES[name].build(**parameters)
+    return as_family(name).build(**parameters)
+
+
+def as_family(family: str | Family) -> Family:
+    if isinstance(family, Family):
+        return family
+    if not isinstance(family, str) or family not in FAMILIES:
+        raise InputError(f"There is no family {family!r:.60}; choose from {', '.join(FAMILIES)}.")
+    return FAMILIES[family]
 
 
 def paper(name: str) -> Problem:

@@ -96,19 +96,19 @@ def _text(A: Matrix) -> str:
     return text if len(text) <= LONGEST_TEXT else ""
 
 
-def step_work(matrix: GivenMatrix, splitting: str, m: int) -> float:
-    """The work in one step of rAA(m) from one start."""
+def step_work(matrix: GivenMatrix, splitting: str) -> float:
+    """The work in one step of rAA(1) from one start."""
     if not sparse.issparse(matrix.entries):
         product = matrix.n**2 / 4  # a few starts at once share the reading of a dense M
     elif splitting in TRIANGULAR:
         product = 3 * matrix.nonzeros + 20 * matrix.n
     else:
         product = 1.5 * matrix.nonzeros
-    return product + (10 + 2 * m) * matrix.n
+    return product + 12 * matrix.n
 
 
-def run_size(matrix: GivenMatrix, splitting: str) -> tuple[int, int]:
-    return affordable_runs(step_work(matrix, splitting, 1))
+def run_size(matrix: GivenMatrix, splitting: str, omega: float) -> tuple[int, int]:
+    return affordable_runs(step_work(matrix, splitting))
 
 
 def affordable_runs(work_in_a_step: float) -> tuple[int, int]:
@@ -124,7 +124,7 @@ def safe_weight(matrix: GivenMatrix) -> float:
 
 
 def _make(matrix: GivenMatrix, splitting: str, omega: float) -> Problem:
-    work = step_work(matrix, splitting, 1)
+    work = step_work(matrix, splitting)
     problem = SplitProblem(matrix.entries, splitting, omega, int(_SPECTRUM_WORK / work))
     problem.step_work = work
     return problem
@@ -134,7 +134,7 @@ _EXAMPLE = [[0.8, 0.1, 0, 0], [0.1, 0.6, 0.2, 0], [0, 0.2, 0.3, 0.1], [0, 0, 0.1
 MATRIX = SquareMatrix("matrix", "Matrix", _given(np.array(_EXAMPLE)), "M itself, or a system matrix A.")
 SPLITTING = Choice("splitting", "Splitting", "none", "How M is made from a system matrix A.", NAMES)
 # Richardson's ω goes with the scale of A, hence the wide bounds.
-OMEGA = Number("omega", "Weight ω", 1.0, "The weight of each correction.", 1e-30, 1e30, log=True)
+OMEGA = Number("omega", "Weight ω", 1.0, "The weight of each correction.", 1e-30, 1e30, log=True, symbol="ω")
 
 FAMILY = Family(
     "custom",
@@ -143,6 +143,5 @@ FAMILY = Family(
     "A matrix that you give: M itself, or a system matrix A with a splitting.",
     (MATRIX, SPLITTING, OMEGA),
     _make,
-    STARTS[1],
-    STEPS[1],
+    suggest=run_size,
 )

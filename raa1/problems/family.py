@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from raa1.errors import InputError
 from raa1.parameters import Parameter
 from raa1.problems.problem import Problem
+from raa1.problems.stack import Stack
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Family:
     name: str
     label: str
@@ -20,16 +22,30 @@ class Family:
     make: Callable[..., Problem]  # takes every parameter by key
     starts: int = 30  # suggested number of starts, the first included
     steps: int = 300  # suggested length of a run
+    # Takes what `make` takes, and suggests the starts and the steps, where those depend on the parameters.
+    suggest: Callable[..., tuple[int, int]] | None = None
+    # Takes what `make` takes, but with arrays for numbers, and gives all those problems at once.
+    stack: Callable[..., Stack] | None = None
 
-    def build(self, **values: object) -> Problem:
-        """Check `values`, fill in the defaults and make the problem."""
+    def __repr__(self) -> str:
+        return f"<Family: {self.label}, with {', '.join(p.key for p in self.parameters) or 'no parameters'}>"
+
+    def checked(self, values: Mapping[str, object]) -> dict[str, Any]:
+        """A value for every parameter: the one given, or else its default."""
         known = {parameter.key: parameter for parameter in self.parameters}
         unknown = sorted(values.keys() - known.keys())
         if unknown:
             keys = ", ".join(known) or "none"
             raise InputError(f"{self.name} has no parameter {unknown[0]!r}; it has {keys}.")
-        checked = {
+        return {
             key: parameter.check(values[key]) if key in values else parameter.default
             for key, parameter in known.items()
         }
-        return self.make(**checked)
+
+    def build(self, **values: object) -> Problem:
+        """Check `values`, fill in the defaults and make the problem."""
+        return self.make(**self.checked(values))
+
+    def run_size(self, values: Mapping[str, Any]) -> tuple[int, int]:
+        """The starts and the steps to suggest, for checked values."""
+        return self.suggest(**values) if self.suggest else (self.starts, self.steps)

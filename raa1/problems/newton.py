@@ -16,7 +16,7 @@ from raa1.problems.problem import random_rows
 from raa1.problems.two_grid import GRID, GROUP, WEIGHT, Cycle, TwoGrid, lower_bands
 
 # The reaction's slope is at least −γ/e², so up to this bound every Jacobian is positive definite.
-GAMMA = Number("gamma", "γ", 5.0, "The strength of the nonlinear term γu eᵘ.", 0, 100, step=0.5)
+GAMMA = Number("gamma", "γ", 5.0, "The strength of the nonlinear term γu eᵘ.", 0, 100, step=0.5, symbol="γ")
 
 STEPS_TO_SOLUTION = 50  # each gains a factor of about 0.36
 _SETTLED = 1e-15

@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator, gmres
 
-from raa1.arguments import check_count, check_damping
+from raa1.arguments import check_count
 from raa1.errors import InputError
+from raa1.methods import Method, as_method
+from raa1.methods.method import FixedPointMethod
 from raa1.problems.eigensolvers import Array
 from raa1.problems.problem import Problem
-from raa1.simulation import method_named
 from raa1.simulation.nonlinear import iterate_map
 from raa1.simulation.run import Run
 
@@ -100,10 +101,10 @@ class NonlinearProblem(Problem):
         """Return the guesses whose offsets from the centre lie in the linear problem's plane."""
         return self._centre + self._start_size * self._linear.plane_starts(x, y)
 
-    def worst_start(self, m: int = 1, *, damping: float = 1.0) -> Array:
+    def worst_start(self, m: int = 1, *, damping: float = 1.0, method: str | Method = "restarted") -> Array:
         """Return the guess near the solution whose residual is the linearisation's worst start."""
         A = aslinearoperator(sparse.eye_array(self.n)) - aslinearoperator(self.M)
-        residual = self._linear.worst_start(m, damping=damping)
+        residual = self._linear.worst_start(m, damping=damping, method=method)
         error, _ = gmres(A, residual, rtol=1e-14, restart=40, maxiter=2)
         if not (np.isfinite(error).all() and error.any()):  # I − M is singular
             error = residual
@@ -113,7 +114,7 @@ class NonlinearProblem(Problem):
         self,
         starts: ArrayLike,
         *,
-        method: str = "restarted",
+        method: str | Method = "restarted",
         m: int = 1,
         steps: int = 300,
         keep_directions: bool = False,
@@ -123,21 +124,16 @@ class NonlinearProblem(Problem):
 
         A linear method, such as GMRES, runs on the linearisation, from the guesses' residuals.
         """
-        described = method_named(method)
-        m = check_count("m", m, 1)
-        steps = check_count("steps", steps, 1)
-        damping = check_damping(damping)
+        method, steps = as_method(method, m, damping), check_count("steps", steps, 1)
         guesses = np.atleast_2d(np.asarray(starts, dtype=float))
         if guesses.shape[1:] != (self.n,) or not np.isfinite(guesses).all():
             raise InputError(f"Each start must be a row of {self.n} finite numbers.")
-        if described.differences is not None:
+        if isinstance(method, FixedPointMethod):
             return iterate_map(
                 self._q_of_rows,
                 guesses,
-                described,
-                m=m,
+                method,
                 steps=steps,
-                damping=damping,
                 rounding_level=self._rounding_level,
                 keep_directions=keep_directions,
             )
@@ -145,9 +141,7 @@ class NonlinearProblem(Problem):
         residuals = guesses - self._q_of_rows(guesses)
         finite = np.isfinite(residuals).all(axis=1, keepdims=True)
         residuals = np.where(finite, residuals, 0.0)  # a guess that overflows must not stop the others
-        run = self._linear.run(
-            residuals, method=method, m=m, steps=steps, keep_directions=keep_directions, damping=damping
-        )
+        run = self._linear.run(residuals, method=method, steps=steps, keep_directions=keep_directions)
         return replace(run, log_norms=np.where(finite, run.log_norms, np.nan))
 
     def _q_of_rows(self, rows: Array) -> Array:

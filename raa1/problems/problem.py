@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from raa1.arguments import check_damping
 from raa1.errors import InputError
+from raa1.methods import Method, as_method
 from raa1.operators import as_dense
 from raa1.problems.eigensolvers import Array, Spectrum, dense_spectrum, matching_order
 from raa1.problems.worst_start import LARGEST_SEARCH, eigen_start, landing_start, slowest_start
@@ -193,31 +193,32 @@ class Problem:
         u, v, w = np.eye(3, self.n) if self.n <= 3 else self.starts(3)
         return np.multiply.outer(x, u) + np.multiply.outer(y, v) + w
 
-    def worst_start(self, m: int = 1, *, damping: float = 1.0) -> Array:
-        """Return a start from which rAA(m) converges at its worst-case factor.
+    def worst_start(self, m: int = 1, *, damping: float = 1.0, method: str | Method = "restarted") -> Array:
+        """Return a start from which the method converges at its worst-case factor.
 
         If M is only similar to a normal matrix, it is the start found closest to that factor.
-        If M is non-normal or lacks eigenvectors, it is the slowest start found.
+        If M is non-normal or lacks eigenvectors, or the method has no formula, it is the slowest start found.
         """
-        if check_damping(damping) != 1:
-            return self.damped(damping).worst_start(m)
+        method = as_method(method, m, damping)
+        if method.damping != 1:
+            return self.damped(method.damping).worst_start(method=method.undamped)
         guesses = self.starts(48 if self.n <= LARGEST_SEARCH else 3)
         if self.first_start is not None:
             guesses = np.vstack([self.first_start, guesses])
-        if self.eigenvalues.size:
-            worst = worst_case(self.eigenvalues, m=m)
+        if self.eigenvalues.size and method.minimax is not None:
+            worst = worst_case(self.eigenvalues, method=method)
             if self._has_eigenvectors():
                 columns = eigen_start(worst, self.eigenvalues, self.eigenvectors)
                 if self.structure != "non-normal":
-                    return landing_start(self.working_matrix, columns, worst.factor, guesses, m)
+                    return landing_start(self.working_matrix, columns, worst.factor, guesses, method)
                 guesses = np.vstack([columns.sum(axis=1), guesses])
-        return slowest_start(self.working_matrix, guesses, m)
+        return slowest_start(self.working_matrix, guesses, method)
 
     def run(
         self,
         starts: ArrayLike,
         *,
-        method: str = "restarted",
+        method: str | Method = "restarted",
         m: int = 1,
         steps: int = 300,
         keep_directions: bool = False,

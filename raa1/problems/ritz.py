@@ -14,6 +14,7 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.sparse.linalg import ArpackError, eigs
 
 from raa1.problems.eigensolvers import Array
+from raa1.theory.arnoldi import arnoldi
 
 CONVERGED = 5e-5  # the residual of an outermost value, relative to ρ(M), that four decimals allow
 _SETTLED = 1e-9  # a residual at which there is no need to go on
@@ -38,7 +39,7 @@ def outline(M: Any, structure: str, products: int) -> Array:
         heights = _lanczos(lambda v: -1j * (M @ v.real) + M @ v.imag, start, products // 2)[0]
         heights = _thinned(heights[heights > 0])
         return 1j * np.concatenate([-heights[::-1], heights]) + 0.0
-    return _arnoldi(M, start, products)
+    return _non_normal_outline(M, start, products)
 
 
 def _lanczos(apply: Callable[[Array], Array], v: Array, products: int) -> tuple[Array, Array]:
@@ -80,20 +81,12 @@ def _thinned(values: Array) -> Array:
     return values[np.unique(np.round(places * (len(values) - 1)).astype(int))]
 
 
-def _arnoldi(M: Any, start: Array, products: int) -> Array:
+def _non_normal_outline(M: Any, start: Array, products: int) -> Array:
     """ARPACK's largest eigenvalue, and the Ritz values of one Arnoldi run that lie inside its circle."""
-    V, H = np.empty((_BASIS + 1, len(start))), np.zeros((_BASIS + 1, _BASIS))
-    V[0] = start
-    for k in range(1, _BASIS + 1):
-        w = M @ V[k - 1]
-        for _ in range(2):
-            overlaps = V[:k] @ w
-            w, H[:k, k - 1] = w - overlaps @ V[:k], H[:k, k - 1] + overlaps
-        H[k, k - 1] = np.linalg.norm(w)
-        if H[k, k - 1] <= _SETTLED * abs(H).max():  # an invariant subspace: these are eigenvalues
-            return np.linalg.eigvals(H[:k, :k])
-        V[k] = w / H[k, k - 1]
-    inner = np.linalg.eigvals(H[:-1])
+    process = arnoldi(M, start, _BASIS, breakdown=_SETTLED)
+    inner = np.linalg.eigvals(process.H[:-1])
+    if process.is_invariant:  # these are eigenvalues
+        return inner
     restarts = max(2 * min(products, _ARNOLDI_STEPS) // _BASIS, 1)  # each renews half the basis
     tolerance = CONVERGED / 10  # with a looser one, ARPACK may settle on the second of two close eigenvalues
     try:

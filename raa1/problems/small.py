@@ -10,13 +10,28 @@ from raa1.parameters import Number, Numbers
 from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
+from raa1.problems.stack import Stack
 
 GROUP = "Two eigenvalues"
 
-M1 = Number("m1", "Eigenvalue m₁", 0.7, "The first eigenvalue of M.", -3, 3)
-M2 = Number("m2", "Eigenvalue m₂", -0.5, "The second eigenvalue of M.", -3, 3)
+
+def _coordinate(key: str, label: str, default: float, help: str, symbol: str) -> Number:
+    return Number(key, label, default, help, -3, 3, symbol=symbol, usual=(-0.99, 0.99), ticks=(-1, 0, 1))
+
+
+M1 = _coordinate("m1", "Eigenvalue m₁", 0.7, "The first eigenvalue of M.", "m₁")
+M2 = _coordinate("m2", "Eigenvalue m₂", -0.5, "The second eigenvalue of M.", "m₂")
 EPS = Number(
-    "eps", "Start ε", 1.0, "The first residual is (1, ε): ε is its second component.", 1e-4, 1e4, log=True
+    "eps",
+    "Start ε",
+    1.0,
+    "The first residual is (1, ε): ε is its second component.",
+    1e-4,
+    1e4,
+    log=True,
+    symbol="ε",
+    usual=(0.01, 100),
+    ticks=(1,),
 )
 EXTRA = Numbers(
     "extra",
@@ -28,13 +43,30 @@ EXTRA = Numbers(
     largest=3,
 )
 SHEAR = Number("shear", "Shear", 2.0, "The entry above the diagonal of M.", -10, 10, step=0.1)
-RE = Number("re", "Re z", 0.6, "The real part of the pair of eigenvalues.", -3, 3)
-IM = Number("im", "Im z", 0.9, "The imaginary part of the pair of eigenvalues.", -3, 3)
+RE = _coordinate("re", "Re z", 0.6, "The real part of the pair of eigenvalues.", "Re z")
+IM = _coordinate("im", "Im z", 0.9, "The imaginary part of the pair of eigenvalues.", "Im z")
+
+# Shares of ρ(M), each in a gap that the earlier ones leave.
+_INNER_SHARES: tuple[float, ...] = (0.3, -0.35, 0.65, -0.15, 0.48, -0.55, 0.8, 0.14, -0.85, 0.56)
+_INNER_SHARES += (-0.45, 0.38, -0.25, 0.72, -0.65, 0.22, -0.75, 0.88, -0.08, 0.07)
 
 
 def default_extra(count: int) -> tuple[float, ...]:
-    """Return up to nine further eigenvalues, each in a gap that the earlier ones leave."""
+    """Return the further eigenvalues of a link that names none. Released links depend on these values."""
     return (0.2, -0.8, 0.85, -0.2, 0.45, -0.65, -0.95, 0.6, -0.35)[: max(count, 0)]
+
+
+def inner_eigenvalues(eigenvalues: Sequence[complex], count: int) -> tuple[float, ...]:
+    """Return further real eigenvalues that leave ρ(M) alone, and lie apart from the others and from 1.
+
+    >>> inner_eigenvalues([0.7, -0.5], 3)
+    (0.21, -0.24, 0.45)
+    """
+    radius = min(max(map(abs, eigenvalues)), EXTRA.largest)
+    candidates = [float(f"{share * radius:.2g}") for share in _INNER_SHARES]
+    # The sort is stable, so those that crowd another eigenvalue only go to the back.
+    candidates.sort(key=lambda new: any(abs(new - old) < 0.03 * radius for old in (*eigenvalues, 1)))
+    return tuple(new + 0.0 for new in candidates[:count])
 
 
 def block_diagonal(eigenvalues: Sequence[complex], first_start: Array | None = None) -> Problem:
@@ -90,6 +122,7 @@ FAMILIES = (
         "A diagonal matrix with real eigenvalues m₁ and m₂. The factor depends on the start.",
         (M1, M2, EPS, EXTRA),
         _symmetric,
+        stack=lambda m1, m2, **others: Stack(m1, m2, **others),
         starts=1,
         steps=120,
     ),
@@ -101,6 +134,7 @@ FAMILIES = (
         "M is normal but no longer skew-symmetric.",
         (IM, EPS, EXTRA),
         _skew,
+        stack=lambda im, **others: Stack(0.0, im, is_pair=True, **others),
         starts=1,
         steps=120,
     ),
@@ -111,6 +145,7 @@ FAMILIES = (
         "A scaled rotation, whose eigenvalues are z and its conjugate.",
         (RE, IM, EPS, EXTRA),
         _rotation,
+        stack=lambda re, im, **others: Stack(re, im, is_pair=True, **others),
         starts=1,
         steps=120,
     ),
@@ -122,6 +157,7 @@ FAMILIES = (
         "so the eigenvalues alone do not decide the factor.",
         (M1, M2, SHEAR, EPS, EXTRA),
         _sheared,
+        stack=lambda m1, m2, **others: Stack(m1, m2, **others),
         starts=1,
     ),
 )

@@ -16,8 +16,12 @@ from raa1.problems.problem import Problem
 
 GROUP = "From PDEs"
 
-GRID = Integer("grid", "Grid nₓ", 16, "Intervals along each side, giving (nₓ − 1)² unknowns.", 4, 44, step=2)
-WEIGHT = Number("weight", "Jacobi weight ω", 0.8, "The damping of each smoothing step.", 0.05, 1.5)
+GRID = Integer(
+    "grid", "Grid nₓ", 16, "Intervals along each side, giving (nₓ − 1)² unknowns.", 4, 44, step=2, symbol="nₓ"
+)
+WEIGHT = Number(
+    "weight", "Jacobi weight ω", 0.8, "The damping of each smoothing step.", 0.05, 1.5, symbol="ω"
+)
 
 _LARGEST_WITHOUT_OUTLINE = 300
 _OUTLINE_STEPS = 80

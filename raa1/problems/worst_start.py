@@ -1,4 +1,4 @@
-"""Starts from which rAA(m) is at its slowest.
+"""Starts from which a method is at its slowest.
 
 For a normal M the minimax weights give such a start outright. A short seeded search covers the
 rest: eigenvectors that are not orthogonal, and a worst start at which GMRES stagnates.
@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from raa1.methods import Method
 from raa1.problems.eigensolvers import Array
 from raa1.simulation import simulate
-from raa1.simulation.run import Run
 from raa1.theory.minimax import WorstCase
 from raa1.theory.spectrum import noise_level
 
@@ -44,11 +44,11 @@ def eigen_start(worst: WorstCase, eigenvalues: Array, eigenvectors: Array) -> Ar
     return chosen * sizes
 
 
-def landing_start(M: Any, columns: Array, factor: float, guesses: Array, m: int) -> Array:
+def landing_start(M: Any, columns: Array, factor: float, guesses: Array, method: Method) -> Array:
     """Return the sum of the `eigen_start` columns, or a start that measures closer to `factor`."""
 
     def miss(matrix: Any, starts: Array) -> Array:
-        return np.abs(_factors(matrix, starts, m) - factor).max(axis=0)
+        return np.abs(_factors(matrix, starts, method) - factor).max(axis=0)
 
     Q, R = np.linalg.qr(columns)
     restricted = Q.T @ (M @ Q)
@@ -60,9 +60,9 @@ def landing_start(M: Any, columns: Array, factor: float, guesses: Array, m: int)
     return _search(lambda starts: miss(M, starts), guesses, goal=LANDED)[0]
 
 
-def slowest_start(M: Any, guesses: Array, m: int) -> Array:
+def slowest_start(M: Any, guesses: Array, method: Method) -> Array:
     """Return the slowest start that can be found from `guesses`, with no formula to aim at."""
-    return _search(lambda starts: -_factors(M, starts, m).min(axis=0), guesses, goal=-np.inf)[0]
+    return _search(lambda starts: -_factors(M, starts, method).min(axis=0), guesses, goal=-np.inf)[0]
 
 
 def _most_orthogonal(eigenspace: Array, others: Array) -> Array:
@@ -76,11 +76,10 @@ def _most_orthogonal(eigenspace: Array, others: Array) -> Array:
     return v * (np.abs(largest) / largest)  # real if it can be
 
 
-def _factors(M: Any, starts: Array, m: int) -> Array:
+def _factors(M: Any, starts: Array, method: Method) -> Array:
     """Measure at half and at full length, so that a passing transient wins no search."""
-    run = simulate(M, starts, m=m, steps=STEPS)
-    half = Run(run.log_norms[:, : STEPS // 2 + 1], run.period)
-    return np.nan_to_num([half.factor, run.factor])
+    run = simulate(M, starts, method=method, steps=STEPS)
+    return np.nan_to_num([run.first_half.factor, run.factor])
 
 
 def _search(miss: Miss, guesses: Array, *, goal: float) -> tuple[Array, float]:

@@ -18,6 +18,8 @@ def damped(M: Any, damping: float) -> Any:
     return identity - damping * (identity - M)
 
 
-def damped_eigenvalues(values: Any, damping: float) -> Any:
+def damped_eigenvalues(values: Any, damping: Any) -> Any:
     """Those of the damped M. Without damping, tiny ones keep their digits."""
+    if np.ndim(damping):
+        return np.where(damping == 1, values, 1 - damping * (1 - values))
     return values if damping == 1 else 1 - damping * (1 - values)

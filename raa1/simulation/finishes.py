@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from raa1.simulation.batch import Batch
-from raa1.simulation.method import Method
-from raa1.simulation.run import Gains
+from raa1.methods.batch import Batch
+from raa1.methods.fast_paths import Gains
+from raa1.methods.method import Method
 
 _SHARP_DROP = 1e-3  # a gain this far below the run's greatest may be rounding noise
 _BLUR = 1e-11  # the relative error put into each product to find out
@@ -29,18 +29,17 @@ class _BlurredBatch(Batch):
         return super().apply(x) + _BLUR * rows * super().apply(columns * x)
 
 
-def run_guarded(M: Any, u: np.ndarray, method: Method, m: int, steps: int, keep_directions: bool) -> Gains:
+def run_guarded(M: Any, u: np.ndarray, method: Method, steps: int, keep_directions: bool) -> Gains:
     """Run from the unit residuals u.
 
     Gains are 0 from an exact finish on, and NaN from a breakdown on. Directions are then zero.
     """
-    gains, directions = _advance(Batch(M, u.shape[1]), u, method, m, steps, keep_directions)
+    gains, directions = _advance(Batch(M, u.shape[1]), u, method, steps, keep_directions)
 
     # A cycle removes one vector from each Jordan chain at 0, and finishes once m are left.
-    cycle = m + 1 if method.uses_m else 1
-    cycles_to_finish = max(len(u) - cycle, 0) + 2
-    opening = gains[: cycle * cycles_to_finish]
-    opening[_is_noise(opening, M, u, method, m)] = 0.0
+    cycles_to_finish = max(len(u) - method.memory - 1, 0) + 2
+    opening = gains[: max(method.cycle, method.memory + 1) * cycles_to_finish]
+    opening[_is_noise(opening, M, u, method)] = 0.0
 
     running = (gains > 0) & (gains < np.inf)
     if running.all():
@@ -53,14 +52,12 @@ def run_guarded(M: Any, u: np.ndarray, method: Method, m: int, steps: int, keep_
     return Gains(np.where(stopped, ending, gains), directions)
 
 
-def _advance(
-    batch: Batch, u: np.ndarray, method: Method, m: int, steps: int, keep_directions: bool = False
-) -> Gains:
+def _advance(batch: Batch, u: np.ndarray, method: Method, steps: int, keep_directions: bool = False) -> Gains:
     gains = np.full((steps, batch.starts), np.nan)
     directions = batch.empty(steps) if keep_directions else None
     start = batch.empty()
     start[:] = u
-    for k, (gain, r) in enumerate(islice(method.steps(batch, start, m), steps)):
+    for k, (gain, r) in enumerate(islice(method.steps(batch, start), steps)):
         gains[k] = gain
         if directions is not None:
             directions[k] = r / batch.norm(r)
@@ -69,7 +66,7 @@ def _advance(
     return Gains(gains, directions)
 
 
-def _is_noise(gains: np.ndarray, M: Any, u: np.ndarray, method: Method, m: int) -> np.ndarray:
+def _is_noise(gains: np.ndarray, M: Any, u: np.ndarray, method: Method) -> np.ndarray:
     """Which of the gains are zero but for rounding.
 
     No threshold can tell: a cycle may amplify rounding errors to 1e-7, and true gains may be
@@ -79,7 +76,7 @@ def _is_noise(gains: np.ndarray, M: Any, u: np.ndarray, method: Method, m: int) 
     if not suspect.any():
         return suspect
     steps = np.flatnonzero(suspect.any(axis=1))[-1] + 1
-    blurred = _advance(_BlurredBatch(M, u.shape[1]), u, method, m, steps).values
+    blurred = _advance(_BlurredBatch(M, u.shape[1]), u, method, steps).values
     ratio = blurred / gains[:steps]
     suspect[:steps] &= ratio > _NOISE_RATIO
     # Once the two runs have parted, comparing them says nothing.

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raa1.arguments import check_count, check_damping, real_array
+from raa1.arguments import check_count, real_array
 from raa1.errors import InputError
+from raa1.methods import Method, as_method
+from raa1.methods.batch import Batch
+from raa1.methods.fast_paths import Gains
 from raa1.operators import check_matrix
 from raa1.simulation.damping import damped
-from raa1.simulation.fast_paths import run_unguarded
 from raa1.simulation.finishes import run_guarded
-from raa1.simulation.method import Method
-from raa1.simulation.methods import method_named
-from raa1.simulation.run import Gains, Run
+from raa1.simulation.run import Run
 
 _CHUNK_ENTRIES = 12_000  # the starts advance in chunks whose vectors stay in the processor's cache
 _SMALLEST_CHUNK = 256  # but products with a large M are quickest on many starts at once
@@ -24,7 +24,7 @@ def simulate(
     M: Any,
     r0: ArrayLike,
     *,
-    method: str = "restarted",
+    method: str | Method = "restarted",
     m: int = 1,
     steps: int = 300,
     keep_directions: bool = False,
@@ -39,9 +39,9 @@ def simulate(
         M: a real square array, sparse matrix or LinearOperator. An array of shape (starts, n, n)
             gives each start a matrix of its own.
         r0: the first residual, of shape (n,), or one in each row, of shape (starts, n).
-        method: "fixed-point" for r ← M r, "restarted" for rAA(m), "windowed" for AA(m), or
-            "gmres" for GMRES(m) on I - M.
-        m: the restart or window size. The plain iteration ignores it.
+        method: an object from `raa1.methods`, or a name: "fixed-point" for r ← M r, "restarted" for
+            rAA(m), "windowed" for AA(m), "alternating", or "gmres" for GMRES(m) on I - M.
+        m: the restart or window size, for a method given by name. The plain iteration ignores it.
         steps: how many steps to take.
         keep_directions: whether to keep every r_k/‖r_k‖ too.
         damping: β, which replaces M by I − β (I − M). GMRES does not notice it.
@@ -50,28 +50,28 @@ def simulate(
     >>> run.factor.round(6).tolist(), run.finish_step.tolist()
     ([0.564954, 0.0], [-1, 2])
     """
-    described = method_named(method)
-    m = check_count("m", m, 1)
+    method = as_method(method, m, damping)
     steps = check_count("steps", steps, 1)
-    damping = check_damping(damping)
     M = check_matrix(M, may_be_stack=True)
-    r0 = _checked_starts(r0, M)
+    return histories(M, _checked_starts(r0, M), method, steps, keep_directions)
+
+
+def histories(M: Any, r0: np.ndarray, method: Method, steps: int, keep_directions: bool = False) -> Run:
+    """`simulate`, for arguments that have been checked."""
     starts, n = r0.shape
-    if not described.uses_m:
-        m = 1
+    period = method.run_period
+    if method.settings.get("m", 0) > steps:  # the same run, without room for a history that never fills
+        method = method.with_settings(m=steps)
 
     log_norms = np.empty((steps + 1, starts))
     directions = np.empty((starts, steps + 1, n)) if keep_directions else None
     size = max(_CHUNK_ENTRIES // n, _SMALLEST_CHUNK)
     with np.errstate(all="ignore"):  # a start that stops turns to NaN, in its own column only
-        if described.uses_damping:
-            M = damped(M, damping)
+        M = damped(M, method.damping)
         for first in range(0, starts, size):
             chunk = slice(first, first + size)
             start = _polar(r0[chunk].T)
-            gains = _gains(
-                _select(M, chunk), start.direction, described, min(m, steps), steps, keep_directions
-            )
+            gains = _gains(_select(M, chunk), start.direction, method, steps, keep_directions)
             gains.values[:, start.log_norm == -np.inf] = 0.0
             log_norms[0, chunk] = start.log_norm
             np.log(gains.values, log_norms[1:, chunk])
@@ -79,17 +79,18 @@ def simulate(
             if directions is not None and gains.directions is not None:
                 directions[chunk, 0] = start.direction.T
                 directions[chunk, 1:] = gains.directions.transpose(2, 0, 1)
-    return Run(log_norms.T, described.period(m), directions)
+    return Run(log_norms.T, period, directions)
 
 
-def _gains(M: Any, u: np.ndarray, method: Method, m: int, steps: int, keep_directions: bool) -> Gains:
+def _gains(M: Any, u: np.ndarray, method: Method, steps: int, keep_directions: bool) -> Gains:
     """Take the quick way where there is one, and the guarded way for the starts that need it."""
-    if m > 1 or method.block is None:
-        return run_guarded(M, u, method, m, steps, keep_directions)
-    gains, trusted = run_unguarded(M, u, method.block, steps, keep_directions)
+    attempt = method.fast_run(Batch(M, u.shape[1]), u, steps, keep_directions)
+    if attempt is None:
+        return run_guarded(M, u, method, steps, keep_directions)
+    gains, trusted = attempt
     if not trusted.all():
         rest = ~trusted
-        redone = run_guarded(_select(M, rest), u[:, rest], method, m, steps, keep_directions)
+        redone = run_guarded(_select(M, rest), u[:, rest], method, steps, keep_directions)
         gains.values[:, rest] = redone.values
         if gains.directions is not None:
             gains.directions[..., rest] = redone.directions

@@ -2,18 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from raa1.formats.reading import counted
-
-
-class Gains(NamedTuple):
-    """The steps of a batch of starts, before they are summed into a `Run`."""
-
-    values: np.ndarray  # ‖r_k‖/‖r_{k-1}‖ for k = 1..steps, with shape (steps, starts)
-    directions: np.ndarray | None  # r_k/‖r_k‖ with shape (steps, n, starts), if kept
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +52,20 @@ class Run:
         return np.where(finished.any(axis=1), finished.argmax(axis=1), -1)
 
     @cached_property
+    def is_short(self) -> np.ndarray:
+        """Whether each run ended within two periods, too soon for its `factor` to stand for the limit."""
+        return (self.last_step < 2 * self.period) & (self.finish_step < 0)
+
+    @property
+    def first_half(self) -> "Run":
+        return Run(self.log_norms[:, : (self.log_norms.shape[1] + 1) // 2], self.period)
+
+    @cached_property
+    def last_step(self) -> np.ndarray:
+        """The last k that each run reached."""
+        return np.maximum(np.count_nonzero(~np.isnan(self.log_norms), axis=1) - 1, 0)
+
+    @cached_property
     def factor(self) -> np.ndarray:
         """The asymptotic factor ϱ: the mean gain of a step, late in the run.
 
@@ -67,7 +73,7 @@ class Run:
         than two periods gives its last period, and one shorter than that all its steps. The factor
         is 0 after an exact finish, and NaN for a run that stopped before its first step.
         """
-        last = np.maximum(np.count_nonzero(~np.isnan(self.log_norms), axis=1) - 1, 0)
+        last = self.last_step
         periods = np.maximum(last // (2 * self.period), 1)
         span = np.minimum(periods * self.period, last)
         rows = np.arange(len(last))

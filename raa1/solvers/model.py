@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotrs
 
-from raa1.solvers.secants import Array, norm
+from raa1.vectors import Array, norm
 
 _BLOCK = 8192  # entries of the differences that are multiplied at a time, while they are in the cache
 _INDEPENDENT = 1e-6  # the share of a difference that must lie outside the span of the newer ones

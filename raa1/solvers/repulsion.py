@@ -8,7 +8,7 @@ from collections import deque
 
 import numpy as np
 
-from raa1.solvers.secants import Array, norm
+from raa1.vectors import Array, norm
 
 _STEPS = 12  # that are remembered
 _ENTRIES = 2000  # of a longer x, only a sample this large is remembered

@@ -16,10 +16,10 @@ from typing import NamedTuple
 import numpy as np
 
 from raa1.solvers.model import SecantModel
-from raa1.solvers.secants import Array, norm
 from raa1.solvers.solution import Status
 from raa1.solvers.stopping import StoppingRule
 from raa1.solvers.walk import Point, Walk
+from raa1.vectors import Array, norm
 
 _FIRST_REACH = 4.0
 _LONGEST_REACH = 1e12

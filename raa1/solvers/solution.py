@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from raa1.solvers.secants import Array
+from raa1.vectors import Array
 
 
 class Status(StrEnum):

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from raa1.solvers.secants import Array, norm
 from raa1.solvers.solution import Status
 from raa1.solvers.walk import Point, Walk
+from raa1.vectors import Array, norm
 
 _ROUNDINGS = 2  # a residual within this many units of an entry's last place is all rounding
 _ERROR_PER_RESIDUAL = 1e4  # the estimated error may exceed rtol by this factor

@@ -5,12 +5,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raa1.arguments import check_count, check_method
+from raa1.arguments import check_count
+from raa1.errors import InputError
+from raa1.methods import Method, as_method
+from raa1.methods.method import FixedPointMethod, Mixer
 from raa1.solvers.repulsion import Trail, repulsion_note
-from raa1.solvers.secants import Array, Secants, norm
 from raa1.solvers.solution import Solution, Status
 from raa1.solvers.user_map import (
-    METHODS,
     Callback,
     Map,
     check_options,
@@ -19,6 +20,7 @@ from raa1.solvers.user_map import (
     shaped_copy,
     working_type,
 )
+from raa1.vectors import Array, norm
 
 _ROUNDINGS = 8  # a residual within this many units of ‖x‖'s last place may be all rounding
 _PATIENCE = 10  # steps in which such a residual may yet fall
@@ -32,7 +34,7 @@ def solve(
     q: Map,
     x0: ArrayLike,
     *,
-    method: str = "restarted",
+    method: str | Method = "restarted",
     m: int = 1,
     damping: float = 1.0,
     rtol: float = 1e-10,
@@ -49,8 +51,9 @@ def solve(
         q: takes a number or array shaped like x0, and returns another. It may change its argument
             and reuse its result's memory.
         x0: the start, real or complex, of any shape. It is left as it is.
-        method: "fixed-point" for x ← q(x), "restarted" for rAA(m), or "windowed" for AA(m).
-        m: the restart or window size. The plain iteration ignores it.
+        method: an object from `raa1.methods`, or a name: "fixed-point" for x ← q(x), "restarted" for
+            rAA(m), "windowed" for AA(m), or "alternating".
+        m: the restart or window size, for a method given by name. The plain iteration ignores it.
         damping: a β above 0, which puts x + β(q(x) − x) in the place of q(x).
         rtol, atol: the tolerances on the residual.
         maxiter: the most steps to take.
@@ -60,13 +63,17 @@ def solve(
     >>> print(f"{solution.x:.8f}", solution.status)
     0.73908513 converged
     """
-    check_method(method, METHODS)
-    m, maxiter = check_count("m", m, 1), check_count("maxiter", maxiter, 0)
     check_options(callback, damping, rtol, atol)
+    method, maxiter = as_method(method, m, damping), check_count("maxiter", maxiter, 0)
+    if not isinstance(method, FixedPointMethod):
+        raise InputError(
+            f"The method {method.name!r} needs a linear problem, so it cannot run on q: "
+            "choose fixed-point, restarted, windowed or alternating, or use simulate."
+        )
     start = check_start(q, x0)
 
     shape = start.shape
-    iteration = _Iteration(start, method, m, float(damping), float(rtol), float(atol), maxiter)
+    iteration = _Iteration(start, method, float(rtol), float(atol), maxiter)
     status = None
     while status is None:
         status = iteration.advance(flat_image(q(shaped_copy(iteration.x, shape)), shape))
@@ -84,22 +91,22 @@ class _Iteration:
     """The iterate x as a flat array, its history, and the rules for stopping."""
 
     # `_adapt_to` sets these from the first result of q.
+    _mixer: Mixer
     _spare: Array
     _eps: float
     _tiny: float
 
     def __init__(
-        self, start: Array, method: str, m: int, damping: float, rtol: float, atol: float, maxiter: int
+        self, start: Array, method: FixedPointMethod, rtol: float, atol: float, maxiter: int
     ) -> None:
         self.x = start.astype(working_type(start.dtype), order="C").ravel()
         self.norms: list[float] = []
         self.is_stopped = False
-        self._method, self._m, self._damping = method, m, damping
+        self._method = method
         self._rtol, self._atol, self._maxiter = rtol, atol, maxiter
         with np.errstate(all="ignore"):
             self._size = self._first_size = norm(self.x)
         self._image_type: np.dtype | None = None
-        self._secants: Secants | None = None
         self._least, self._least_at = math.inf, 0
         self._trail = Trail(self.x.size)
         self._dominant_entry: int | None = None
@@ -118,14 +125,11 @@ class _Iteration:
             self._dominant_entry = _dominant_entry(r)
         if (status := self._reason_to_stop(size)) is not None:
             return status
-        if self._damping != 1:
-            g = self.x + self._damping * r
-        if self._secants is None:
-            x[:] = g
-        else:
-            # The second term allows for cancellation inside q, and bounds the weights.
-            noise = 2 * self._eps * self._size + self._eps**0.75 * size + self._tiny
-            self._secants.extrapolate(g, r, size, noise)
+        if self._method.damping != 1:
+            g = self.x + self._method.damping * r
+        # The second term allows for cancellation inside q, and bounds the weights.
+        noise = 2 * self._eps * self._size + self._eps**0.75 * size + self._tiny
+        self._mixer.extrapolate(g, r, size, noise)
         self._size = norm(x)
         if not self._size < math.inf:
             return Status.NOT_FINITE
@@ -169,10 +173,8 @@ class _Iteration:
     def _adapt_to(self, image_type: np.dtype) -> None:
         """Follow q into complex numbers or a higher precision, and take its rounding as the limit."""
         dtype = np.result_type(self.x.dtype, working_type(image_type))
-        if self._method != "fixed-point" and (self._secants is None or dtype != self.x.dtype):
-            depth = max(min(self._m, self.x.size, self._maxiter), 1)
-            restart = self._m + 1 if self._method == "restarted" else None
-            self._secants = Secants(self.x.size, dtype, depth, restart)
+        if self._image_type is None or dtype != self.x.dtype:
+            self._mixer = self._method.mixer(self.x.size, dtype, self._maxiter)
         self.x, self._image_type = self.x.astype(dtype, copy=False), image_type
         self._spare = np.empty_like(self.x)
         limits = np.finfo(working_type(image_type))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from raa1.arguments import as_array
 from raa1.errors import InputError
-from raa1.solvers.secants import Array
+from raa1.vectors import Array
 
 METHODS = ("fixed-point", "restarted", "windowed")
 

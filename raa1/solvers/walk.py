@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from raa1.solvers.repulsion import Trail
-from raa1.solvers.secants import Array, norm
 from raa1.solvers.solution import Status
 from raa1.solvers.user_map import Callback, RealMap
+from raa1.vectors import Array, norm
 
 
 class Point(NamedTuple):

@@ -21,7 +21,7 @@ class Arnoldi(NamedTuple):
         return len(self.basis) < len(self.H)
 
 
-def arnoldi(M: Any, start: np.ndarray, steps: int) -> Arnoldi:
+def arnoldi(M: Any, start: np.ndarray, steps: int, *, breakdown: float = _BREAKDOWN) -> Arnoldi:
     """Take that many products with M, or fewer if they span an invariant subspace."""
     n = M.shape[0]
     steps = min(steps, n)
@@ -35,7 +35,7 @@ def arnoldi(M: Any, start: np.ndarray, steps: int) -> Arnoldi:
             w = w - overlaps @ basis[: j + 1]
             H[: j + 1, j] += overlaps
         height = np.linalg.norm(w)
-        if j + 1 == n or height <= _BREAKDOWN * np.abs(H).max():
+        if j + 1 == n or height <= breakdown * np.abs(H).max():
             return Arnoldi(basis[: j + 1].reshape(-1, *start.shape), H[: j + 2, : j + 1])
         H[j + 1, j] = height
         basis[j + 1] = w / height

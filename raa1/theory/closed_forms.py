@@ -59,36 +59,52 @@ def steps_for_digits(factor: ArrayLike, digits: ArrayLike = 8) -> Values:
         return np.where(factor >= 1, np.inf, digits / -np.log10(factor))[()]
 
 
-@np.errstate(all="ignore")
 def factor_closed_form(eigenvalues: Items, start: Items) -> Values:
     """ϱ of rAA(m) for m+1 eigenvalues from r₀ = (cᵢ): ϱ^(−2(m+1)) = Σ|ℓᵢ/cᵢ|² · Σ|cᵢ/mᵢ|².
 
     The two eigenvalues of a conjugate pair need components of one size, as a real start has.
     For m > 1 the formula misses the rare starts from which GMRES stagnates inside a cycle.
     """
-    eigenvalues, start = _items("The eigenvalues", eigenvalues), _items("The start", start)
-    over_start, over_eigenvalue = _start_terms(eigenvalues, start)
-    log_factor = -(_log_sum(over_start) + _log_sum(over_eigenvalue)) / (2 * len(eigenvalues))
+    return factor_of_cycle(_items("The eigenvalues", eigenvalues), _items("The start", start), plain_steps=1)
+
+
+@np.errstate(all="ignore")
+def factor_of_cycle(eigenvalues: Items, start: Items, plain_steps: int) -> Values:
+    """The same for a cycle with s plain steps: ϱ^(−2(m+s)) = Σ|ℓᵢ/cᵢ|² · Σ|cᵢ/mᵢˢ|².
+
+    Here c is the start after the first s − 1 of them.
+    """
+    over_start, over_eigenvalue = _start_terms(eigenvalues, start, plain_steps)
+    cycle = len(eigenvalues) - 1 + plain_steps
+    log_factor = -(_log_sum(over_start) + _log_sum(over_eigenvalue)) / (2 * cycle)
     # 0/0 and ∞/∞ arise only where the start lacks an eigenvalue, so that the run finishes exactly.
     factor = _where_defined(np.exp(log_factor), eigenvalues, indeterminate=0.0)
     return np.where(reduce(np.logical_or, map(np.isnan, start)), np.nan, factor)[()]
 
 
-@np.errstate(all="ignore")
 def worst_closed_form(eigenvalues: Items) -> Values:
     """The largest ϱ of rAA(m) for m+1 eigenvalues, real or in pairs: ϱ^(−(m+1)) = Σ|ℓᵢ/mᵢ|."""
-    eigenvalues = _items("The eigenvalues", eigenvalues)
-    terms = [ell - _log_size(z) for ell, z in zip(_log_lagrange(eigenvalues), eigenvalues, strict=True)]
-    return _where_defined(np.exp(-_log_sum(terms) / len(terms)), eigenvalues, indeterminate=0.0)
+    return worst_of_cycle(_items("The eigenvalues", eigenvalues), plain_steps=1)
 
 
 @np.errstate(all="ignore")
-def worst_eps_closed_form(eigenvalues: Items, start: Items) -> Values:
+def worst_of_cycle(eigenvalues: Items, plain_steps: int) -> Values:
+    """The same for a cycle with s plain steps: ϱ^(−(m+s)) = Σ|ℓᵢ/mᵢˢ|."""
+    terms = [
+        ell - _log_power(z, plain_steps)
+        for ell, z in zip(_log_lagrange(eigenvalues), eigenvalues, strict=True)
+    ]
+    cycle = len(terms) - 1 + plain_steps
+    return _where_defined(np.exp(-_log_sum(terms) / cycle), eigenvalues, indeterminate=0.0)
+
+
+@np.errstate(all="ignore")
+def worst_eps_closed_form(eigenvalues: Items, start: Items, plain_steps: int = 1) -> Values:
     """The size of the start's second component that maximises ϱ with the others held.
 
     Where the formula is indeterminate every size gives ϱ = 0, and the result is 1.
     """
-    over_start, over_eigenvalue = _start_terms(eigenvalues, [start[0], 1.0, *start[2:]])
+    over_start, over_eigenvalue = _start_terms(eigenvalues, [start[0], 1.0, *start[2:]], plain_steps)
     own = over_start.pop(1) - over_eigenvalue.pop(1)
     log_eps = (own + _log_sum(over_eigenvalue) - _log_sum(over_start)) / 4
     return _where_defined(np.exp(log_eps), eigenvalues, indeterminate=1.0)
@@ -126,6 +142,11 @@ def _log_size(z: ArrayLike) -> Values:
     return np.log(np.abs(z), dtype=float)
 
 
+def _log_power(z: ArrayLike, power: int) -> Values:
+    """ln|z^power|, where 0⁰ is 1."""
+    return power * _log_size(z) if power > 0 else 0.0
+
+
 def _log_lagrange(eigenvalues: Items) -> list[Values]:
     """ln|ℓᵢ| for each i."""
     if len(eigenvalues) < 2:
@@ -141,14 +162,14 @@ def _log_lagrange(eigenvalues: Items) -> list[Values]:
     return [reduce(np.add, sorted(row, key=np.size)) for row in terms]
 
 
-def _start_terms(eigenvalues: Items, start: Items) -> tuple[list[Values], list[Values]]:
-    """ln|ℓᵢ/cᵢ|² and ln|cᵢ/mᵢ|² for each i."""
+def _start_terms(eigenvalues: Items, start: Items, plain_steps: int) -> tuple[list[Values], list[Values]]:
+    """ln|ℓᵢ/cᵢ|² and ln|cᵢ/mᵢˢ|² for each i."""
     if len(start) != len(eigenvalues):
         raise InputError("The start must have one component for each eigenvalue.")
-    log_c = [_log_size(c) for c in start]
+    log_c = [_log_size(c) + _log_power(z, plain_steps - 1) for c, z in zip(start, eigenvalues, strict=True)]
     return (
         [2 * (ell - c) for ell, c in zip(_log_lagrange(eigenvalues), log_c, strict=True)],
-        [2 * (c - _log_size(z)) for c, z in zip(log_c, eigenvalues, strict=True)],
+        [2 * (c - _log_power(z, plain_steps)) for c, z in zip(log_c, eigenvalues, strict=True)],
     )
 
 

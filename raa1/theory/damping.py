@@ -2,16 +2,18 @@
 
 A damped cycle applies (1 − βa) p(a), of degree m + 1. So no β beats GMRES(m+1), and the reciprocal of
 any real root of that method's optimal polynomial draws level with it. A real spectrum always has such
-roots. A complex one may have none, and β is then searched for.
+roots. A complex one may have none, and β is then searched for, as it is for a cycle with more plain steps.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raa1.arguments import check_count
-from raa1.theory.minimax import worst_case
+from raa1.errors import InputError
+from raa1.methods import Method, as_method
+from raa1.theory.minimax import minimax_of, worst_case
 from raa1.theory.spectrum import as_spectrum
 
 _LEVEL = 1e-7  # factors this close, relative to the smaller, are equally good
@@ -28,40 +30,43 @@ class BestDamping(NamedTuple):
         return f"<BestDamping: β = {self.damping:.4f}, worst-case ϱ = {self.factor:.4f}>"
 
 
-def best_damping(eigenvalues: ArrayLike, *, m: int = 1) -> BestDamping:
+def best_damping(eigenvalues: ArrayLike, *, m: int = 1, method: str | Method = "restarted") -> BestDamping:
     """The best β for rAA(m) on a normal M with these eigenvalues; of equally good ones, that nearest 1.
 
     >>> best_damping([0.7, -0.5, 0.2, 0.1])
     <BestDamping: β = 0.7551, worst-case ϱ = 0.5345>
     """
-    m = check_count("m", m, 1)
+    chosen = as_method(method, m)
+    degree, plain_steps, _ = minimax_of(chosen)
+    if not plain_steps:
+        raise InputError(f"Damping has no effect on {chosen.label}.")
     values = as_spectrum(eigenvalues)
 
     def tried(damping: float) -> BestDamping:
-        return BestDamping(float(damping), worst_case(values, m=m, damping=float(damping)).factor)
+        damped = chosen.with_settings(damping=float(damping) or _LEAST_DAMPING)
+        return BestDamping(damped.damping, worst_case(values, method=damped).factor)
 
     undamped = tried(1.0)
-    limit = worst_case(values, m=m + 1, method="gmres")
-    if undamped.factor <= limit.factor * (1 + _LEVEL):
+    limit = worst_case(values, m=degree + 1, method="gmres")
+    if limit.factor == 0 < undamped.factor and (real := values.real[values.imag == 0]).size:
+        return tried(min(1 / (1 - real), key=lambda damping: abs(damping - 1)))  # it removes one eigenvalue
+    if undamped.factor == 0 or (plain_steps == 1 and undamped.factor <= limit.factor * (1 + _LEVEL)):
         return undamped
     roots = limit.reciprocal_roots()
     roots = roots[abs(roots) * abs(1 - values).max() > _LEAST_DAMPING]
     real_roots = roots.real[abs(roots.imag) <= 1e-6 * abs(roots)]
-    if real_roots.size:
+    if real_roots.size and plain_steps == 1:
         return tried(real_roots[abs(real_roots - 1).argmin()])
 
-    found = [undamped, *map(tried, _local_minima(values, m, roots.real))]
+    found = [undamped, *map(tried, _local_minima(lambda damping: tried(damping).factor, values, roots.real))]
     least = min(choice.factor for choice in found)
     level = [choice for choice in found if choice.factor <= least * (1 + _LEVEL)]
     return min(level, key=lambda choice: abs(choice.damping - 1))
 
 
-def _local_minima(values: np.ndarray, m: int, guesses: np.ndarray) -> list[float]:
+def _local_minima(factor: Callable[[float], float], values: np.ndarray, guesses: np.ndarray) -> list[float]:
     """|1 − βa| is least at β = Re(1/a), so the best β lies between the extremes of those."""
     from scipy.optimize import minimize_scalar  # slow to import, and seldom needed
-
-    def factor(damping: float) -> float:
-        return worst_case(values, m=m, damping=float(damping) or _LEAST_DAMPING).factor
 
     own_best = (1 / (1 - values)).real
     scale = 1 / abs(1 - values).max()

@@ -4,7 +4,9 @@ Let w_j be the least-squares residual of cycle j of rAA(m). The next cycle begin
 
     ‖w_{j+1}‖ ≤ τ ‖w_j‖,    τ = min over p of ‖M p(A)‖₂,    ‖r_{j(m+1)}‖ ≤ ‖M‖₂ τ^(j−1) ‖r₀‖.
 
-GMRES(m) has the same without the factor M. The derivation is in docs/mathematics.md. It is not peer reviewed.
+GMRES(m) has the same without the factor M. Alternating Anderson with a period p > m has Mˢ in τ, for
+s = p − m, and begins with s − 1 more plain steps. The derivation is in docs/mathematics.md. It is not peer
+reviewed.
 """
 
 import math
@@ -17,8 +19,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, issparse
 
-from raa1.arguments import check_count, check_damping
 from raa1.errors import InputError
+from raa1.methods import Method, as_method
 from raa1.operators import as_dense, check_matrix, has_transpose
 from raa1.simulation.damping import damped
 from raa1.theory.field_of_values import symmetric_part_range
@@ -77,27 +79,24 @@ class Guarantee:
         return "\n  Note: ".join([f"<Guarantee: ϱ ≤ {self.factor:.4f}, {promise}>", *self.notes])
 
 
-def guarantee(M: Any, *, m: int = 1, method: str = "restarted", damping: float = 1.0) -> Guarantee:
-    """Bound the factor and the steps of "restarted", "gmres" or "fixed-point" on any real M.
+def guarantee(M: Any, *, m: int = 1, method: str | Method = "restarted", damping: float = 1.0) -> Guarantee:
+    """Bound the factor and the steps on any real M, of a method that has a formula: see `worst_case`.
 
     M is an array, a sparse matrix or a LinearOperator, which should have an `rmatvec` if n > 2,000.
 
     >>> guarantee([[0.5, 2], [0, 0.25]])
     <Guarantee: ϱ ≤ 0.7071, 8 digits within 58 steps>
     """
-    degree, plain_steps = minimax_of(method, check_count("m", m, 1))
-    damping = check_damping(damping)
-    M = check_matrix(M)
-    if plain_steps:
-        M = damped(M, damping)
-    M = _in_working_form(M)
+    method = as_method(method, m, damping)
+    degree, plain_steps, can_stagnate = minimax_of(method)
+    M = _in_working_form(damped(check_matrix(M), method.damping))
     if degree == 0:
         return _of_plain_iteration(M)
 
     notes = [] if isinstance(M, np.ndarray) else _approximation_notes(M)
     may_stagnate = False
     cycle = degree + plain_steps
-    if plain_steps and degree > 1:
+    if can_stagnate:
         least, greatest = symmetric_part_range(M)
         if max(abs(least - 1), abs(greatest - 1)) < 1e-12:
             degree = 1
@@ -111,8 +110,8 @@ def guarantee(M: Any, *, m: int = 1, method: str = "restarted", damping: float =
     if tau >= 1:
         notes.append(NO_PROMISE)
 
-    # The first cycle of rAA(m) has no product with M before its least-squares step to lean on.
-    first_gain = _norm(M) if plain_steps else tau
+    # The first least-squares step has one product with M too few before it to lean on τ.
+    first_gain = _norm(M) * _norm(M, plain_steps - 1) if plain_steps else tau
     steps = partial(_cycles_to_reach, first_gain, tau, cycle)
     return Guarantee(tau ** (1 / cycle), tau, ideal.is_approximate, may_stagnate, tuple(notes), steps)
 
@@ -135,8 +134,12 @@ def _approximation_notes(M: Any) -> list[str]:
     return [APPROXIMATE] if has_transpose(M) else [APPROXIMATE, NO_TRANSPOSE]
 
 
-def _norm(M: Any) -> float:
-    return dense_norm(M).value if isinstance(M, np.ndarray) else approximate_power_norm(M, *_POWERS[0])
+def _norm(M: Any, power: int = 1) -> float:
+    if power == 0:
+        return 1.0
+    if isinstance(M, np.ndarray):
+        return dense_norm(np.linalg.matrix_power(M, power)).value
+    return approximate_power_norm(M, power, _POWERS[0][1])
 
 
 def _cycles_to_reach(first_gain: float, tau: float, cycle: int, log_tolerance: float) -> float:

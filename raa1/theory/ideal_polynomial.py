@@ -12,10 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import null_space, orth
 
+from raa1.errors import InputError
 from raa1.operators import has_transpose
 from raa1.theory.arnoldi import arnoldi
 from raa1.theory.least_norm import least_norm
 from raa1.theory.norms import Norm, dense_norm, lanczos_norm, product_work
+from raa1.theory.powers import repeated
 
 _GAP = 1e-6  # between the two bounds, relative to τ
 _DENSE_ROUNDS = 10
@@ -56,7 +58,7 @@ class _Polynomials:
         """Φⱼ X for each j, by Arnoldi's recurrence."""
         M = self._M.T if transposed else self._M
         images = np.empty((len(self.at_one), *X.shape))
-        images[0] = (M @ X if self._power else X) / self._scale
+        images[0] = repeated(M, self._power, X) / self._scale
         for j in range(len(images) - 1):
             earlier = np.tensordot(self._H[: j + 1, j], images[: j + 1], 1)
             images[j + 1] = (M @ images[j] - earlier) / self._H[j + 1, j]
@@ -80,10 +82,13 @@ class _Polynomials:
 
 
 def ideal_norm(M: Any, degree: int, power: int) -> Ideal:
-    """τ for s = `power`, which is 0 or 1. An array has its norms computed, and any other M approximated."""
+    """τ for s = `power`. An array has its norms computed, and any other M approximated."""
     n, is_dense = M.shape[0], isinstance(M, np.ndarray)
     probe = np.eye(n) if is_dense else np.random.default_rng(0).standard_normal((n, 4))
-    start = M @ probe if power else probe
+    with np.errstate(all="ignore"):
+        start = repeated(M, power, probe)
+    if power > 1 and not _is_in_range(M, power, start):
+        raise InputError(f"The power {power} of M is too large or too small to bound: try a shorter period.")
     if not start.any():
         return Ideal(0.0, is_approximate=False)
     polynomials = _Polynomials(M, start, degree, power)
@@ -92,6 +97,17 @@ def ideal_norm(M: Any, degree: int, power: int) -> Ideal:
     if is_dense:
         return Ideal(_dense_search(polynomials, n), is_approximate=False)
     return Ideal(_large_search(polynomials, M, probe[:, 0]), is_approximate=True)
+
+
+def _is_in_range(M: Any, power: int, image: np.ndarray) -> bool:
+    """Whether the squares of Mˢ neither overflow nor underflow.
+
+    A nilpotent M has an image that is truly 0.
+    """
+    if image.any():
+        return bool(1e-140 < np.abs(image).max() < 1e140)
+    size = np.abs(M @ np.cos(np.arange(M.shape[0]))).max()
+    return bool(size == 0 or size > 1e-140 ** (1 / power))
 
 
 def _dense_search(polynomials: _Polynomials, n: int) -> float:

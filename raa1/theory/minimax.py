@@ -3,10 +3,11 @@
     τ = min over real p, deg p ≤ m, p(0) = 1, of maxᵢ |mᵢ p(1 − mᵢ)|,   ϱ = τ^(1/(m+1))
 
 GMRES(m) drops the weight mᵢ and has ϱ = τ^(1/m). The plain iteration is the case m = 0.
-Damping by β makes the weight 1 − β(1 − mᵢ).
-The derivation and its conditions are in docs/mathematics.md. It is not peer reviewed.
+Alternating Anderson with a period p > m has the weight mᵢ^(p−m) and ϱ = τ^(1/p). Damping by β makes the
+weight 1 − β(1 − mᵢ). The derivation and its conditions are in docs/mathematics.md. It is not peer reviewed.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,9 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from raa1.arguments import check_count, check_damping
 from raa1.errors import InputError
-from raa1.simulation import Minimax, method_named
+from raa1.methods import Method, as_method
+from raa1.methods.method import Minimax
 from raa1.simulation.damping import damped_eigenvalues
 from raa1.theory.remez import Solution, solve_chebyshev
 from raa1.theory.spectrum import as_spectrum, group_labels, noise_level, refuse_one
@@ -24,6 +25,7 @@ from raa1.theory.spectrum import as_spectrum, group_labels, noise_level, refuse_
 Array = NDArray[Any]
 
 _EPS = 4 * np.finfo(float).eps  # what rounding leaves of 1 − βa at β = 1/a
+_LOG_LARGEST = 709.0  # of a float
 TILT = 1e-4  # off a stagnating start; the factor falls short by about its square
 
 
@@ -93,9 +95,11 @@ class WorstCase:
 
 
 def worst_case(
-    eigenvalues: ArrayLike, *, m: int = 1, method: str = "restarted", damping: float = 1.0
+    eigenvalues: ArrayLike, *, m: int = 1, method: str | Method = "restarted", damping: float = 1.0
 ) -> WorstCase:
-    """The worst case of "restarted", "gmres" or "fixed-point" for a real normal M.
+    """The worst case for a real normal M, of a method that has a formula.
+
+    Those are `Plain`, `Restarted`, `GMRES`, and `Alternating` with a period above m.
 
     Missing conjugates are implied. Eigenvalues within about 1e-13 of the spectral radius of
     each other, of 0, of 1 or of the real axis are taken to be exactly so. For a non-normal M
@@ -104,8 +108,8 @@ def worst_case(
     >>> print(f"{worst_case([0.7, -0.5, 0.2], m=2).factor:.6f}")
     0.466390
     """
-    degree, plain_steps = minimax_of(method, check_count("m", m, 1))
-    damping = check_damping(damping)
+    method = as_method(method, m, damping)
+    (degree, plain_steps, can_stagnate), damping = minimax_of(method), method.damping
     values = as_spectrum(eigenvalues)
     refuse_one(values)
 
@@ -119,10 +123,10 @@ def worst_case(
     points = np.concatenate([values[first], values[first[is_pair]].conj()])
     owners = np.concatenate([first, _conjugate_positions(values, labels, first[is_pair])])
 
-    sizes = np.abs(damped_eigenvalues(points, damping)) ** plain_steps
-    solution = solve_chebyshev(points, sizes, degree)
+    log_sizes = np.log(np.abs(damped_eigenvalues(points, damping))) if plain_steps else np.zeros(len(points))
+    solution = solve_chebyshev(points, plain_steps * log_sizes, degree)
     # The duals are the squares of a least-squares residual w, and the start is M w.
-    log_squares = solution.log_duals + 2 * np.log(sizes)
+    log_squares = solution.log_duals + 2 * log_sizes
     paired = np.flatnonzero(is_pair)
     mirrored = slice(len(first), None)
     pair_mean = np.logaddexp(log_squares[paired], log_squares[mirrored]) - np.log(2)
@@ -131,11 +135,11 @@ def worst_case(
     is_active = np.isfinite(log_squares)
     indices, copies = np.unique(owners[is_active], return_counts=True)
     weights = _weights(log_squares, owners, len(values))
-    if plain_steps and degree > 1:
+    if can_stagnate:
         weights = _without_stagnation(weights, 1 - values.real)
     return WorstCase(
         factor=float(np.exp(solution.log_bound / (degree + plain_steps))),
-        bound=float(np.exp(solution.log_bound)),
+        bound=math.exp(min(solution.log_bound, _LOG_LARGEST)),
         active=np.concatenate([values[indices], values[indices[copies > 1]].conj()]),
         indices=indices,
         weights=weights,
@@ -146,14 +150,13 @@ def worst_case(
     )
 
 
-def minimax_of(method: str, m: int) -> Minimax:
-    """The degree of a cycle's polynomial, and its number of plain steps."""
-    minimax = method_named(method).minimax
-    if minimax is None:
+def minimax_of(method: Method) -> Minimax:
+    if method.minimax is None:
         raise InputError(
-            f"The method {method!r} has no known worst-case formula: it must be measured, with simulate."
+            f"The method {method.name!r}, as {method.label}, has no known worst-case formula: "
+            "it must be measured, with simulate."
         )
-    return minimax(m)
+    return method.minimax
 
 
 def _conjugate_positions(values: Array, labels: Array, positions: Array) -> Array:

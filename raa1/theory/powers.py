@@ -71,14 +71,14 @@ def first_power_below(M: np.ndarray, radius: float, log_tolerance: float) -> flo
 def approximate_power_norm(M: Any, k: int, lanczos_steps: int) -> float:
     """‖Mᵏ‖₂ of a large M, approached from below."""
     n = M.shape[0]
-    product: Callable[[np.ndarray], np.ndarray] = partial(_repeated, M, k)
+    product: Callable[[np.ndarray], np.ndarray] = partial(repeated, M, k)
     if has_transpose(M):
-        return lanczos_norm(product, partial(_repeated, M.T, k), n, lanczos_steps).value
+        return lanczos_norm(product, partial(repeated, M.T, k), n, lanczos_steps).value
     vectors = arnoldi(M, np.random.default_rng(0).standard_normal(n), _KRYLOV_VECTORS).basis.T
     return float(np.linalg.norm(product(vectors), 2))
 
 
-def _repeated(M: Any, k: int, x: np.ndarray) -> np.ndarray:
+def repeated(M: Any, k: int, x: np.ndarray) -> np.ndarray:
     for _ in range(k):
         x = M @ x
     return x

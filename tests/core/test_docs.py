@@ -20,11 +20,12 @@ MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 # A name may be added here, but never taken away.
 PUBLIC = {
-    "raa1": "Run Solution Status accelerate analyze best_damping guarantee problems read_matrix simulate "
-    "solve theory worst_case",
+    "raa1": "Run Solution Status accelerate analyze best_damping guarantee methods problems read_matrix "
+    "simulate solve sweep theory worst_case",
+    "raa1.methods": "GMRES Alternating Mixing Plain Restarted Windowed",
     "raa1.theory": "factor_2x2 factor_any_2x2 factor_closed_form factor_pair steps_for_digits worst_2x2 "
     "worst_closed_form worst_skew",
-    "raa1.problems": "Problem build from_map paper",
+    "raa1.problems": "Problem build from_map paper parametric",
 }
 
 
@@ -62,7 +63,7 @@ def test_the_public_names_are_pinned_and_listed(module):
 
 def test_the_signatures_are_the_codes():
     functions = [name for name in raa1.__all__ if inspect.isfunction(getattr(raa1, name))]
-    for name in (*functions, "problems.build", "problems.from_map", "problems.paper"):
+    for name in (*functions, "problems.build", "problems.from_map", "problems.paper", "problems.parametric"):
         assert f"raa1.{name}{signature(attrgetter(name)(raa1))}\n" in MANUAL
     for name in raa1.theory.__all__:
         assert f"| `{name}{signature(getattr(raa1.theory, name))}` |" in MANUAL
@@ -78,6 +79,7 @@ def test_every_listed_attribute_exists():
         "bound": raa1.guarantee([[0.5]]),
         "best": raa1.best_damping([0.5]),
         "answer": raa1.analyze([[0.5]]),
+        "surface": raa1.sweep("symmetric", {"m1": [0.5]}),
         "own": raa1.problems.from_map(np.cos, 1),
     }
     listed = re.findall(r"^\| `(\w+)\.(\w+)(\(.*?\))?` \|", MANUAL, re.MULTILINE)

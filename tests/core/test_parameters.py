@@ -24,6 +24,13 @@ quick = settings(derandomize=True, deadline=None, max_examples=100, database=Non
     [
         (NUMBER, " −0.25 ", -0.25),
         (NUMBER, 3, 3.0),
+        (NUMBER, "0,83", 0.83),
+        (NUMBER, "−,5", -0.5),
+        (NUMBER, 87 * 0.01 + 1e-16, 0.87),
+        (NUMBER, 0.1 + 0.2, 0.3),
+        (NUMBER, 1 / 3, 1 / 3),
+        (NUMBER, 1 - 1e-13, 1 - 1e-13),
+        (Integer("steps", "Steps", 8, "A count.", 1, 20_000), "1,000", 1000),
         (NUMBER, np.float64(0.1), 0.1),
         (EVEN, "1e1", 10),
         (EVEN, 20.0, 20),
@@ -53,7 +60,7 @@ def test_values_take_their_normal_form(parameter, value, expected):
 @pytest.mark.parametrize(
     ("parameter", "value"),
     [
-        *((NUMBER, bad) for bad in (3.001, "nan", math.inf, "", None, True, 1j, [1], "0,5")),
+        *((NUMBER, bad) for bad in (3.001, "nan", math.inf, "", None, True, 1j, [1], "0,5,1")),
         *((EVEN, bad) for bad in (5, 4.5, 2, 22, "inf", "nan")),
         *((CHOICE, bad) for bad in ("A", ["a"], None)),
         (SWITCH, "maybe"),

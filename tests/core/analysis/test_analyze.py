@@ -9,10 +9,10 @@ import raa1
 @pytest.mark.parametrize("form", [np.array, sparse.csr_array, lambda M: aslinearoperator(np.array(M))])
 def test_a_non_normal_matrix_gets_a_bracket(form):
     answer = raa1.analyze(form([[0.5, 2], [0, 0.25]]))
-    assert str(answer.of(1).bracket) == "0.7071"
-    assert answer.of(0).bracket.guarantee.steps() == 30
+    assert answer.of(1).worst.text == "0.7071"
+    assert answer.of(0).guarantee.steps() == 30
     assert "0.2673 (runs disagree)" in repr(answer)
-    assert len(repr(answer)) < 1200
+    assert len(repr(answer)) < 1500
 
 
 def test_damping_is_named_when_it_saves_a_fifth():

@@ -44,7 +44,7 @@ def test_the_active_eigenvalues_survive_near_the_worst_start(m):
     values = np.array([-0.8, -0.5, -0.1, 0.2, 0.55, 0.9])
     worst = worst_case(values, m=m)
     u = directions(np.diag(values), np.sqrt(worst.weights) + 0.01, m=m, steps=600)
-    assert_array_equal(np.flatnonzero(survivors(np.abs(u), m=m)), worst.indices)
+    assert_array_equal(np.flatnonzero(survivors(np.abs(u), cycle=m + 1)), worst.indices)
 
 
 def test_a_small_component_survives_only_if_it_is_steady():
@@ -56,14 +56,14 @@ def test_a_small_component_survives_only_if_it_is_steady():
 
 def test_periodicity_is_one_minus_the_cosine_and_resolves_tiny_angles():
     u = directions(np.diag([0.1, 0.6, 0.8, -0.4]), np.ones(4), m=2, steps=20)
-    assert_allclose(periodicity(u, m=2), 1 - (u[:-6] * u[6:]).sum(axis=1), atol=1e-15)
+    assert_allclose(periodicity(u, cycle=3), 1 - (u[:-6] * u[6:]).sum(axis=1), atol=1e-15)
     assert_allclose(periodicity([[1, 0]] * 4 + [[1, 1e-12]]), [5e-25])
 
 
 @pytest.mark.parametrize("m", [1, 3])
 def test_the_papers_example_becomes_periodic(m):
     problem = paper("periodicity")
-    measure = periodicity(directions(problem.M, problem.starts(1), m=m, steps=600), m=m)
+    measure = periodicity(directions(problem.M, problem.starts(1), m=m, steps=600), cycle=m + 1)
     assert measure[-1] < 1e-3 * measure[0]
 
 
@@ -112,7 +112,7 @@ def test_the_geometry_stops_at_an_exact_finish():
         (lambda: eigencomponents([[1, 0]], [0.5, 0.5], np.ones((2, 2))), "dependent"),
         (lambda: survivors(np.ones((2, 3, 4))), "one run"),
         (lambda: periodicity(None), "keep_directions"),
-        (lambda: periodicity(np.eye(2), m=0), "m must be"),
+        (lambda: periodicity(np.eye(2), cycle=0), "cycle must be"),
         (lambda: geometry(np.eye(2), np.eye(2)), "one start"),
     ],
 )

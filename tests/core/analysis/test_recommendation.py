@@ -6,15 +6,20 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from raa1.analysis.recommendation import Analysis, restart_sizes
-from raa1.analysis.trial import try_restart
+from raa1 import analyze
+from raa1.analysis.assessment import Assessment
+from raa1.analysis.recommendation import Analysis
+from raa1.analysis.runs import Runs
+from raa1.analysis.trial import Trial
+from raa1.methods import Plain, Restarted
 from raa1.problems import Problem, build
 
 
 def analyse(problem, sizes=(0, 1, 2, 3), steps=300):
     if not isinstance(problem, Problem):
         problem = build("custom", matrix=problem)
-    return Analysis(8, [try_restart(problem, m, starts=8, steps=steps) for m in sizes])
+    methods, runs = [Restarted(m) if m else Plain() for m in sizes], Runs(steps, 7, start="random")
+    return Analysis(problem, [Trial(Assessment.of(problem, method, runs)) for method in methods])
 
 
 def test_the_formula_leads_where_it_is_exact():
@@ -49,7 +54,7 @@ def test_a_hopeful_estimate_is_not_trusted():
     assert (trial.factor, trial.measured[1]) == pytest.approx((0.2673, 0.7071), abs=1e-4)
     assert trial.is_contradicted and not trial.is_exact
     assert analysis.best.m == 0
-    assert "the runs contradict the eigenvalue estimate for m = 1" in analysis.recommendation
+    assert "the runs of rAA(m) contradict the eigenvalue estimate for m = 1" in analysis.recommendation
 
 
 def test_a_gloomy_estimate_gives_way_to_runs_that_converge():
@@ -60,7 +65,7 @@ def test_a_gloomy_estimate_gives_way_to_runs_that_converge():
 
 
 def test_the_smallest_size_that_is_nearly_as_quick_is_recommended():
-    analysis = analyse(np.diag(np.linspace(0, 0.8, 40)), restart_sizes(40, 1))
+    analysis = analyse(np.diag(np.linspace(0, 0.8, 40)), (0, 1, 2, 3, 5, 10))
     steps = {trial.m: trial.steps for trial in analysis.trials}
     best = analysis.best.m
     assert 0 < best < 10
@@ -81,7 +86,7 @@ def test_a_very_slow_plain_iteration_is_not_called_divergent():
 
 def test_lucky_starts_do_not_overrule_an_exact_worst_case():
     diagonal = build("custom", matrix="2,0;0,-2.5")
-    diagonal.starts = lambda count: np.tile([1, 1e-6], (count, 1))
+    diagonal.starts = lambda count, seed: np.tile([1, 1e-6], (count, 1))
     analysis = analyse(diagonal, (0, 1))
     assert analysis.of(1).is_counted and analysis.best is None
     assert analysis.recommendation.startswith("No restart size tried converges from every start, but rAA(1)")
@@ -97,12 +102,12 @@ def test_without_eigenvalues_runs_that_still_slow_down_are_owned_up_to():
 
 def test_an_eigenvalue_that_rounds_to_1_is_refused():
     with pytest.raises(ValueError, match="singular"):
-        analyse(build("custom", matrix="1e-20", splitting="richardson"))
+        analyze(build("custom", matrix="1e-20", splitting="richardson"))
 
 
 def test_restart_sizes():
-    assert restart_sizes(100, 7) == [0, 1, 2, 3, 5, 7, 10]
-    assert restart_sizes(4, 1) == [0, 1, 2, 3, 4]
+    assert [t.m for t in analyze(np.diag(np.linspace(0, 0.1, 11)), m=7).trials] == [0, 1, 2, 3, 5, 7, 10]
+    assert [t.m for t in analyze(np.diag(np.linspace(0, 0.1, 4))).trials] == [0, 1, 2, 3, 4]
 
 
 @settings(derandomize=True, deadline=None, max_examples=25)

@@ -296,7 +296,7 @@ def test_memory_goes_with_the_nonzeros(splitting):
 
 
 def test_a_larger_matrix_gets_a_smaller_run():
-    small, large = (run_size(MATRIX.check(tridiagonal(n)), "jacobi") for n in (100, 100_000))
+    small, large = (run_size(MATRIX.check(tridiagonal(n)), "jacobi", 1) for n in (100, 100_000))
     assert small == (30, 300)
     assert 2 <= large[0] <= 5
 

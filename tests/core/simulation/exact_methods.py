@@ -1,4 +1,4 @@
-"""The four methods straight from their definitions, in as many digits as it takes."""
+"""The methods straight from their definitions, in as many digits as it takes."""
 
 import mpmath as mp
 import numpy as np
@@ -18,7 +18,7 @@ def _least(r, columns):
     return r
 
 
-def exact_run(M, r0, method, m, steps, digits=120):
+def exact_run(M, r0, method, m, steps, digits=120, period=3):
     """ln‖r_k‖ and r_k/‖r_k‖ for k = 0..steps, or up to the last step before an exact finish."""
     with mp.workdps(digits):
         M, r = mp.matrix(np.asarray(M, float).tolist()), [mp.matrix(np.asarray(r0, float).tolist())]
@@ -29,7 +29,12 @@ def exact_run(M, r0, method, m, steps, digits=120):
                     powers.append(powers[-1] - M * powers[-1])
                 new = _least(powers[0], powers[1:])
             else:
-                kept = {"fixed-point": 0, "restarted": k % (m + 1), "windowed": min(k, m)}[method]
+                kept = {
+                    "fixed-point": 0,
+                    "restarted": k % (m + 1),
+                    "windowed": min(k, m),
+                    "alternating": 0 if (k + 1) % period else min(k, m),
+                }[method]
                 new = M * _least(r[k], [r[k - j] - r[k - j - 1] for j in range(kept)])
             if mp.norm(new) <= mp.norm(r[k]) * mp.eps**0.8:
                 break

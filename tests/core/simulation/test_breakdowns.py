@@ -6,10 +6,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from raa1 import simulate
-from raa1.simulation import METHODS
+from raa1.methods import REGISTRY
 from tests.core.simulation.exact_methods import exact_run
 
-accelerated = pytest.mark.parametrize("method", METHODS[1:])
+METHODS = tuple(REGISTRY)
+accelerated = pytest.mark.parametrize("method", ["restarted", "windowed", "gmres"])  # these mix at step m
 
 
 @pytest.fixture(params=["own basis", "rotated", "rotated operator"])

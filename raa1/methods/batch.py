@@ -5,6 +5,7 @@ scales it by plain broadcasting. No operation mixes two starts: a NaN stays in i
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
@@ -16,6 +17,21 @@ ROUNDING = 1e-14  # a part this small, relative to the whole, is rounding noise
 _SAFE = 1e140  # a sum of squares is accurate for norms between 1/_SAFE and _SAFE
 
 
+@dataclass(frozen=True, eq=False)
+class EachDamped:
+    """A stack of the matrices I − β(I − M), with a β for each start. They share one product with M."""
+
+    M: Any
+    dampings: np.ndarray
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self.dampings), *self.M.shape
+
+    def __getitem__(self, starts: slice | np.ndarray) -> "EachDamped":
+        return EachDamped(self.M, self.dampings[starts])
+
+
 class Batch:
     """M and the inner product, each in its quickest form for n and the number of starts.
 
@@ -25,7 +41,7 @@ class Batch:
     """
 
     def __init__(self, M: Any, starts: int) -> None:
-        self._M = M
+        self._M = M.M if isinstance(M, EachDamped) else M
         self.n: int = M.shape[-1]
         self.starts = starts
         self.product = self._choose_product(M)
@@ -36,6 +52,15 @@ class Batch:
         )
 
     def _choose_product(self, M: Any) -> Callable[[np.ndarray, np.ndarray], object]:
+        if isinstance(M, EachDamped):
+            undamped, rest = self._choose_product(M.M), 1 - M.dampings
+
+            def product(x: np.ndarray, out: np.ndarray) -> None:
+                undamped(x, out)
+                out *= M.dampings
+                out += rest * x
+
+            return product
         if issparse(M):
             return lambda x, out: np.copyto(out, M @ x)
         if not isinstance(M, np.ndarray):

@@ -5,42 +5,28 @@ Then ΔR = QC and r = Qc, so the weights γ come from the small problem min ‖c
 equations, which would square the condition number, are never formed.
 """
 
-import math
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import get_lapack_funcs
 
-Array = NDArray[Any]
+from raa1.vectors import Array, norm
 
 _BLOCK = 4096  # entries of the basis vectors that are recombined at a time, in place and in cache
 _BATCH = 4  # a window's forgotten vectors leave the basis so many at a time
 
 
-def norm(v: Array) -> float:
-    """‖v‖, also where its square would overflow or underflow."""
-    kind = v.dtype.char
-    square = float(v.dot(v) if kind in "df" else np.vdot(v, v).real)
-    if (1e-290 if kind in "dD" else 1e-25) < square < math.inf:
-        return math.sqrt(square)
-    sizes = np.abs(v)
-    largest = float(sizes.max(initial=0))
-    if not 0 < largest < math.inf:
-        return largest
-    sizes /= largest
-    return largest * math.sqrt(sizes.dot(sizes))
-
-
 class Secants:
     """The last `depth` differences of the residuals r and of the images g = q(x), in a ring of slots.
 
-    With `restart`, the history is forgotten once it has held that many steps.
+    `kept` and `mixes` are the method's schedule. The history is forgotten at a step that keeps nothing.
     """
 
-    def __init__(self, n: int, dtype: np.dtype, depth: int, restart: int | None) -> None:
-        self._depth, self._restart = depth, restart
-        self._room = depth + (1 if restart else _BATCH)
+    def __init__(
+        self, n: int, dtype: np.dtype, depth: int, kept: Callable[[int], int], mixes: Callable[[int], bool]
+    ) -> None:
+        self._depth, self._schedule, self._mixes = depth, kept, mixes
+        self._room = depth + (_BATCH if kept(depth + 1) else 1)
         self._basis = np.empty((self._room, n), dtype)  # Qᵀ
         self._image = np.empty(n, dtype)  # the last g
         self._image_changes = np.empty((depth, n), dtype)  # ΔGᵀ
@@ -58,7 +44,7 @@ class Secants:
 
     def extrapolate(self, g: Array, r: Array, size: float, noise: float) -> None:
         """Take in a step with ‖r‖ = size ± noise, and overwrite r with the next iterate, g − ΔG γ."""
-        if self._steps == self._restart:
+        if not self._schedule(self._steps):
             self._steps = self._kept = self._dimension = 0
         c = self._expand(r, size)
         if not self._steps:
@@ -68,12 +54,15 @@ class Secants:
             self._units[slot] = unit = noise + self._noise
             np.divide(c - self._coordinates[-1], unit, self._coordinates[slot])
             np.subtract(g, self._image, self._image_changes[slot])
-            weights = self._weights(c)
-            if weights is None:
+            self._kept = min(self._kept + 1, self._depth)
+            if not self._mixes(self._steps):
+                r[:] = g
+            elif (weights := self._weights(c)) is not None:
+                np.subtract(g, weights.dot(self._image_changes[: len(weights)], r), r)
+            else:
                 # Take plain steps, and measure from the same point until the change stands out.
                 r[:], self._steps = g, 1
                 return
-            np.subtract(g, weights.dot(self._image_changes[: len(weights)], r), r)
         self._coordinates[-1], self._image[:], self._noise = c, g, noise
         self._steps += 1
 
@@ -119,9 +108,9 @@ class Secants:
         huge and meaningless weight. The oldest differences are dropped until there is none.
         """
         slots = min(self._steps, self._depth)
-        rows, self._kept = self._coordinates[:slots], min(self._kept + 1, slots)
+        rows = self._coordinates[:slots]
         while self._kept:
-            if (size := norm(rows.ravel())) > 1:
+            if self._kept <= self._schedule(self._steps) and (size := norm(rows.ravel())) > 1:
                 # LAPACK's least squares by pivoted QR, which takes singular values below 1 for 0.
                 _, y, _, rank, _ = self._gelsy(rows.T, c, np.zeros(slots, np.int32), 1 / size, 4 * slots + 4)
                 if rank >= self._kept:

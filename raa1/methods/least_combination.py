@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raa1.simulation.batch import ROUNDING, Batch
+from raa1.methods.batch import ROUNDING, Batch
 
 
 class Turn(NamedTuple):

@@ -1,0 +1,76 @@
+"""Which runs a measurement is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from raa1.analysis import cost
+from raa1.errors import InputError
+from raa1.methods import Method
+from raa1.parameters import Choice, Integer, Number
+from raa1.problems.family import Family
+from raa1.problems.problem import Problem
+
+LARGE = 300  # the n beyond which runs and searches are no longer quick
+SEEDED_STARTS = 8  # at least, of which the slowest stands in for a worst case that has no formula
+_LINEARISED_STEPS = 120
+
+START = Choice(
+    "start",
+    "Start",
+    "usual",
+    "Which start the thick curve and the measured factor belong to.",
+    {"usual": "Usual start", "worst": "Worst start", "point": "Point on the map of starts"},
+    symbol="start",
+)
+START_X = Number("x", "x", 1.0, "The start's first coordinate on the map of starts.", -1e6, 1e6)
+START_Y = Number("y", "y", 1.0, "The start's second coordinate on the map of starts.", -1e6, 1e6)
+# The family suggests the defaults of these two.
+STEPS = Integer("steps", "Steps", None, "The number of products with M in a run.", 10, 20_000, log=True)
+STARTS = Integer("starts", "Extra random starts", None, "More runs, drawn as faint curves.", 0, 100)
+SEED = Integer("seed", "Seed", 0, "The seed of the random starts.", 0, 9999)
+PARAMETERS = (START, START_X, START_Y, STEPS, STARTS, SEED)
+
+
+@dataclass(frozen=True)
+class Runs:
+    """One chosen start, and `starts` more at random. Beside the options of START, it may be "random"."""
+
+    steps: int
+    starts: int = 0
+    seed: int = 0
+    start: str = "usual"
+    x: float = 1.0
+    y: float = 1.0
+
+    @classmethod
+    def suggested(cls, family: Family, values: Mapping[str, Any]) -> Runs:
+        starts, steps = family.run_size(values)
+        return cls(steps, starts - 1)
+
+    def rows(self, problem: Problem, method: Method) -> np.ndarray:
+        """The starts. The worst start is that of `method`."""
+        is_random = self.starts > 0 or self.start == "random" or problem.first_start is None
+        rows = problem.starts(self.starts + 1, seed=self.seed) if is_random else np.empty((1, problem.n))
+        if self.start == "worst" and not problem.is_singular and problem.eigenvalues.size:
+            rows[0] = problem.worst_start(method=method)
+        elif self.start == "point":
+            rows[0] = problem.plane_starts(self.x, self.y)
+            if problem.is_linear and not rows[0].any():
+                raise InputError("The start (0, 0) is the solution itself, so there is nothing to run.")
+        elif self.start != "random" and problem.first_start is not None:
+            rows[0] = problem.first_start
+        return rows
+
+    def for_a_limit(self, method: Method, n: int, is_linear: bool = True) -> Runs:
+        """Enough runs of the linear problem, and long enough ones, to look for the slowest limit in."""
+        fewest = cost.fewest_steps(method)
+        if not is_linear:
+            starts = SEEDED_STARTS - 1 if n <= LARGE else 2
+            return replace(self, steps=max(_LINEARISED_STEPS, fewest), starts=starts)
+        starts = max(self.starts, SEEDED_STARTS - 1) if n <= LARGE else self.starts
+        return replace(self, steps=max(self.steps, fewest), starts=starts)

@@ -1,0 +1,193 @@
+"""What the rest of raa1 asks of a method."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
+
+import numpy as np
+
+from raa1.arguments import check_count, check_damping
+from raa1.methods.batch import Batch
+from raa1.methods.fast_paths import Attempt
+from raa1.parameters import Integer, Nonzero, Parameter
+from raa1.vectors import Array
+
+# The bounds are those of the dashboard. In Python, m may be larger.
+M = Integer(
+    "m",
+    "Restart size m",
+    1,
+    "The method mixes up to m + 1 iterates. rAA(m) then forgets them. This m is not an eigenvalue.",
+    1,
+    10,
+    symbol="m",
+)
+DAMPING = Nonzero(
+    "damping",
+    "Damping β",
+    1.0,
+    "Each step goes only β of the way from x to Mx + b, or further if β is above 1. "
+    "The plain iteration and ρ(M) stay undamped.",
+    -1e6,
+    1e6,
+    symbol="β",
+    usual=(0.05, 2.5),
+    ticks=(1,),
+)
+
+
+class Step(NamedTuple):
+    """One step, for a batch of starts.
+
+    Attributes:
+        gain: ‖r_k‖/‖r_{k-1}‖. A gain of 0 is an exact finish, and what follows it has no meaning.
+        residual: any positive multiple of r_k.
+    """
+
+    gain: np.ndarray
+    residual: np.ndarray
+
+
+class Minimax(NamedTuple):
+    """A cycle takes r to M^plain_steps p(A) r, for the p of this degree that makes p(A) r shortest.
+
+    Here A = I − M and p(0) = 1. The worst case and the guarantee follow from this.
+    """
+
+    degree: int
+    plain_steps: int
+    can_stagnate: bool = False  # whether a GMRES step that makes no progress stalls the rest of its cycle
+
+
+class Method(ABC):
+    """A subclass is a frozen dataclass, with a field for each of its `parameters`."""
+
+    name: str  # in links, and for `method=`
+    title: str  # in menus
+    short_name: str  # in legends, before its arguments
+    summary: str  # a sentence on what it does
+    parameters: ClassVar[tuple[Parameter, ...]] = ()
+    damping = 1.0
+
+    def __post_init__(self) -> None:
+        for parameter in self.parameters:
+            value = getattr(self, parameter.key)
+            if parameter is DAMPING:
+                value = check_damping(value)
+            elif isinstance(parameter, Integer):
+                value = check_count(parameter.key, value, parameter.low)
+            else:
+                value = parameter.check(value)
+            object.__setattr__(self, parameter.key, value)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(self._arguments())})"
+
+    def _arguments(self) -> list[str]:
+        return [
+            repr(value) if key == M.key else f"{key}={value!r}"
+            for key, value in self.settings.items()
+            if (key, value) != (DAMPING.key, 1)
+        ]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The value of each parameter, by its key."""
+        return {parameter.key: getattr(self, parameter.key) for parameter in self.parameters}
+
+    def with_settings(self, **settings: Any) -> Self:
+        return replace(self, **settings) if settings else self  # type: ignore[type-var]
+
+    @property
+    def undamped(self) -> Self:
+        return self if self.damping == 1 else self.with_settings(damping=1.0)
+
+    @property
+    def label(self) -> str:
+        """Such as "rAA(3)". It leaves out the damping."""
+        return self.label_for_any()
+
+    def label_for_any(self, *keys: str) -> str:
+        """With symbols in the place of these settings, as in "rAA(m)"."""
+        arguments = []
+        for parameter in (each for each in self.parameters if each is not DAMPING):
+            symbol, value = parameter.symbol or parameter.key, getattr(self, parameter.key)
+            text = f"{value:.4g}" if isinstance(value, float) else str(value)
+            arguments.append(
+                symbol if parameter.key in keys else text if parameter is M else f"{symbol}={text}"
+            )
+        return f"{self.short_name}({', '.join(arguments)})" if arguments else self.short_name
+
+    @property
+    def description(self) -> str:
+        """Such as "rAA(3) with β = 0.8"."""
+        return self.label if self.damping == 1 else f"{self.label} with β = {self.damping:.4g}"
+
+    @property
+    @abstractmethod
+    def memory(self) -> int:
+        """The most earlier residuals that a step uses, beside the newest."""
+
+    @property
+    def cycle(self) -> int:
+        """The steps in a cycle. A method that has none is measured over the same span as rAA(m)."""
+        return self.memory + 1
+
+    @property
+    def run_period(self) -> int:
+        """Directions recur after two cycles; for the plain iteration, when M has eigenvalues ±ρ."""
+        return 2 * self.cycle
+
+    @property
+    def minimax(self) -> Minimax | None:
+        """None if no formula for the worst case is known."""
+        return None
+
+    @abstractmethod
+    def steps(self, batch: Batch, u: np.ndarray) -> Iterator[Step]:
+        """Step after step of a linear run from the unit residuals u. The batch's M is damped already."""
+
+    def fast_run(self, batch: Batch, u: np.ndarray, steps: int, keep_directions: bool) -> Attempt | None:
+        """The same run by a quicker way that may lose digits, if there is one."""
+        return None
+
+    def step_seconds(self, n: int) -> float:
+        """A step's time for one start among many, less the product.
+
+        It is good to a factor of two or three.
+        """
+        m = self.memory
+        return 1e-9 * (25 + 5 * n) if m <= 1 else 1e-9 * (100 + (12 + 2 * m) * n)
+
+    @property
+    def call_seconds(self) -> float:
+        """What Python adds to a step, however few the starts."""
+        return 5e-5
+
+
+class Mixer(Protocol):
+    """The history of one run of `solve`."""
+
+    def extrapolate(self, g: Array, r: Array, size: float, noise: float) -> None:
+        """Take in an image g and r = q(x) − x, with ‖r‖ = size ± noise. Overwrite r with the next iterate."""
+
+
+@dataclass(frozen=True, repr=False)
+class FixedPointMethod(Method):
+    """A method that needs only calls of q, and so runs on a nonlinear map too."""
+
+    damping: float = field(default=1.0, kw_only=True)
+
+    @abstractmethod
+    def combine(self, k: int, residuals: Sequence[Array], images: Sequence[Array]) -> Array:
+        """The iterates after step k, from a history with the oldest first.
+
+        Each item has a row for each start.
+        """
+
+    @abstractmethod
+    def mixer(self, n: int, dtype: np.dtype, most_steps: int) -> Mixer:
+        """An empty history for one start with n entries."""

@@ -1,0 +1,1 @@
+"""Assessments over one or two settings: every map, and `sweep`."""
