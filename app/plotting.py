@@ -10,7 +10,7 @@ from typing import Any
 import holoviews as hv
 
 from raa1.errors import InputError
-from raa1.problems import Problem
+from raa1.methods import Method
 from raa1_app import pages
 from raa1_app.lessons.vocabulary import PLOTS
 from raa1_app.plots.paper import FIGURES
@@ -18,7 +18,8 @@ from raa1_app.rendering.as_holoviews import as_holoviews
 from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.fitting import tightened
 from raa1_app.rendering.nodes import Node
-from raa1_app.state import GivenProblem, State
+from raa1_app.state import Given, GivenMethod, State
+from raa1_app.state.arguments import with_arguments
 
 
 def plot(
@@ -27,34 +28,29 @@ def plot(
     *,
     page: str | None = None,
     pin: Mapping[str, Any] | None = None,
+    offer: Method | None = None,
     **settings: Any,
 ) -> hv.Overlay:
     """A plot of the dashboard, with one labelled element for each curve, band, map or set of dots.
 
     `name` is one that lessons use, such as "history" or "worst-map". With `page`, such as "compare",
-    it is that of any plot on that page. `problem` is your own iteration matrix M, or a
-    `raa1.problems.Problem`. The `settings` are the keys of a link. `pin` holds the changes that lead
-    to a second setting, which is drawn as a ghost.
+    it is that of any plot on that page. `problem` is your own iteration matrix M, a
+    `raa1.problems.Problem` or a parametric family. The `settings` are the keys of a link, and `method`
+    may be an object from `raa1.methods`. `pin` holds the changes that lead to a second setting, which
+    is drawn as a ghost. `offer` is a method that the settings can name as "given".
 
     >>> figure = plot("history", family="two-grid", m=3)
     >>> [dimension.label for dimension in figure.get(0).dimensions()]
     ['step k', 'ϱₖ']
     """
-    state = _state(problem, settings)
+    state = State() if offer is None else State(given=Given(method=GivenMethod.of(offer)))
+    state = with_arguments(state, problem, settings)
     if pin is not None:
         if not isinstance(pin, Mapping):
             raise InputError(f"pin must be a dict of settings, such as {{'m': 2}}, not {pin!r}.")
-        state = state.with_pin(state.change(pin))
+        state = state.with_pin(state.with_keywords(pin))
     chart = _named(name, state) if page is None else _on_page(name, replace(state, page=pages.route_of(page)))
     return as_holoviews(tightened(chart))
-
-
-def _state(problem: Any, settings: Mapping[str, Any]) -> State:
-    if isinstance(problem, Problem):
-        return State().with_problem(GivenProblem.of(problem)).change(settings)
-    if problem is not None:
-        return State().change({"family": "custom", "matrix": problem, **settings})
-    return State().change(settings)
 
 
 def _named(name: str, state: State) -> Chart:

@@ -12,16 +12,15 @@ import textwrap
 from typing import Any, NamedTuple
 
 from raa1 import analyze, formats
-from raa1.analysis.bracket import Bracket
 from raa1.analysis.recommendation import Analysis
 from raa1.analysis.report import aligned
 from raa1.analysis.trial import Trial
 from raa1.errors import InputError
+from raa1.methods import DAMPING, M
 from raa1.problems import Problem, custom
 from raa1.problems.splitting import NAMES, WEIGHTED
 from raa1_app.commands import script_problem, user_script
 from raa1_app.plots import report
-from raa1_app.state.settings import DAMPING, M
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -110,12 +109,16 @@ def _as_json(analysis: Analysis) -> dict[str, Any]:
         "recommended_m": analysis.m,
         "recommended_damping": analysis.damping,
         "recommended_steps": _finite(analysis.steps),
+        "other_methods": [_row(trial) for trial in analysis.others],
+        "best": analysis.best
+        and _row(analysis.best) | {"steps": _finite(analysis.best.steps), "code": analysis.code},
         "recommendation": analysis.recommendation,
     }
 
 
 def _row(trial: Trial) -> dict[str, Any]:
     return {
+        "method": repr(trial.method),
         "m": trial.m,
         "damping": trial.damping,
         "worst_case_factor": _finite(trial.factor),
@@ -125,7 +128,7 @@ def _row(trial: Trial) -> dict[str, Any]:
         "worst_case_steps": _finite(trial.predicted_steps),
         "measured_steps": _finite(trial.measured_steps),
         "measured_steps_are_counted": trial.is_counted,
-        "guarantee": _guarantee(trial.bracket) if trial.bracket else None,
+        "guarantee": _guarantee(trial),
     }
 
 
@@ -133,10 +136,11 @@ def _finite(number: float) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def _guarantee(bracket: Bracket) -> dict[str, Any]:
-    bound = bracket.guarantee
+def _guarantee(trial: Trial) -> dict[str, Any] | None:
+    if (bound := trial.guarantee) is None:
+        return None
     return {
-        "slowest_found": bracket.low,
+        "slowest_found": _finite(trial.worst.low),
         "factor": bound.factor,
         "steps": _finite(bound.steps()),
         "notes": bound.notes,
@@ -157,5 +161,6 @@ def _as_text(given: Given, analysis: Analysis, splitting: str | None) -> str:
             f"{table.caption}\n{aligned([table.headings, *table.rows])}",
             textwrap.fill(" ".join(report.caveats(analysis, given.problem)), width),
             textwrap.fill(analysis.recommendation, width),
+            analysis.code,
         ]
-    )
+    ).rstrip()

@@ -1,13 +1,20 @@
-"""The problem that a script defines: a function q with a start x0, or a Problem itself."""
+"""What a script defines: a function q with a start x0, a Problem, a parametric family, or a method."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
+import numpy as np
+
+from raa1 import simulate
 from raa1.errors import InputError
+from raa1.methods import Method, Mixing
 from raa1.problems import Problem, from_map
+from raa1.problems.family import Family
 from raa1_app.commands.user_script import Script
-from raa1_app.state import GivenProblem
+from raa1_app.state import GivenMethod, GivenProblem
 
 
 @lru_cache(maxsize=1)
@@ -15,16 +22,39 @@ def load(script: Script) -> Problem:
     value = script.value()
     if isinstance(value, Problem):
         return value
+    if isinstance(value, Family):
+        return build(script, **value.checked({}))
     if not callable(value):
-        raise InputError(f"{script.label} must be a function q of x, or a Problem.")
+        raise InputError(f"{script.label} must be a function q of x, a Problem or a parametric family.")
     if "x0" not in script.names:
         raise InputError(f"{script.path.name} must define x0, the start of the iteration.")
     return from_map(script.guarded(value), script.names["x0"])
 
 
+def build(script: Script, /, **values: Any) -> Problem:
+    """A problem of the script's family. Unlike the family's own function, this one can be pickled."""
+    return script.in_its_folder(script.value().make)(**values)
+
+
+def load_method(script: Script) -> Method:
+    method = script.value()
+    if not isinstance(method, Method):
+        raise InputError(f"{script.label} must be a method, such as raa1.methods.Mixing(…).")
+    return replace(method, weights=script.guarded(method.weights)) if isinstance(method, Mixing) else method
+
+
+def as_given_method(script: Script) -> GivenMethod:
+    """It takes a few steps here, so that a fault in it stops the command and not a visitor's page."""
+    simulate(np.diag([0.7, -0.5, 0.2]), np.ones(3), method=load_method(script), steps=4)
+    return GivenMethod(partial(load_method, script), f"{script.code}\nmethod = names[{script.name!r}]")
+
+
 def as_given(script: Script) -> GivenProblem:
     """It is loaded here too, so that a fault in it stops the command and not a visitor's page."""
     problem, source = load(script), f"names[{script.name!r}]"
+    if isinstance(family := script.value(), Family):
+        given = GivenProblem.of(family)
+        return replace(given, build=partial(build, script), code=f"{script.code}\nproblem = {source}")
     if not isinstance(script.value(), Problem):
         source = f"raa1.problems.from_map({source}, names['x0'])"
     code = f"{script.code}\nproblem = {source}"

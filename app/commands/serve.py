@@ -8,19 +8,21 @@ import signal
 import sys
 from pathlib import Path
 
-from raa1.errors import InputError
 from raa1_app.commands import script_problem, user_script
 from raa1_app.jobs import worker
 from raa1_app.server import options
 from raa1_app.server.sockets import listen
-from raa1_app.state import GivenProblem
+from raa1_app.state import Given, State
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_arguments(parser)
     parser.add_argument(
-        "--problem", metavar="SCRIPT.py:q", help="open on your own function q, from the script's start x0"
+        "--problem",
+        metavar="SCRIPT.py:q",
+        help="open on your own function q, from the script's start x0, or on your own parametric family",
     )
+    parser.add_argument("--method", metavar="SCRIPT.py:NAME", help="open on your own raa1.methods.Mixing")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -29,7 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
     chosen = options.read(arguments)
     if chosen.lessons:
         os.environ["RAA1_LESSONS"] = str(Path(chosen.lessons).resolve())
-    given = _given_problem(arguments.problem)
+    given = _given(arguments)
     sockets = listen(chosen.address, chosen.port)
     worker.prepare()  # its imports run beside the ones below
 
@@ -38,10 +40,12 @@ def run(arguments: argparse.Namespace) -> None:
     serve(chosen, sockets, given)
 
 
-def _given_problem(text: str | None) -> GivenProblem | None:
-    if text is None:
-        return None
-    script = user_script.named_script(text)
-    if script is None:
-        raise InputError(f"--problem must name a script and its function, as in script.py:q, not “{text}”.")
-    return script_problem.as_given(script)
+def _given(arguments: argparse.Namespace) -> Given:
+    problem = method = None
+    if arguments.problem is not None:
+        problem = script_problem.as_given(user_script.required_script("--problem", arguments.problem))
+        State().with_problem(problem)  # refuses a parameter that has the name of a setting
+    if arguments.method is not None:
+        method = script_problem.as_given_method(user_script.required_script("--method", arguments.method))
+        State().with_method(method)
+    return Given(problem, method)

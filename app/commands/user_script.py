@@ -49,6 +49,10 @@ class Script:
         """The script's function, called in the script's working folder. An exception names its line."""
         return partial(_run(self.path).call, function)
 
+    def in_its_folder(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """The same for a function whose own refusals already name the line."""
+        return partial(_run(self.path).call_in_folder, function)
+
     @property
     def code(self) -> str:
         """Lines for an exported script, which leave what this script defines in a dict `names`."""
@@ -57,6 +61,14 @@ class Script:
             f"sys.path.insert(0, {str(self.path.parent)!r})\n"
             f"names = runpy.run_path({str(self.path)!r})"
         )
+
+
+def required_script(flag: str, text: str) -> Script:
+    if (script := named_script(text)) is None:
+        raise InputError(
+            f"{flag} must name a script and something in it, as in script.py:name, not “{text}”."
+        )
+    return script
 
 
 def named_script(text: str) -> Script | None:
@@ -90,6 +102,17 @@ class _Program:
             raise InputError(f"{place}: SyntaxError: {error.msg}") from error
         except (Exception, SystemExit) as error:
             raise InputError(f"{self._place(error)}: {type(error).__name__}: {error}") from error
+
+    def call_in_folder(self, function: Callable[..., Any], /, **options: Any) -> Any:
+        try:
+            return self._in_working_folder(function, (), options)
+        except InputError as refusal:
+            if not (
+                isinstance(refusal.__cause__, FileNotFoundError) and self._lies_beside(refusal.__cause__)
+            ):
+                raise
+        self._working_folder = str(self._path.parent)
+        return self._in_working_folder(function, (), options)
 
     def _in_working_folder(self, function: Callable[..., Any], arguments: tuple, options: dict) -> Any:
         with contextlib.chdir(self._working_folder):

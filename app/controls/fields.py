@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from raa1.parameters import Choice, Integer, Number, Switch
+from raa1_app.experiments.rulers import is_logarithmic, usual_range
 from raa1_app.rendering.nodes import Field, Menu, Segments, Slider, TextBox, Toggle
 from raa1_app.state import State
 
-_EIGENVALUE_KEYS = ("m1", "m2", "re", "im")
+_WIDE = 1e5  # bounds beyond this only keep out absurd values, so the slider spans the usual ones
 
 
 def field(state: State, key: str) -> Field:
@@ -15,12 +16,7 @@ def field(state: State, key: str) -> Field:
     if key == "family":
         return Menu(*common, value, [(f.name, f.label, f.group) for f in state.families.values()])
     if isinstance(parameter, Number | Integer):
-        if isinstance(value, float) and value == parameter.default:  # some come from random draws
-            value = float(f"{value:.6g}")
-        low, high, step, whole = parameter.low, parameter.high, parameter.step, isinstance(parameter, Integer)
-        return Slider(
-            *common, value, low, high, step, parameter.log, whole, _ticks(key), _sweep(parameter, value)
-        )
+        return _slider(state, parameter, value)
     if isinstance(parameter, Choice):
         if len(parameter.options) <= 2:
             return Segments(*common, value, list(parameter.options.items()))
@@ -30,15 +26,25 @@ def field(state: State, key: str) -> Field:
     return TextBox(*common, parameter.text(value).replace(",", ", "))
 
 
-def _ticks(key: str) -> tuple[float, ...]:
-    """The values at which something happens."""
-    return (-1, 0, 1) if key in _EIGENVALUE_KEYS else (1,) if key in ("eps", "radius") else ()
-
-
-def _sweep(parameter: Number | Integer, value: float) -> tuple[float, float]:
-    """What the play button runs through: as much as fits the axes as they are."""
-    if parameter.key in _EIGENVALUE_KEYS and abs(value) < 1:
-        return -0.99, 0.99
-    if parameter.key == "eps" and 0.01 <= value <= 100:
-        return 0.01, 100
-    return parameter.low, parameter.high
+def _slider(state: State, parameter: Number | Integer, value: float) -> Slider:
+    """Its play button runs through the usual values, which fit the axes as they are."""
+    low, high = bounds = parameter.low, parameter.high
+    usual = usual_range(state, parameter)
+    if isinstance(value, float):  # one that was searched for, or drawn at random, has too many digits to read
+        value = float(f"{value:.6g}") if value == parameter.default or len(repr(value)) > 14 else value
+    if high > _WIDE and usual != bounds:
+        usual = usual if value > 0 else (-usual[1], -usual[0])
+        low, high = min(usual[0], value), max(usual[1], value)
+    return Slider(
+        parameter.key,
+        parameter.label,
+        parameter.help,
+        value,
+        low,
+        high,
+        parameter.step,
+        is_logarithmic(state, parameter),
+        whole=isinstance(parameter, Integer),
+        ticks=parameter.ticks if isinstance(parameter, Number) else (),
+        sweep=usual if usual[0] <= value <= usual[1] else (low, high),
+    )

@@ -2,43 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from raa1 import theory
-from raa1.problems.custom import safe_weight
-from raa1.problems.small import EPS
+from raa1.methods import DAMPING, Method, Restarted
+from raa1.problems.custom import MATRIX, OMEGA, safe_weight
+from raa1.problems.small import EPS, EXTRA, M1, SHEAR
 from raa1.problems.splitting import WEIGHTED
 from raa1.simulation.damping import damped_eigenvalues
 from raa1_app.controls.fields import field
 from raa1_app.experiments import experiment
+from raa1_app.experiments.not_applicable import resizing_button
 from raa1_app.experiments.searches import BEST_DAMPING
 from raa1_app.plots.dependence import current_eps
-from raa1_app.plots.maps import held_eigenvalues
 from raa1_app.rendering.nodes import Button, Fold, Group, Menu, Node, Slider, Text
-from raa1_app.state import GIVEN, State, link
+from raa1_app.state import GIVEN, PLAIN, State, link
 
 SHEAR_JUMP = "The maps jump at shear 0: there the start matters, but a shear makes a run forget it."
 
 
-def problem_controls(state: State, *own: Node, more: Sequence[Node] = ()) -> Group:
-    """The family and its parameters, m and the start; then a page's `own` controls; then "More"."""
-    has_random_starts = state["starts"] > 0 or (state.marker is None and state["start"] == "usual")
-    rarely = [field(state, key) for key in ("steps", "starts", "seed")[: 2 + has_random_starts]]
-    return Group(
-        [
-            _family_menu(state),
-            *family_fields(state),
-            start_buttons(state),
-            field(state, "m"),
-            *further_eigenvalues(state),
-            *damping_fields(state),
-            *own,
-            Fold("More", [*rarely, *more]),
-        ]
-    )
+def problem_controls(
+    state: State,
+    *own: Node,
+    more: Sequence[Node] = (),
+    methods: Iterable[Method] = (),
+    has_method_menu: bool = True,
+    without: Collection[str] = (),
+) -> Group:
+    """The family and its parameters, the start and the method; then a page's `own` controls; then "More".
+
+    The other `methods` that the page shows get their parameters too. The keys `without` get no control.
+    """
+    fields = [
+        family_menu(state),
+        *family_fields(state),
+        start_buttons(state),
+        *([field(state, "accelerator")] if has_method_menu else []),
+        *method_fields(state, methods),
+    ]
+    shown = [node for node in fields if getattr(node, "name", "") not in without]
+    return Group([*shown, *own, Fold("More", [*run_fields(state), *more])])
 
 
 def control(state: State, key: str) -> Node:
@@ -47,39 +53,49 @@ def control(state: State, key: str) -> Node:
         return start_buttons(state)
     if key == "damping":
         return Group(damping_fields(state), "stack", "damping")
-    return eps_field(state) if key == "eps" else field(state, key)
+    return eps_field(state) if state.parameters[key] is EPS else field(state, key)
+
+
+def run_fields(state: State) -> list[Node]:
+    is_seeded = state["starts"] > 0 or state.marker is None or state.method.minimax is None
+    return [field(state, key) for key in ("steps", "starts", "seed")[: 2 + is_seeded]]
 
 
 def family_fields(state: State) -> list[Node]:
     nodes: list[Node] = [] if state.marker else [Text(state.family.description, "hint")]
-    if state.given is not None and state["family"] == GIVEN:
-        nodes += [Text(note, "hint warning") for note in state.given.notes]
-    for key in state.family_values:
-        if key == "matrix":
+    if state.given.problem is not None and state["family"] == GIVEN:
+        nodes += [Text(note, "hint warning") for note in state.given.problem.notes]
+    for parameter in state.family.parameters:
+        if parameter is MATRIX:
             nodes += _own_matrix(state)
-        elif key == "omega":
+        elif parameter is OMEGA:
             nodes += omega_fields(state)
-        elif key != "extra":
-            nodes.append(control(state, key))
-        if key == "shear" and state["m"] == 1 and state.page == "":
+        elif parameter is not EXTRA:
+            nodes.append(control(state, parameter.key))
+        if parameter is SHEAR and state.method.undamped == Restarted() and state.page == "":
             nodes.append(Text(SHEAR_JUMP, "hint"))
     return nodes
 
 
+def method_fields(state: State, others: Iterable[Method] = ()) -> list[Node]:
+    """A control for each parameter of the method and of the `others`, with the damping last."""
+    keys = {key: None for method in (state.method, *others) if method != PLAIN for key in method.settings}
+    nodes: list[Node] = [field(state, key) for key in keys if key != DAMPING.key]
+    nodes += further_eigenvalues(state)
+    return nodes + (damping_fields(state) if DAMPING.key in keys else [])
+
+
 def damping_fields(state: State) -> list[Node]:
-    """A slider over the usual values, which stretches to hold a typed one."""
-    slider, value = field(state, "damping"), state["damping"]
-    assert isinstance(slider, Slider)
-    low, high = (min(0.05, value), max(2.5, value)) if value > 0 else (min(-2.5, value), max(-0.05, value))
+    minimax = state.method.minimax
+    has_best = minimax is not None and minimax.degree > 0 and minimax.plain_steps > 0
     why = "The damping with the smallest worst case for these eigenvalues. If M is not normal, it is a guess."
+    if not has_best:
+        why = f"No formula gives the best β for {state.method.label}. Compare's Tuning measures it."
     buttons = [
-        Button("Best β", BEST_DAMPING, why),
-        Button("No damping", {"damping": None}, "Set β to 1.", disabled=value == 1),
+        Button("Best β", BEST_DAMPING, why, disabled=not has_best),
+        Button("No damping", {"damping": None}, "Set β to 1.", disabled=state["damping"] == 1),
     ]
-    return [
-        replace(slider, low=low, high=high, ticks=(1,), sweep=(low, high)),
-        Group(buttons, "row", "dampings"),
-    ]
+    return [field(state, "damping"), Group(buttons, "row", "dampings")]
 
 
 def pin_buttons(state: State) -> Group:
@@ -104,14 +120,11 @@ def omega_fields(state: State) -> list[Node]:
     slider, omega = field(state, "omega"), state["omega"]
     assert isinstance(slider, Slider)
     if state["splitting"] != "richardson":
-        return [
-            replace(slider, low=min(0.01, omega), high=max(2, omega), log=False, ticks=(1,), sweep=(0.1, 1.9))
-        ]
+        return [replace(slider, low=min(0.01, omega), high=max(2, omega), ticks=(1,))]
     safe = safe_weight(state["matrix"])
-    low, high = max(slider.low, min(safe / 100, omega)), min(slider.high, max(safe * 100, omega))
     why = "With this weight the plain iteration converges for every positive definite symmetric A."
     return [
-        replace(slider, low=low, high=high, ticks=(safe,), sweep=(max(low, safe / 10), min(high, 2 * safe))),
+        replace(slider, ticks=(safe,), sweep=(max(slider.low, safe / 10), min(slider.high, 2 * safe))),
         Button("ω = 1/‖A‖∞", {"omega": safe}, why, pressed=omega == safe),
     ]
 
@@ -126,7 +139,7 @@ def start_buttons(state: State) -> Group:
             pressed=is_worst,
         )
     ]
-    if "m1" in state.parameters:
+    if state.has(M1):
         buttons.insert(0, _worst_eps(state))
     if state["start"] == "point":
         label = f"Drop the start ({state['x']:.4g}, {state['y']:.4g})"
@@ -136,17 +149,21 @@ def start_buttons(state: State) -> Group:
 
 def further_eigenvalues(state: State) -> list[Node]:
     m = state["m"]
-    if m == 1 or state.marker is None:
+    if state.marker is None or (m == 1 and not state["extra"]):
         return []
     if state["keep2x2"]:
-        return [Text(f"rAA({m}) solves every 2×2 problem exactly.", "hint"), field(state, "keep2x2")]
-    why = f"rAA({m}) would solve a 2×2 problem exactly, so M now has {m + 1} eigenvalues."
-    if state["family"] == "skew":
+        return [Text(f"With m = {m}, a 2×2 problem is solved exactly.", "hint"), field(state, "keep2x2")]
+    n = 2 + len(state["extra"])
+    why = f"With m = {m}, a 2×2 problem would be solved exactly, so M now has {n} eigenvalues."
+    if n != m + 1:
+        why = f"M has {n} eigenvalues." + (f" With m = {m}, it is solved exactly." if n <= m else "")
+    if state["family"] == "skew" and n > 2:
         why += " Those added are real, so M is normal, but no longer skew-symmetric."
-    return [Text(why, "hint"), field(state, "extra"), field(state, "keep2x2")]
+    resize = [] if n == m + 1 else [resizing_button(state)]
+    return [Text(why, "hint"), field(state, "extra"), *resize, field(state, "keep2x2")]
 
 
-def _family_menu(state: State) -> Node:
+def family_menu(state: State) -> Node:
     menu = field(state, "family")
     assert isinstance(menu, Menu)
     if state["family"] != "skew" or not state["extra"]:
@@ -156,17 +173,13 @@ def _family_menu(state: State) -> Node:
 
 
 def _worst_eps(state: State) -> Button:
-    if not experiment.is_exact(state):
-        return Button(
-            "Worst ε", help="With a shear, the formula for the worst ε does not hold.", disabled=True
-        )
-    eigenvalues = damped_eigenvalues(
-        np.array([state["m1"], state["m2"], *held_eigenvalues(state)]), state["damping"]
-    )
-    eps = theory.worst_eps_closed_form(eigenvalues, [1.0] * len(eigenvalues))
-    worst = experiment.worst(state)
+    minimax, problem, worst = state.method.minimax, experiment.problem(state), experiment.formula(state)
+    if not problem.is_normal or minimax is None or problem.n > minimax.degree + 1:
+        return Button("Worst ε", help="Here no formula gives the worst ε.", disabled=True)
     if worst is None or worst.factor == 0:
         return Button("Worst ε", help="No ε is worse than another here.", disabled=True)
+    eigenvalues = damped_eigenvalues(problem.eigenvalues, state.method.damping)
+    eps = theory.worst_eps_closed_form(eigenvalues, [1.0] * problem.n, minimax.plain_steps)
     eps = float(f"{np.clip(eps, EPS.low, EPS.high):.6g}")
     return Button("Worst ε", {"eps": eps}, "Jump to the ε at which the formula is largest.")
 

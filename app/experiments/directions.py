@@ -1,4 +1,4 @@
-"""The residual directions of rAA(m), which the plots of its dynamics are read from."""
+"""The residual directions of the method, which the plots of its dynamics are read from."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from raa1 import Run
+from raa1.analysis.cost import fewest_steps
+from raa1.lazy import read_only
 from raa1_app.experiments import cost, experiment
 from raa1_app.rendering.chart import Array
 from raa1_app.state import State
@@ -14,8 +16,8 @@ from raa1_app.state import State
 
 def trimmed(state: State) -> State:
     """The state whose runs are followed: long enough to repeat, and small enough to keep."""
-    long_enough = state.change({"steps": max(state["steps"], cost.fewest_steps(state["m"]))})
-    return cost.affordable(long_enough, ["restarted"], keeps_directions=True).essence
+    long_enough = state.change({"steps": max(state["steps"], fewest_steps(state.method))})
+    return cost.affordable(long_enough, [state.method], keeps_directions=True).run_key
 
 
 def run(state: State) -> Run:
@@ -36,5 +38,5 @@ def last_step(state: State) -> int:
 
 @lru_cache(maxsize=1)
 def _run(state: State) -> Run:
-    options = {key: state[key] for key in ("m", "steps", "damping")}
-    return experiment.problem(state).run(experiment.starts(state), keep_directions=True, **options)
+    problem, starts = experiment.problem(state), experiment.starts(state)
+    return read_only(problem.run(starts, method=state.method, steps=state["steps"], keep_directions=True))

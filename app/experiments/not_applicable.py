@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from raa1.errors import InputError
+from raa1.methods import Restarted
 from raa1.problems import FAMILIES
 from raa1.problems.small import M1
 from raa1.theory.minimax import WorstCase
 from raa1_app.experiments import experiment
 from raa1_app.rendering.nodes import Button
-from raa1_app.state import State
+from raa1_app.state import Role, State
+from raa1_app.state.settings import keys_of
 
 
 class NotApplicable(InputError):
@@ -26,29 +28,43 @@ class NotApplicable(InputError):
 def setting(family: str, **values: Any) -> dict[str, Any]:
     """The changes that lead to a family's defaults with these values, from any state."""
     keys = [p.key for p in FAMILIES[family].parameters]
-    keys += ["m", "damping", "keep2x2", "start", "x", "y", "steps", "starts", "seed", "view"]
-    return {"family": family} | dict.fromkeys(keys) | values
+    keys += [*keys_of(Role.PROBLEM), *keys_of(Role.METHOD), *keys_of(Role.RUN), "view"]
+    return dict.fromkeys(keys) | {"family": family} | values
 
 
 MANY_EIGENVALUES = Button("Try 32 eigenvalues", setting("symmetric-spread"))
 
 
+USE_RESTARTED = Button("Use restarted Anderson", {"accelerator": "restarted"})
+
+
 def known_worst(state: State) -> WorstCase:
-    """The worst case of rAA(m), for a plot that cannot do without it."""
-    if worst := experiment.worst(state):
+    """The method's worst case by the eigenvalues, for a plot that cannot do without it."""
+    if worst := experiment.formula(state):
         return worst
-    if experiment.problem(state).is_singular:
+    if state.method.minimax is None and not experiment.is_singular(state):
+        raise NotApplicable(
+            f"No formula is known for {state.method.label}: it can only be measured.", USE_RESTARTED
+        )
+    if experiment.is_singular(state):
         reason = "With an eigenvalue 1, I − M is singular and there is no worst case."
     else:
         reason = "No eigenvalue of this matrix could be found, and this plot is made from them."
     raise NotApplicable(reason, MANY_EIGENVALUES)
 
 
+def resizing_button(state: State) -> Button:
+    """For a family with a marker: leads to m + 1 eigenvalues, the fewest that are not solved outright."""
+    kept = state["extra"][: state["m"] - 1]
+    extra = state.with_inner_eigenvalues(kept, state["m"] - 1 - len(kept))
+    return Button(f"Give M {state['m'] + 1} eigenvalues", {"keep2x2": False, "extra": extra})
+
+
 def two_eigenvalues(state: State) -> Button:
     """Leads to a 2×2 matrix: the one that decides this problem's worst case, if there is one."""
     if state.marker is not None:
-        return Button("Set m to 1", {"m": 1})
-    worst = experiment.worst(state.change({"m": 1}))
+        return Button("Set m to 1", {"m": 1, "extra": ()})
+    worst = experiment.formula(state, Restarted(damping=state["damping"]))
     # Rounding merges eigenvalues that are active only because they nearly coincide.
     active = np.unique(worst.active.round(6) + 0.0) if worst and worst.factor else np.empty(0)
     if len(active) == 2 and np.abs(active).max() <= M1.high:

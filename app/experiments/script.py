@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from raa1.problems.custom import MATRIX
 from raa1_app.rendering.files import maker
 from raa1_app.state import GIVEN, LESSON_KEYS, LOOK, State, link
 
@@ -29,13 +30,17 @@ if __name__ == "__main__":
 
 def chart_script(name: str, state: State) -> str:
     """For the chart of this name on the state's page."""
-    is_given = GIVEN in [each["family"] for each in (state, state.pinned) if each is not None]
+    shown = [each for each in (state, state.pinned) if each is not None]
+    is_given = any(each["family"] == GIVEN for each in shown)
     arguments = [repr(name)]
     if is_given:
         arguments.append("problem")
     if state.page != "lessons":  # a lesson names its plots as `plot` does, and its file may be far away
         arguments.append(f"page={state.page or 'explorer'!r}")
-    problem = f"{state.given.code}\n" if is_given and state.given else ""
+    problem = f"{state.given.problem.code}\n" if is_given and state.given.problem else ""
+    if state.given.method is not None:
+        problem += f"{state.given.method.code}\n"
+        arguments.append("offer=method")
     settings = "{}" if state.page == "paper" else _dictionary(_settings(state))
 
     imports = ["import holoviews as hv", ""]
@@ -59,15 +64,17 @@ def _settings(state: State) -> dict[str, str]:
     codes = _codes(state, set(chosen))
     if state.pinned is not None:
         # A pin is given as changes to the setting, so it must also undo what only the setting chose.
-        keys = {*dict(state.essence.chosen), *dict(state.pinned.chosen), "start"}
+        keys = {*dict(state.run_key.chosen), *dict(state.pinned.chosen), "start"}
         codes["pin"] = _dictionary(_codes(state.pinned, keys), indent="    ")
     return codes
 
 
 def _codes(state: State, keys: set[str]) -> dict[str, str]:
     stated = {"family", *state.family_values, *_ALWAYS, *keys}
+    if "method" in keys:  # alone, that keyword would choose the accelerator too
+        stated.add("accelerator")
     return {
-        key: _matrix_code(state) if key == "matrix" else repr(state[key])
+        key: _matrix_code(state) if state.parameters[key] is MATRIX else repr(state[key])
         for key in state.parameters
         if key in stated
     }

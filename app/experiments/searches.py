@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 
 import raa1
 from raa1.errors import InputError
+from raa1.methods import Method
+from raa1.problems.small import M1
 from raa1_app.experiments import experiment
 from raa1_app.state import State
 
@@ -18,7 +20,17 @@ def is_search(changes: Mapping[str, object]) -> bool:
 
 def search(state: State, changes: Mapping[str, object]) -> Iterator[dict[str, object]]:
     """Yield, once, the plain changes that `changes` stands for."""
-    if experiment.worst(state) is None:
+    if experiment.formula(state) is None:
         raise InputError("The best β is found from the eigenvalues of M, and here they give no worst case.")
-    best = raa1.best_damping(experiment.problem(state).eigenvalues, m=state["m"])
-    yield {"damping": float(f"{best.damping:.8g}")}
+    yield {"damping": best_damping(state, state.method)}
+
+
+def best_damping(state: State, method: Method) -> float:
+    """With every digit, which an exact finish needs.
+
+    Of the dampings that finish, one that removes an eigenvalue of the marker's leaves the maps their detail.
+    """
+    best = raa1.best_damping(experiment.theory(state).eigenvalues, method=method)
+    if best.factor == 0 and best.damping != 1 and state.has(M1):
+        return min((1 / (1 - state[key]) for key in ("m1", "m2")), key=lambda damping: abs(damping - 1))
+    return best.damping

@@ -6,44 +6,50 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TypeVar
 
-from raa1 import best_damping, theory
-from raa1.analysis.prediction import count_steps
-from raa1.analysis.report import MISSING, basis, decimals
-from raa1.analysis.trial import count_text
-from raa1_app.experiments import cost, experiment
+from raa1 import theory
+from raa1.analysis.counts import count_text, steps_at_rate
+from raa1.analysis.factor import MISSING, decimals
+from raa1.analysis.report import basis
+from raa1.theory.guarantees import Guarantee
+from raa1_app.experiments import cost, experiment, searches
 from raa1_app.experiments.not_applicable import NotApplicable, known_worst
-from raa1_app.experiments.worst_cases import guaranteed, worst_of
 from raa1_app.plots import conjecture_tests, summary
 from raa1_app.plots.components import components, split
 from raa1_app.plots.dependence import current_eps, dependence, spectrum
 from raa1_app.plots.geometry import best_weight, geometry, geometry_with_mix, own_mix
 from raa1_app.plots.glossary import HELP
 from raa1_app.plots.history import history
-from raa1_app.plots.maps import ratio_map, worst_map
+from raa1_app.plots.maps import maps
 from raa1_app.plots.non_normal import power_norms, pseudospectra
 from raa1_app.plots.polynomial import polynomial
 from raa1_app.plots.recurrence import recurrence
 from raa1_app.plots.restarts import against_restart
+from raa1_app.plots.surface import surface
 from raa1_app.plots.tuning import damping_map
 from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.nodes import Readout
-from raa1_app.rendering.prose import significant, steps_needed
-from raa1_app.state import LESSON_KEYS, State
+from raa1_app.rendering.prose import significant
+from raa1_app.rendering.styles import method_look
+from raa1_app.state import LESSON_KEYS, PLAIN, State
+
+Draft = TypeVar("Draft")
 
 
-def _finished(drafts: Iterator[Chart]) -> Chart:
+def _finished(drafts: Iterator[Draft]) -> Draft:
     return deque(drafts, maxlen=1)[0]
 
 
 PLOTS: dict[str, Callable[[State], Chart]] = {
-    "plain": lambda state: history(state, ["fixed-point"], "plain"),
+    "plain": lambda state: history(state, [PLAIN], "plain"),
     "history": history,
     "methods": lambda state: history(
-        cost.affordable(state, experiment.methods()), experiment.methods(), "methods"
+        cost.affordable(state, state.methods.values()), list(state.methods.values()), "methods"
     ),
-    "worst-map": worst_map,
-    "ratio-map": ratio_map,
+    "worst-map": lambda state: _finished(maps(state)).worst,
+    "ratio-map": lambda state: _finished(maps(state)).ratio,
+    "surface": lambda state: _finished(surface(state)),
     "dependence": dependence,
     "spectrum": spectrum,
     "components": components,
@@ -52,7 +58,7 @@ PLOTS: dict[str, Callable[[State], Chart]] = {
     "polynomial": polynomial,
     "recurrence": recurrence,
     "restarts": lambda state: _finished(against_restart(state)),
-    "tuning": lambda state: _finished(damping_map(state)),
+    "tuning": lambda state: _finished(damping_map(state))[0],
     "pseudospectra": pseudospectra,
     "powers": power_norms,
     "sampling": conjecture_tests.sampling,
@@ -62,11 +68,11 @@ PLOTS: dict[str, Callable[[State], Chart]] = {
 
 @dataclass(frozen=True)
 class Quantity:
-    label: str
+    label: str  # "{}" stands for the method's short name
     help: str
     text: Callable[[State], str]
     basis: Callable[[State], str]  # exact, guaranteed, estimated or measured
-    method: str = "restarted"  # for its colour
+    is_plain: bool = False  # for its colour
 
 
 def _measured(state: State) -> str:
@@ -85,7 +91,18 @@ def _by_radius(state: State) -> str:
     return basis(experiment.problem(state).is_radius_exact)
 
 
+def guaranteed(state: State) -> Guarantee:
+    known_worst(state)
+    return experiment.theory(state).guarantee
+
+
+def steps_needed(factor: float) -> str:
+    return count_text(steps_at_rate(factor))
+
+
 def _by_guarantee(state: State) -> str:
+    if experiment.formula(state) is None:
+        return "no formula"
     return "estimate" if guaranteed(state).is_approximate else "guaranteed"
 
 
@@ -94,64 +111,65 @@ def _radius(state: State) -> float:
 
 
 def _finish(state: State) -> str:
-    step = experiment.run(state, "restarted").finish_step[0]
+    step = experiment.run(state).finish_step[0]
     return str(step) if step >= 0 else MISSING
 
 
 def _estimate(state: State) -> float | None:
-    worst = experiment.worst(state)
+    worst = experiment.formula(state)
     return worst.factor if worst else None
 
 
 def _tau(state: State) -> str:
-    worst = experiment.worst(state)
+    worst = experiment.formula(state)
     return significant(worst.bound) if worst else MISSING
-
-
-def _count(state: State, method: str) -> str:
-    return summary.steps_text(count_steps(experiment.run(state, method)))
 
 
 def _best_damping(state: State) -> str:
     known_worst(state)
-    return decimals(best_damping(experiment.problem(state).eigenvalues, m=state["m"]).damping)
+    return decimals(searches.best_damping(state, state.method))
 
 
 _RATE = "The steps for 8 digits, if every step gained {}."
 NUMBERS = {
-    "radius": Quantity("ρ(M)", HELP["ρ(M)"], lambda s: decimals(_radius(s)), _by_radius, "fixed-point"),
+    "radius": Quantity("ρ(M)", HELP["ρ(M)"], lambda s: decimals(_radius(s)), _by_radius, is_plain=True),
     "plain": Quantity(
         "ϱ, plain",
         "What a step of the plain iteration multiplied the residual by, late in the run.",
-        lambda s: decimals(experiment.run(s, "fixed-point").factor[0]),
+        lambda s: decimals(experiment.run(s, PLAIN).factor[0]),
         _measured,
-        "fixed-point",
+        is_plain=True,
     ),
     "plain-steps": Quantity(
         "Plain steps, 8 digits",
         _RATE.format("ρ(M)"),
         lambda s: steps_needed(_radius(s)),
         lambda s: "at the rate ρ(M)",
-        "fixed-point",
+        is_plain=True,
     ),
     "plain-count": Quantity(
         "Steps of the plain run",
-        HELP["Steps, 8 digits"].replace("thick blue", "plain"),
-        lambda s: _count(s, "fixed-point"),
+        HELP["Steps, 8 digits"].replace("thick", "plain"),
+        lambda s: experiment.assess(s, PLAIN).steps.text,
         lambda s: "for 8 digits",
-        "fixed-point",
+        is_plain=True,
     ),
-    "measured": Quantity("ϱ of rAA", HELP["Measured ϱ"], lambda s: decimals(summary.measured(s)), _measured),
+    "measured": Quantity(
+        "ϱ of {}",
+        HELP["Measured ϱ"],
+        lambda s: summary.measured(s).text,
+        lambda s: summary.measured(s).standing,
+    ),
     "measured-steps": Quantity(
-        "rAA steps, 8 digits",
+        "{} steps, 8 digits",
         _RATE.format("the measured ϱ"),
-        lambda s: steps_needed(summary.measured(s)),
+        lambda s: steps_needed(summary.measured(s).value),
         lambda s: "at the measured rate",
     ),
     "count": Quantity(
-        "Steps of the rAA run",
+        "Steps of the {} run",
         HELP["Steps, 8 digits"],
-        lambda s: _count(s, "restarted"),
+        lambda s: experiment.assess(s).steps.text,
         lambda s: "for 8 digits",
     ),
     "finish": Quantity(
@@ -161,7 +179,10 @@ NUMBERS = {
         "Predicted ϱ", HELP["Predicted ϱ"], lambda s: decimals(summary.predicted(s)), _exact
     ),
     "worst": Quantity(
-        "Worst case of rAA", HELP["Worst case"], lambda s: worst_of(s).text, lambda s: worst_of(s).standing
+        "Worst case of {}",
+        HELP["Worst case"],
+        lambda s: experiment.worst(s).text,
+        lambda s: experiment.worst(s).standing,
     ),
     "estimate": Quantity(
         "Eigenvalue estimate",
@@ -184,7 +205,7 @@ NUMBERS = {
     "worst-steps": Quantity(
         "Worst steps, 8 digits",
         _RATE.format("the upper end of the worst case"),
-        lambda s: steps_needed(worst_of(s).high),
+        lambda s: steps_needed(experiment.worst(s).high),
         lambda s: "at the worst-case rate",
     ),
     "worst-eps": Quantity(
@@ -193,7 +214,12 @@ NUMBERS = {
         lambda s: significant(current_eps(s.change({"start": "worst"}))),
         _by_eigenvalues,
     ),
-    "ratio": Quantity("Worst case / ρ(M)", HELP["Ratio"], summary.ratio_text, lambda s: worst_of(s).standing),
+    "ratio": Quantity(
+        "Worst case / ρ(M)",
+        HELP["Ratio"],
+        lambda s: summary.ratio(s).text,
+        lambda s: experiment.worst(s).standing,
+    ),
     "tau": Quantity(
         "τ", "The most that the optimal polynomial leaves of any part, in a cycle.", _tau, _by_eigenvalues
     ),
@@ -254,9 +280,11 @@ def number_text(name: str, state: State) -> str:
 
 def readout(name: str, state: State) -> Readout:
     quantity = NUMBERS[name]
-    return Readout(
-        quantity.label, number_text(name, state), quantity.basis(state), quantity.method, quantity.help
+    label, look = (
+        quantity.label.format(state.method.short_name),
+        method_look(PLAIN if quantity.is_plain else state.method),
     )
+    return Readout(label, number_text(name, state), quantity.basis(state), look, quantity.help)
 
 
 @lru_cache(maxsize=512)  # a text's numbers are asked for again at every move of a slider

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from raa1.errors import InputError
-from raa1_app.pages import compare, conjectures, explorer, lessons, matrix, paper, why
+from raa1_app.pages import compare, conjectures, explorer, lessons, matrix, paper, surface, why
 from raa1_app.rendering.nodes import Node, Progress
 from raa1_app.state import State
 
@@ -13,6 +13,7 @@ _PAGES = (
     explorer.PAGE,
     why.PAGE,
     compare.PAGE,
+    surface.PAGE,
     conjectures.PAGE,
     paper.PAGE,
     matrix.PAGE,

@@ -8,21 +8,20 @@ from functools import cache
 
 import numpy as np
 
-from raa1.analysis import comparison, planes
-from raa1.analysis.report import decimals
+from raa1.analysis import comparison
+from raa1.analysis.factor import decimals
+from raa1.methods import Method
 from raa1_app.controls.fields import field
 from raa1_app.controls.panels import CAVEAT, WAITING, Examples, examples, headline, in_its_place, panel
 from raa1_app.controls.side_panel import pin_buttons, problem_controls
 from raa1_app.experiments import cost, experiment
 from raa1_app.experiments.not_applicable import NotApplicable, setting
-from raa1_app.experiments.worst_cases import drafts
 from raa1_app.pages.page import Page
 from raa1_app.plots import restarts, start_map, tuning, verdicts, winners
 from raa1_app.plots.methods import all_methods
-from raa1_app.rendering.chart import Array, Chart
-from raa1_app.rendering.nodes import Button, Fold, Group, Node, Progress, Segments, Table, Text
+from raa1_app.rendering.chart import Chart
+from raa1_app.rendering.nodes import Button, Group, Node, Progress, Segments, Table, Text
 from raa1_app.rendering.prose import markdown
-from raa1_app.rendering.styles import method_name
 from raa1_app.state import Detail, State, link
 from raa1_app.state.settings import METHOD, TAB
 
@@ -78,13 +77,15 @@ SOR_HELP = "A well-tuned SOR leaves acceleration little to do."
 METHODS_TEXT = r"""
 Every method makes one product with $M$ in a step, and $r_k$ is its residual at step $k$.
 **Plain** is $x \leftarrow Mx + b$. **rAA(m)** is Anderson acceleration, restarted every $m+1$ steps.
-**AA(m)** keeps a sliding window of $m$ differences instead. **GMRES(m)** solves $(I-M)x = b$,
+**AA(m)** keeps a sliding window of $m$ differences instead. **aAA(m, p)** keeps that window too,
+but mixes only at every $p$-th step. **GMRES(m)** solves $(I-M)x = b$,
 restarted every $m$ steps. A run **finishes** when a step leaves nothing but rounding error.
 """
 RESTARTS_TEXT = r"""
 The factor $\varrho$ is what a step gains in the long run: smaller is faster, and below 1 it converges.
 For the plain iteration it is at worst $\rho(M)$, the largest size of an eigenvalue.
-Dashed lines are worst cases over all starts. AA(m) has no known formula, so it is only measured.
+Dashed lines are worst cases over all starts. AA(m) has no known formula, nor has aAA unless $p > m$:
+they are only measured.
 """
 WINNERS_TEXT = rf"""
 Each point is a matrix $M$: its eigenvalues are $m_1$ and $m_2$, or $z$ and $\bar z$, and any further ones
@@ -94,7 +95,7 @@ are held. The winner has the smallest factor $\varrho$ for each product with $M$
 One map compares formulas, and the other compares runs. All the methods run from the worst starts that the
 formulas give for rAA and GMRES, and from four others.
 AA's worst start is not known, so it may be slower than it looks here.
-**rAA** is restarted Anderson acceleration, **AA** is the windowed kind,
+**rAA** is restarted Anderson acceleration, **AA** is the windowed kind, **aAA** alternates with plain steps,
 and **plain** is $x \leftarrow Mx + b$.
 """
 MAP_TEXT = r"""
@@ -124,11 +125,9 @@ $x \leftarrow Mx + b$, is at worst as slow as $\rho(M)$, the largest size of an 
 def controls(state: State) -> Node:
     others = [Button("SOR for Poisson", link=_sor_link(), help=SOR_HELP)] if state["tab"] == "tuning" else []
     presets = Text("Examples", "label"), examples(state, EXAMPLES[state["tab"]], *others)
-    if state["tab"] in ("methods", "starts"):
-        return problem_controls(state, field(state, "curve"), pin_buttons(state), *presets)
-    # These maps draw no curves and no random starts.
-    shared = [node for node in problem_controls(state, *presets).children if not isinstance(node, Fold)]
-    return Group([*shared, Fold("More", [field(state, "steps" if state["tab"] == "winners" else "seed")])])
+    methods = state.methods.values() if state["tab"] != "tuning" else []
+    curves = [field(state, "curve"), pin_buttons(state)] if state["tab"] in ("methods", "starts") else []
+    return problem_controls(state, *curves, *presets, methods=methods)
 
 
 @cache
@@ -140,8 +139,9 @@ def _sor_link() -> str:
 
 
 def content(state: State) -> Iterator[Node | Progress]:
-    choices = [TAB, METHOD] if state["tab"] == "starts" else [TAB]
-    segments = [Segments(c.key, c.label, c.help, state[c.key], list(c.options.items())) for c in choices]
+    names = [(name, method.short_name) for name, method in state.methods.items()]
+    choices = [(TAB, list(TAB.options.items())), (METHOD, names)][: 1 + (state["tab"] == "starts")]
+    segments = [Segments(c.key, c.label, c.help, state[c.key], options) for c, options in choices]
     tabs = Group(segments, "row tabs", "tabs")
     yield Progress(0.05, "Running the methods")
     tab = {"methods": _methods, "winners": _winners, "starts": _starts, "tuning": _tuning}[state["tab"]]
@@ -154,7 +154,7 @@ def content(state: State) -> Iterator[Node | Progress]:
 
 def _methods(state: State) -> Iterator[list[Node] | Progress]:
     def page(draft: State, second: Node) -> list[Node]:
-        trimmed = cost.affordable(draft, experiment.methods())
+        trimmed = cost.affordable(draft, draft.methods.values())
         runs = panel("methods", [all_methods(draft)], METHODS_TEXT)
         plots = Group([runs, panel("restarts", [second], RESTARTS_TEXT)], "grid", "plots")
         return [
@@ -165,7 +165,7 @@ def _methods(state: State) -> Iterator[list[Node] | Progress]:
         ]
 
     second: Node = WAITING
-    for draft in drafts(state):
+    for draft in experiment.drafts(state):
         if draft.detail == Detail.SKETCH:
             yield page(draft, second)
             yield Progress(0.2, "Running the other starts")
@@ -192,73 +192,73 @@ def _now_and_then(charts: Iterator[Chart]) -> Iterator[Chart]:
 
 
 def _tuning(state: State) -> Iterator[list[Node] | Progress]:
-    def page(chart: Chart, *others: Node) -> list[Node]:
+    def page(chart: Chart, verdict: str, *others: Node) -> list[Node]:
         plots = Group(
             [panel("tuning", [chart], TUNING_TEXT), *others], "grid" if has_weight else "stack", "plots"
         )
-        return [headline(verdicts.best_tuning(state, chart)), plots, CAVEAT]
+        return [headline(verdict), plots, CAVEAT]
 
     has_weight = tuning.has_weight(state)
     places = [panel("weight", [WAITING], WEIGHT_TEXT)] if has_weight else []
-    for count, chart in enumerate(_now_and_then(tuning.damping_map(state)), 1):
-        yield page(chart, *places)
-        yield Progress(min(0.1 * count, 0.9), "Trying each setting")
+    for chart, verdict, fraction in tuning.damping_map(state):
+        yield page(chart, verdict, *places)
+        if fraction < 1 or has_weight:
+            yield Progress(0.9 * fraction, "Trying each setting")
     if has_weight:
-        yield page(chart, panel("weight", [tuning.against_weight(state)], WEIGHT_TEXT))
+        yield page(chart, verdict, panel("weight", [tuning.against_weight(state)], WEIGHT_TEXT))
 
 
 def _winners(state: State) -> Iterator[list[Node] | Progress]:
     by_formula = winners.formula_winners(state)
     formulas, measured = winners.at_marker(state)
-    m, kind, methods = state["m"], winners.formula_standing(state), experiment.methods()
+    kind, methods = winners.formula_standing(state), list(state.methods.values())
     sentence = (
-        f"At the marker, {verdicts.winner(formulas, m)} by formula ({kind}), which leaves out AA. "
-        f"By measurement, {verdicts.winner(measured, m)}."
+        f"At the marker, {verdicts.winner(formulas)} by formula ({kind}), which leaves out "
+        f"{winners.without_formula(state)}. By measurement, {verdicts.winner(measured)}."
     )
-    columns: list[dict[str, float]]
-    if experiment.problem(state).is_singular:
+    columns: list[dict[Method, float]]
+    if experiment.is_singular(state):
         sentence, columns = experiment.SINGULAR, [{}] * 3
     else:
         trimmed = cost.affordable(state.change({"starts": 0}), methods)
-        columns = [formulas, measured, {name: experiment.run(trimmed, name).factor[0] for name in methods}]
-    rows = [[method_name(name, m), *(decimals(column.get(name)) for column in columns)] for name in methods]
+        columns = [
+            formulas,
+            measured,
+            {method: experiment.run(trimmed, method).factor[0] for method in methods},
+        ]
+    rows = [[method.label, *(decimals(column.get(method)) for column in columns)] for method in methods]
     headings = [
         "Method",
         f"Worst case ({kind})",
-        f"Slowest of {planes.STARTS} starts (measured)",
+        f"Slowest of {winners.STARTS} starts (measured)",
         "Your start (measured)",
     ]
     table = Group([Table("ϱ at the marker", headings, rows)], "card")
     below = Group([table, markdown(WINNERS_TEXT, "small")], "grid", "numbers")
-    for chart in winners.measured_winners(state):
+    for chart, fraction in winners.measured_winners(state):
         maps = Group([by_formula, chart], "grid tall", "maps")
         yield [headline(sentence), maps, below, CAVEAT]
-        yield from _sharpening(chart, winners.sides(state))
+        yield from _sharpening(fraction)
 
 
 def _starts(state: State) -> Iterator[list[Node] | Progress]:
-    sides = start_map.sides(state)
+    start_map.survey(state)  # any refusal comes before the run
     yield Progress(0.1, "Running the start")
     run = panel("run", [start_map.start_run(state)], RUN_TEXT)
     yield Progress(0.2, "Drawing the map")
-    for chart in start_map.start_map(state):
-        sentence = verdicts.spread(start_map.run_state(state), _values(chart))
+    for chart, fraction in start_map.start_map(state):
+        sentence = verdicts.spread(start_map.run_state(state), chart.images[0].values)
         yield [
             headline(sentence),
             Group([panel("map", [chart], MAP_TEXT), run], "grid tall", "starts"),
             CAVEAT,
         ]
-        yield from _sharpening(chart, sides)
+        yield from _sharpening(fraction)
 
 
-def _values(chart: Chart) -> Array:
-    return chart.images[0].values
-
-
-def _sharpening(chart: Chart, sides: list[int]) -> Iterator[Progress]:
-    done = sides.index(len(_values(chart))) + 1
-    if done < len(sides):
-        yield Progress(0.2 + 0.8 * done / len(sides), f"Sharpening to {sides[done]}×{sides[done]}")
+def _sharpening(fraction: float) -> Iterator[Progress]:
+    if fraction < 1:
+        yield Progress(0.2 + 0.8 * fraction, f"Sharpening: {fraction:.0%} of the points")
 
 
 PAGE = Page("compare", "Compare", content, controls)

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from raa1.analysis.report import decimals
+from raa1.analysis.factor import decimals
 from raa1.problems.examples import EIGENVALUES
 from raa1.theory import conjecture
 from raa1_app.controls.fields import field
@@ -23,6 +23,7 @@ from raa1_app.plots.components import eigenvalue_text
 from raa1_app.plots.recurrence import recurrence
 from raa1_app.rendering.nodes import Button, Group, Node, Progress, Readout, Table, Text
 from raa1_app.rendering.prose import listed, markdown, significant
+from raa1_app.rendering.styles import method_look
 from raa1_app.state import State
 
 LONGEST_FRACTION = 40  # digits of a numerator or denominator that is written out
@@ -102,22 +103,27 @@ A falling curve is evidence, but no proof.
 """
 
 
-def arrive(state: State) -> State:
-    """On the default 2×2 matrix the conjecture cannot fail, so the page opens on a counterexample."""
-    is_default = not state.only({"family", *state.family_values}).chosen
-    return state.change({"family": "eigenvalues"}) if is_default and state["m"] == 1 else state
+def _about_restarted(state: State) -> State:
+    """The conjectures are about restarted Anderson, whichever method the other pages show."""
+    return state.change({"accelerator": None})
 
 
 def controls(state: State) -> Node:
+    state = _about_restarted(state)
     scope = Text("The start and m affect only the last plot, on the first conjecture.", "hint")
     own = scope, field(state, "samples"), field(state, "repeats")
-    side = problem_controls(state, *own)
+    side = problem_controls(state, *own, has_method_menu=False)
     # The random vectors always need the seed, which the shared panel may hide.
     has_seed = field(state, "seed") in side.walk()
-    return side if has_seed else problem_controls(state, *own, more=[field(state, "seed")])
+    return (
+        side
+        if has_seed
+        else problem_controls(state, *own, more=[field(state, "seed")], has_method_menu=False)
+    )
 
 
 def content(state: State) -> Iterator[Node | Progress]:
+    state = _about_restarted(state)
     yield Progress(0.05, "Finding the spectrum")
     try:
         conjecture_tests.spectrum(state)
@@ -183,7 +189,7 @@ def _findings(state: State) -> list[Node]:
             "Best of the search",
             significant(found.ratio),
             "measured",
-            "restarted",
+            method_look(state.method),
             "The largest ratio ‖X(v)v‖/‖v‖ that an optimiser found.",
         ),
         Readout(
@@ -196,7 +202,7 @@ def _findings(state: State) -> list[Node]:
             "ϱ from the best vector",
             decimals(conjecture_tests.asymptotic_factor(state)),
             "measured",
-            "restarted",
+            method_look(state.method),
             "What a step gains in a long run of rAA(1) from the vector that the search found.",
         ),
         Readout(
@@ -215,13 +221,21 @@ def _findings(state: State) -> list[Node]:
         _confirmation(state),
         Group(plots, "grid", "plots"),
     ]
+    remarks: list[Node] = []
     if problem.structure != "symmetric" or not problem.complete_spectrum:
         known = "the same" if problem.complete_spectrum else f"the {problem.eigenvalues.size} known"
         stand_in = (
             f"The second conjecture is tried on a diagonal matrix with {known} eigenvalues, and not on M."
         )
-        return [Group([Text(stand_in, "hint warning")], name="stand-in"), *nodes]
-    return nodes
+        remarks.append(Text(stand_in, "hint warning"))
+    if state["damping"] != 1:
+        damped = f"With β = {state['damping']:.4g}, it is tried on the damped eigenvalues 1 − β(1 − mᵢ)."
+        remarks.append(Text(damped, "hint warning"))
+    if not found.exceeds:
+        remarks.append(
+            Button("Show a matrix on which it fails", conjecture_tests.COUNTEREXAMPLE, look="primary")
+        )
+    return [Group(remarks, name="remarks"), *nodes] if remarks else nodes
 
 
 def _confirmation(state: State) -> Group:
@@ -229,7 +243,10 @@ def _confirmation(state: State) -> Group:
     exact = conjecture.confirm(conjecture_tests.spectrum(state), found.vector)
     verdict = "Above the conjectured maximum: a counterexample, with no rounding error in it."
     rows = [
-        ["Eigenvalues in v", _bracketed([repr(float(z)).removesuffix(".0") for z in exact.eigenvalues])],
+        [
+            "Eigenvalues in v" if state["damping"] == 1 else "Damped eigenvalues in v",
+            _bracketed([repr(float(z)).removesuffix(".0") for z in exact.eigenvalues]),
+        ],
         ["v, rounded to integers", _bracketed(exact.vector)],
         [
             "Its ratio, squared",
@@ -261,7 +278,7 @@ def _earlier() -> Table:
 
 def _typing(state: State) -> list[Node]:
     """The way to a typed spectrum, beginning with the present one if that is short and real."""
-    if EIGENVALUES.key in state.parameters:
+    if state.has(EIGENVALUES):
         return []
     values = experiment.problem(state).eigenvalues
     fits = 0 < len(values) <= 12 and np.isrealobj(values) and np.abs(values).max() <= EIGENVALUES.largest
@@ -286,4 +303,4 @@ def _fraction(value: Fraction) -> str:
     )
 
 
-PAGE = Page("conjectures", "Conjectures", content, controls, arrive=arrive)
+PAGE = Page("conjectures", "Conjectures", content, controls)

@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from raa1_app.controls.fields import field
 from raa1_app.controls.side_panel import pin_buttons, problem_controls
 from raa1_app.experiments import experiment
-from raa1_app.experiments.worst_cases import drafts
 from raa1_app.pages.page import Page
 from raa1_app.plots.dependence import dependence
 from raa1_app.plots.history import history
-from raa1_app.plots.maps import ratio_map, worst_map
+from raa1_app.plots.maps import Maps, maps
 from raa1_app.plots.summary import readouts, sentence, terms
 from raa1_app.rendering.nodes import Button, Fold, Group, Node, Progress, Text
 from raa1_app.rendering.prose import markdown
@@ -63,16 +62,22 @@ def controls(state: State) -> Node:
 
 def content(state: State) -> Iterator[Node | Progress]:
     yield Progress(0.05, "Running the iterations")
-    for draft in drafts(state):
-        yield _tree(draft)
+    for draft in experiment.drafts(state):
+        pairs = maps(draft)
+        pair = next(pairs)
+        yield _tree(draft, pair)
         if draft.detail == Detail.SKETCH:
             yield Progress(0.4, "Running the other starts")
         elif draft.detail == Detail.RUNS:
             yield Progress(0.8, "Finding the guarantee")
+    while pair.fraction < 1:
+        yield Progress(pair.fraction, "Measuring the maps")
+        pair = next(pairs)
+        yield _tree(state, pair)
 
 
-def _tree(state: State) -> Node:
-    charts = [worst_map(state), ratio_map(state), history(state), dependence(state)]
+def _tree(state: State, pair: Maps) -> Node:
+    charts = [pair.worst, pair.ratio, history(state), dependence(state)]
     nodes = [
         markdown(WELCOME, "welcome"),
         Text(sentence(state), "sentence", terms(state)),
@@ -85,7 +90,15 @@ def _tree(state: State) -> Node:
 
 
 def _regime(state: State, name: str, m1: float, m2: float, why: str) -> Button:
-    wanted = {"family": "symmetric", "m": 1, "damping": 1, "m1": m1, "m2": m2}
+    wanted = {
+        "family": "symmetric",
+        "accelerator": "restarted",
+        "m": 1,
+        "damping": 1,
+        "m1": m1,
+        "m2": m2,
+        "extra": (),
+    }
     is_here = state["family"] == "symmetric" and all(state[key] == value for key, value in wanted.items())
     # The worst start shows each regime's claim at its sharpest.
     return Button(

@@ -73,7 +73,7 @@ def controls(state: State) -> Node:
             hint,
             *omega_fields(state),
             field(state, "m"),
-            *damping_fields(state),
+            *damping_fields(state.change({"accelerator": None})),
             *examples,
         ]
     )
@@ -155,7 +155,7 @@ def _answer(state: State, analysis: Analysis) -> Group:
     """The tiles and the buttons are about the recommended setting, if that is an accelerated one."""
     best = analysis.best
     shown = best if best and best.m else analysis.of(*analysis.setting)
-    there = state.change({"m": shown.m, "damping": shown.damping})
+    there = state.with_method(shown.method)
     buttons = [
         Button(label.format(name=shown.name), link=link.write(replace(there, page=page)))
         for page, label in FURTHER_PAGES.items()
@@ -182,6 +182,7 @@ def _answer(state: State, analysis: Analysis) -> Group:
     return Group(
         [
             *verdict,
+            *([Text(analysis.code, "code")] if analysis.code else []),
             Group(report.readouts(analysis, shown), "readouts"),
             report.table(analysis),
             Text(" ".join(report.caveats(analysis, experiment.problem(state))), "hint"),

@@ -1,4 +1,4 @@
-"""Why rAA(m) converges at the factor that it does: the dynamics of one run."""
+"""Why a method converges at the factor that it does: the dynamics of one run."""
 
 from __future__ import annotations
 
@@ -6,13 +6,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from raa1.analysis.report import decimals
+from raa1.analysis.factor import MISSING, telling_decimals
 from raa1_app.controls.fields import field
 from raa1_app.controls.panels import CAVEAT, WAITING, attempt, examples, headline, in_its_place, panel
 from raa1_app.controls.side_panel import problem_controls
 from raa1_app.experiments import directions, experiment
 from raa1_app.experiments.not_applicable import NotApplicable, setting
-from raa1_app.experiments.worst_cases import worst_of
 from raa1_app.pages.page import Page
 from raa1_app.plots.components import MOST_NAMED, components, eigenvalue_text, eigenvalue_texts, split
 from raa1_app.plots.geometry import geometry, last_move
@@ -21,7 +20,6 @@ from raa1_app.plots.polynomial import polynomial
 from raa1_app.plots.recurrence import last_turn, recurrence
 from raa1_app.rendering.nodes import Button, Group, Node, Progress, Text
 from raa1_app.rendering.prose import finish_text, listed
-from raa1_app.rendering.styles import method_name
 from raa1_app.state import Detail, State
 
 SETTLED = 0.005  # degrees
@@ -63,12 +61,14 @@ the two, and goes on from $Mw$. For a symmetric $2 \times 2$ matrix, two cycles 
 $r_{k+4} = \varrho^4 r_k$. The button ▷ plays the moves.
 """
 POLYNOMIAL = r"""
-A cycle multiplies the part at the eigenvalue $z$ by $z\,p(1-z)$, for a polynomial $p$ of degree
+A cycle with $s$ plain steps multiplies the part at the eigenvalue $z$ by $z^s\,p(1-z)$,
+for a polynomial $p$ of degree
 at most $m$ with $p(0) = 1$. The $p$ shown makes the largest of these, $\tau$, as small as it can be.
 The **active** eigenvalues reach $\tau$, and the worst start is made of them alone.
 """
 RECURRENCE = r"""
-Here $z$ is a residual, as in the paper, and $X(z)z$ is the residual two cycles, or $2(m+1)$ steps, later.
+Here $z$ is a residual, as in the paper, and $X(z)z$ is the residual two cycles later:
+$2(m+1)$ steps, for rAA.
 If $X(z)z = \lambda z$ for a number $\lambda$, the run repeats for ever, scaled by $\lambda$ each time.
 The **distance** from that is the least $\|X(z)z - \lambda z\| / \|X(z)z\|$, for $z = r_k$ at each restart.
 With complex eigenvalues the residual usually keeps turning, though its length settles into a pattern.
@@ -81,7 +81,7 @@ def controls(state: State) -> Node:
 
 def content(state: State) -> Iterator[Node | Progress]:
     yield Progress(0.05, "Finding the spectrum")
-    experiment.worst(state)
+    experiment.formula(state)
     yield Progress(0.35, "Following the residual")
     directions.run(state)
     yield Progress(0.6, "Splitting it by eigenvalue")
@@ -115,21 +115,24 @@ def _tree(state: State, panels: list[Group]) -> Node:
 
 
 def sentence(state: State) -> str:
-    if experiment.problem(state).is_singular:
+    if experiment.is_singular(state):
         return experiment.SINGULAR
-    name, run = method_name("restarted", state["m"]), directions.run(state)
+    name, run = state.method.label, directions.run(state)
     if run.finish_step[0] >= 0:
         return f"From this start nothing survives: {name} {finish_text(run)}."
     if math.isnan(run.factor[0]):
         return f"From this start {name} breaks down at once, so it has no factor."
-    worst, turn = worst_of(directions.trimmed(state).at(state.detail)), last_turn(state)
-    against = f" (worst case {worst.text}, {worst.standing})"
+    worst, turn = experiment.worst(directions.trimmed(state).at(state.detail)), last_turn(state)
+    against = "" if worst.text == MISSING else f" (worst case {worst.text}, {worst.standing})"
     clauses = _survivors(state)
     if turn < SETTLED:
         clauses.append(f"the residual's direction repeats every {run.period} steps")
     elif not math.isnan(turn):
         clauses.append(f"the residual turns by up to {turn:.3g}° in {run.period} steps")
-    clauses.append(f"the measured ϱ is {decimals(run.factor[0])}{against}")
+    if run.is_short[0]:
+        clauses.append(f"the run is too short to show the limit ϱ{against}")
+    else:
+        clauses.append(f"the measured ϱ is {telling_decimals(run.factor[0])}{against}")
     return f"After {directions.last_step(state):,} steps of {name}, {listed(clauses)}."
 
 
@@ -157,7 +160,7 @@ def _plane(state: State) -> Group:
         if small["start"] == "point" and not (small["x"] or small["y"]):  # in the plane, that is no start
             return in_its_place(reason)
         if state.marker is not None:
-            return _with_player(small, "Drawn for m = 1 and the 2×2 matrix. ", way_out)
+            return _with_player(small, "Drawn for rAA(1) and the 2×2 matrix. ", way_out)
         if small["start"] != "worst" or experiment.problem(small).n != 2:
             return in_its_place(reason)
         pair = listed(dict.fromkeys(map(eigenvalue_text, experiment.problem(small).eigenvalues)))

@@ -10,6 +10,7 @@ import numpy as np
 
 from raa1.analysis import diagnostics
 from raa1.errors import InputError
+from raa1.lazy import read_only
 from raa1_app.experiments import cost, directions, experiment
 from raa1_app.experiments.not_applicable import MANY_EIGENVALUES, NotApplicable
 from raa1_app.rendering.chart import Array, Axis, Chart, Line, Series
@@ -37,9 +38,9 @@ def split(state: State) -> Split:
 def components(state: State) -> Chart:
     trimmed = directions.trimmed(state)
     eigenvalues, sizes, survives = split(state)
-    period, last = 2 * (state["m"] + 1), len(sizes) - 1
+    period, last = state.method.run_period, len(sizes) - 1
     # With at most m + 1 parts none dies out, so their swing within a period is all there is to see.
-    is_cycle = len(eigenvalues) <= state["m"] + 1
+    is_cycle = len(eigenvalues) <= state.method.memory + 1
     end = min(trimmed["steps"], 4 * period if is_cycle else SHORT_RUN if last <= SHORT_RUN else last)
     stride = 1 if is_cycle or last <= SHORT_RUN else period * math.ceil(last / period / MOST_POINTS)
     k = np.arange(0, min(last, end) + 1, stride)
@@ -65,7 +66,7 @@ def components(state: State) -> Chart:
         notes.append(f"None is left at step {finish}.")
     elif last < trimmed["steps"]:
         notes.append(f"The run stops at step {last}, so parts that die slowly still count as survivors.")
-    elif len(eigenvalues) > survives.sum() > 2 * (state["m"] + 1):
+    elif len(eigenvalues) > survives.sum() > period:
         notes.append("More steps may thin out the survivors.")
     if not experiment.problem(state).is_normal:
         notes.append("The eigenvectors are not orthogonal, so a part can be longer than the whole.")
@@ -104,7 +105,9 @@ def _split(state: State) -> Split:
     rows = directions.directions(state)[0, : directions.last_step(state) + 1]
     eigenvalues, sizes = diagnostics.eigencomponents(rows, problem.eigenvalues, vectors)
     has_finished = directions.run(state).finish_step[0] >= 0
-    return Split(eigenvalues, sizes, diagnostics.survivors(sizes, m=state["m"]) & ~has_finished)
+    return read_only(
+        Split(eigenvalues, sizes, diagnostics.survivors(sizes, cycle=state.method.cycle) & ~has_finished)
+    )
 
 
 def _spread(indices: Array) -> Array:

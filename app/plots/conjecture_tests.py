@@ -33,7 +33,7 @@ def spectrum(state: State) -> tuple[float, ...]:
     """The real eigenvalues that the conjecture is tried on: those of the damped M."""
     way_out = Button("Try diag(0.1, 0.6, 0.8)", COUNTEREXAMPLE)
     try:
-        known_worst(state)
+        known_worst(state.change({"accelerator": None}))
     except NotApplicable as refusal:
         raise NotApplicable(str(refusal), way_out) from None
     values = as_spectrum(damped_eigenvalues(experiment.problem(state).eigenvalues, state["damping"]))

@@ -7,84 +7,90 @@ from dataclasses import replace
 
 import numpy as np
 
-from raa1 import simulate
-from raa1.analysis.prediction import factor_from_start
+from raa1 import theory
+from raa1.problems.small import EPS, M1
+from raa1.simulation.damping import damped_eigenvalues
+from raa1.surfaces.stacked import closed_form, has_closed_form, slowest_runs
+from raa1.theory.closed_forms import factor_of_cycle
 from raa1_app.experiments import experiment
-from raa1_app.experiments.worst_cases import limit_2x2, worst_of
 from raa1_app.plots.history import factor_axis
-from raa1_app.plots.maps import held_eigenvalues, marker_plane
+from raa1_app.plots.maps import marker_plane
 from raa1_app.plots.summary import measured
 from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Handle, Line, Picks, Series, band, level
-from raa1_app.rendering.styles import GREY, GUIDE, MARKER, PLAIN, RESTARTED, Style, method_name
-from raa1_app.state import State
-
-_FORMULA = replace(RESTARTED.theory(), dash="solid")
+from raa1_app.rendering.styles import GREY, GUIDE, MARKER, Style, method_style
+from raa1_app.state import PLAIN, State
 
 
 def dependence(state: State) -> Chart:
     """The explorer's fourth panel."""
     if state.marker is None:
         return spectrum(state)
-    return against_eps(state) if "m1" in state.parameters else against_radius(state)
+    return against_eps(state) if state.has(M1) else against_radius(state)
 
 
 def against_eps(state: State) -> Chart:
-    problem, m, damping = experiment.problem(state), state["m"], state["damping"]
+    problem, method, style = experiment.problem(state), state.method, method_style(state.method)
     start = _first_scaled(state)
     eps = abs(start[1])
     decades = 2 if 0.01 <= eps <= 100 else 4
     fine, coarse = np.logspace(-decades, decades, 161), np.logspace(-decades, decades, 17)
     starts = np.tile(start, (len(coarse), 1))
     starts[:, 1] = coarse
-    swept = simulate(problem.M, starts, m=m, steps=_sweep_steps(state), damping=damping).factor
+    swept = problem.run(starts, method=method, steps=_sweep_steps(state)).factor
 
-    x, worst = Axis("ε", 10.0**-decades, 10.0**decades, "log"), worst_of(state)
-    theory: list[Series] = [level("ρ(M)", problem.spectral_radius, x, PLAIN.theory())]
+    x, worst = Axis("ε", 10.0**-decades, 10.0**decades, "log"), experiment.worst(state)
+    known: list[Series] = [level("ρ(M)", problem.spectral_radius, x, method_style(PLAIN).theory())]
     if worst.is_one_number:
-        theory.append(level("worst case", worst.high, x, RESTARTED.theory()))
-    elif not math.isnan(worst.high):
-        theory.append(band("worst case", x, worst.low, worst.high, RESTARTED))
+        known.append(level("worst case", worst.high, x, style.theory()))
+    elif not math.isnan(worst.low + worst.high):
+        known.append(band("worst case", x, worst.low, worst.high, style))
     note = f"The start is r₀ = ({', '.join('ε' if i == 1 else f'{c:.3g}' for i, c in enumerate(start))})."
-    if problem.is_normal:
-        eigenvalues = [state["m1"], state["m2"], *held_eigenvalues(state)]
-        formula = factor_from_start(eigenvalues, [start[0], fine, *start[2:]], damping)
-        theory.append(Line("formula (exact)", fine, formula, _FORMULA))
-    elif m == 1:
-        theory.append(level("2×2 formula (the limit)", limit_2x2(state), x, _FORMULA))
+    solid, limit = replace(style.theory(), dash="solid"), experiment.theory(state).limit_2x2
+    if _repeats_at_once(state):
+        known.append(Line("formula (exact)", fine, _by_formula(state, [start[0], fine, *start[2:]]), solid))
+    elif not math.isnan(limit):
+        known.append(level("2×2 formula (the limit)", limit, x, solid))
         note += " With a shear, nearly every start has the same limit, though runs may near it slowly."
-    parameter = state.parameters["eps"]
     return Chart(
         "against-eps",
-        f"ϱ of {method_name('restarted', m)} against the start",
+        f"ϱ of {method.label} against the start",
         x,
         factor_axis("ϱ", np.nanmax([problem.spectral_radius, worst.low, *swept])),
         (
             level("no progress", 1, x, GUIDE, legend=False),
-            *theory,
-            Dots("measured", coarse, swept, replace(RESTARTED, hollow=True)),
-            Handle("your start", eps, measured(state), MARKER),
+            *known,
+            Dots("measured", coarse, swept, replace(style, hollow=True)),
+            Handle("your start", eps, measured(state).value, MARKER),
         ),
         note=note,
         help="ε (epsilon) is the start's second component, if the first is 1. Drag the dot to change it.",
-        picks=Picks("eps", None, (parameter.low, parameter.high, 0, 0)),  # type: ignore[attr-defined]
+        picks=Picks("eps", None, (EPS.low, EPS.high, 0, 0)),
     )
 
 
 def against_radius(state: State) -> Chart:
     """Both methods as the pair of eigenvalues moves along its ray."""
     assert state.marker is not None
-    m, plane, z = state["m"], marker_plane(state), complex(*state.marker)
+    method, plane, z = state.method, marker_plane(state), complex(*state.marker)
     ray = z / abs(z) if z else 1j
     reach = 2 if abs(z) <= 2 else 4.5
     fine, coarse = np.linspace(0, reach, 181), np.linspace(0, reach, 17)[1:] - reach / 32
-    along = (fine * ray.real, fine * ray.imag)
+    along, tried = (plane.stack(sizes * ray.real, sizes * ray.imag) for sizes in (fine, coarse))
 
-    matrices = plane._replace(held=state["extra"]).matrices(coarse * ray.real, coarse * ray.imag)
-    start = experiment.starts(state)[0]
-    plain = simulate(matrices, start, method="fixed-point", steps=state["steps"]).factor
-    swept = simulate(matrices, start, m=m, steps=_sweep_steps(state), damping=state["damping"]).factor
-
-    name = method_name("restarted", m)
+    starts = np.tile(experiment.starts(state)[0], (len(coarse), 1, 1))
+    dots = [
+        Dots(
+            f"{each.label}, measured",
+            coarse,
+            slowest_runs(tried, each, each.damping, starts, steps),
+            replace(method_style(each), hollow=True),
+        )
+        for each, steps in {method: _sweep_steps(state), PLAIN: state["steps"]}.items()
+    ]
+    lines = [Line("ρ(M)", fine, theory.plain_factor(along.eigenvalues), method_style(PLAIN).theory())]
+    if method.minimax and method != PLAIN and has_closed_form(along, method.minimax):
+        worst = closed_form(along, method.minimax, method.damping) + np.zeros(len(fine))
+        lines.append(Line(f"worst {method.label} (exact)", fine, worst, method_style(method).theory()))
     x = Axis("|z|" if state["extra"] else "ρ(M) = |z|", 0, reach, symbol="|z|")
     return Chart(
         "against-radius",
@@ -93,11 +99,9 @@ def against_radius(state: State) -> Chart:
         Axis("ϱ", 0, reach),
         (
             level("no progress", 1, x, GUIDE, legend=False),
-            Line("ρ(M)", fine, plane._replace(held=state["extra"]).radius(*along), PLAIN.theory()),
-            Line(f"worst {name} (exact)", fine, plane.restarted(*along), RESTARTED.theory()),
-            Dots("plain, measured", coarse, plain, replace(PLAIN, hollow=True)),
-            Dots(f"{name}, measured", coarse, swept, replace(RESTARTED, hollow=True)),
-            Dots("yours", abs(z), measured(state), MARKER),
+            *lines,
+            *reversed(dots),
+            Dots("yours", abs(z), measured(state).value, MARKER),
         ),
         note="The pair z, z̄ is scaled at a fixed angle. Below the grey line a method converges.",
         help="z and its conjugate z̄ are the two complex eigenvalues of M, and |z| is their size.",
@@ -105,7 +109,7 @@ def against_radius(state: State) -> Chart:
 
 
 def spectrum(state: State) -> Chart:
-    problem, worst = experiment.problem(state), experiment.worst(state)
+    problem, worst = experiment.problem(state), experiment.formula(state)
     values = problem.eigenvalues
     indices = worst.indices if worst else np.empty(0, int)
     reach = 1.1 * max(1, math.ceil(np.abs(values).max(initial=0) - 1e-12))
@@ -159,6 +163,20 @@ def _first_scaled(state: State) -> Array:
     return start / (start[0] or 1.0)
 
 
+def _repeats_at_once(state: State) -> bool:
+    """So do the gains of a cycle on a normal M with at most m + 1 eigenvalues, which have a closed form."""
+    problem, minimax = experiment.problem(state), state.method.minimax
+    return problem.is_normal and minimax is not None and problem.n <= minimax.degree + 1
+
+
+def _by_formula(state: State, start: list[Array]) -> Array:
+    problem, minimax = experiment.problem(state), state.method.minimax
+    assert minimax is not None
+    if problem.n <= minimax.degree:
+        return np.zeros_like(start[1])
+    eigenvalues = damped_eigenvalues(problem.eigenvalues, state.method.damping)
+    return factor_of_cycle(eigenvalues, start, minimax.plain_steps)
+
+
 def _sweep_steps(state: State) -> int:
-    """With a normal M and m + 1 eigenvalues the gains repeat from the start, so a few periods do."""
-    return 8 * (state["m"] + 1) if experiment.problem(state).is_normal else state["steps"]
+    return 4 * state.method.run_period if _repeats_at_once(state) else state["steps"]

@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from raa1.analysis import diagnostics, mixing
+from raa1.methods import Restarted
 from raa1.simulation.damping import damped
 from raa1_app.experiments import experiment
 from raa1_app.experiments.not_applicable import NotApplicable, two_eigenvalues
@@ -100,10 +101,14 @@ def last_move(state: State) -> int:
 def _points(state: State) -> diagnostics.Geometry:
     problem = experiment.problem(state)
     only = "The picture in the plane is of rAA(1) on a 2×2 matrix, and here"
+    way_out = two_eigenvalues(state) if problem.n != 2 else Button("Set m to 1", {"m": 1})
+    if not isinstance(state.method, Restarted):
+        label = "Use rAA(1)" if state.marker or problem.n == 2 else way_out.label
+        way_out = Button(label, {**way_out.changes, "accelerator": None})
     if problem.n != 2:
-        raise NotApplicable(f"{only} M is {problem.n:,}×{problem.n:,}.", two_eigenvalues(state))
-    if state["m"] != 1:
-        raise NotApplicable(f"{only} m is {state['m']}.", Button("Set m to 1", {"m": 1}))
+        raise NotApplicable(f"{only} M is {problem.n:,}×{problem.n:,}.", way_out)
+    if state.method.undamped != Restarted():
+        raise NotApplicable(f"{only} the method is {state.method.label}.", way_out)
     M = damped(problem.M @ np.eye(2), state["damping"])
     return diagnostics.geometry(M, experiment.starts(state)[0], cycles=CYCLES)
 

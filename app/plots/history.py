@@ -8,15 +8,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from raa1 import Run
+from raa1.analysis.factor import Factor
 from raa1.formats.reading import counted
+from raa1.methods import Method
 from raa1_app.experiments import experiment
-from raa1_app.experiments.worst_cases import Worst, worst_of
 from raa1_app.plots.pins import pin_label, pinned
 from raa1_app.rendering.chart import Array, Axis, Chart, Line, Series, band
 from raa1_app.rendering.fitting import fitted_axis, round_step
 from raa1_app.rendering.prose import finish_text
-from raa1_app.rendering.styles import GUIDE, method_name, method_style
-from raa1_app.state import State
+from raa1_app.rendering.styles import GUIDE, method_style
+from raa1_app.state import PLAIN, State
 
 MOST_POINTS = 1000  # of a curve; a longer run is sampled
 MOST_DIGITS = 32  # that the axis of norms spans. Zooming out shows the rest.
@@ -30,18 +31,20 @@ _HELP = {
 
 def history(
     state: State,
-    methods: Sequence[str] = ("fixed-point", "restarted"),
+    methods: Sequence[Method] = (),
     name: str = "history",
     *,
     with_theory: bool = True,
 ) -> Chart:
+    """By default, of the plain iteration and the state's method."""
+    methods = methods or list(dict.fromkeys([PLAIN, state.method]))
     as_norms = state["curve"] == "norm"
     runs = {method: experiment.run(state, method) for method in methods}
-    bounds = {method: worst_of(state, method) for method in methods} if with_theory else {}
+    bounds = {method: experiment.worst(state, method) for method in methods} if with_theory else {}
 
     faint, thick = [], []
     for method, run in runs.items():
-        label, style = method_name(method, state["m"]), method_style(method)
+        label, style = method.label, method_style(method)
         k, curves = _curves(run, as_norms)
         faint.append(Line(f"{label}, random starts", k, curves[1:], style.faint(), legend=False))
         thick.append(Line(label, k, curves[0], style))
@@ -54,7 +57,7 @@ def history(
         x = _step_axis([*thick, *ghosts, *faint], state["steps"])
         levels = [worst.low for worst in bounds.values()]
         # A guarantee far above every run would flatten the curves, so its band may run off the top.
-        levels += [min(worst.high, 1.25 * max(worst.low, 0.8)) for worst in bounds.values()]
+        levels += [min(worst.high, 1.25 * np.fmax(worst.low, 0.8)) for worst in bounds.values()]
         y = factor_axis("ϱₖ", np.nanmax([0, *levels, *(_late_top(line) for line in [*thick, *ghosts])]))
     no_change = Line("no progress", [0, state["steps"]], [0, 0] if as_norms else [1, 1], GUIDE, legend=False)
     return Chart(
@@ -82,27 +85,29 @@ def _curves(run: Run, as_norms: bool) -> tuple[Array, Array]:
     return k, run.log_norms[:, k] / np.log(10) if as_norms else run.root_factors[:, k - 1]
 
 
-def _ghosts(state: State, methods: Sequence[str], as_norms: bool) -> list[Line]:
+def _ghosts(state: State, methods: Sequence[Method], as_norms: bool) -> list[Line]:
     if (other := pinned(state)) is None:
         return []
-    ghosts = []
-    for method in methods:
+    ghosts: list[Line] = []
+    for own in methods:
+        is_leader = own == state.method and own != PLAIN and len(methods) <= 2
+        method = other.method if is_leader else other.methods.get(own.name, own)
         k, curves = _curves(experiment.run(other, method), as_norms)
-        label = (
-            f"{method_name(method, other['m'])}, {pin_label(state) if method == methods[-1] else 'pinned'}"
-        )
+        label = f"{method.label}, {pin_label(state) if own == methods[-1] else 'pinned'}"
+        if label in [ghost.name for ghost in ghosts]:
+            continue
         ghosts.append(Line(label, k, curves[0], method_style(method).ghost()))
     return ghosts
 
 
-def _theory(state: State, method: str, worst: Worst, as_norms: bool) -> list[Series]:
+def _theory(state: State, method: Method, worst: Factor, as_norms: bool) -> list[Series]:
     """A dashed line at a known worst case, or a band across its bracket. On norms, these are slopes."""
     if math.isnan(worst.high):
         return []
     ends, style = np.array([0, state["steps"]]), method_style(method)
     low, high = (_heights(factor, ends, as_norms) for factor in (worst.low, worst.high))
-    name = "ρ(M)" if method == "fixed-point" else f"worst {method_name(method, state['m'])}"
-    if worst.is_one_number:
+    name = "ρ(M)" if method == PLAIN else f"worst {method.label}"
+    if worst.is_one_number or math.isnan(worst.low):
         return [Line(f"{name} ({worst.standing})", ends, high, style.theory())]
     return [
         band(f"{name} ({worst.standing})", ends, np.nan_to_num(low, nan=-np.inf), high, style),
@@ -148,15 +153,15 @@ def _rounded_up(last: float, steps: int) -> float:
     return min(unit * math.ceil((last + 1) / unit), steps)
 
 
-def _note(state: State, methods: Sequence[str], bounds: Sequence[Worst]) -> str:
+def _note(state: State, methods: Sequence[Method], bounds: Sequence[Factor]) -> str:
     notes = []
-    if bounds:
+    if any(not math.isnan(bound.high) for bound in bounds):
         notes.append("Dashed: theory, as a slope." if state["curve"] == "norm" else "Dashed: theory.")
     if state["starts"]:
         notes.append(f"Faint: {counted(state['starts'], 'more random start')}.")
     for method in methods:
         if (run := experiment.run(state, method)).finish_step[0] >= 0:
-            name = "The plain iteration" if method == "fixed-point" else method_name(method, state["m"])
+            name = "The plain iteration" if method == PLAIN else method.label
             notes.append(f"{name} {finish_text(run)}.")
     if not experiment.problem(state).is_linear:
         notes.append("A curve ends where it reaches rounding level.")

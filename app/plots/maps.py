@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,8 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from raa1 import theory
-from raa1.analysis.planes import Plane
-from raa1_app.experiments import experiment
+from raa1.analysis.assessment import ONE_SECANT
+from raa1.analysis.runs import SEEDED_STARTS, Runs
+from raa1.lazy import read_only
+from raa1.methods import Method, Restarted
+from raa1.problems import FAMILIES, small
+from raa1.problems.stack import Stack
+from raa1.simulation.damping import damped
+from raa1.surfaces.refinement import Survey
+from raa1.surfaces.stacked import has_closed_form
+from raa1.surfaces.study import Study
+from raa1.theory.minimax import WorstCase
+from raa1_app.experiments import cost, experiment, rulers
 from raa1_app.rendering.chart import (
     Array,
     Axis,
@@ -25,12 +36,13 @@ from raa1_app.rendering.chart import (
     grid,
 )
 from raa1_app.rendering.fitting import fitted_scale
-from raa1_app.rendering.styles import BLACK, FACTOR_SCALE, MARKER, RATIO_SCALE, RED, WHITE, Style, method_name
+from raa1_app.rendering.styles import BLACK, FACTOR_SCALE, MARKER, RATIO_SCALE, RED, WHITE, Style
 from raa1_app.state import State, square_around
 from raa1_app.state.settings import Box
 
 SIZE = 401  # points along a side: multiples of 0.005 on [−1, 1]
 SHEARED_SIZE = 201  # that map is drawn afresh at each move of the shear
+MEASURED_SIZE = 129
 MOST_PAIRED = 24  # dots across a map; more would merge
 ZOOMED = 1.5  # a view narrower than this has colours of its own
 _DOTS = Style(WHITE, size=4.5, edge=BLACK)
@@ -42,31 +54,73 @@ _HELP = {
 }
 
 
+class Plane(NamedTuple):
+    """A point (x, y) stands for the eigenvalues x and y, or for the pair x ± iy, and for those `held`."""
+
+    is_pair: bool
+    held: tuple[float, ...] = ()
+    shear: float = 0.0
+
+    @property
+    def keys(self) -> tuple[str, str]:
+        return ("re", "im") if self.is_pair else ("m1", "m2")
+
+    def stack(self, x: Array | float = 0.0, y: Array | float = 0.0) -> Stack:
+        return Stack(x, y, self.is_pair, self.held, self.shear)
+
+    def study(self, method: Method) -> Study:
+        family = FAMILIES["rotation" if self.is_pair else "sheared" if self.shear else "symmetric"]
+        values = family.checked({}) | {"extra": self.held} | ({"shear": self.shear} if self.shear else {})
+        return Study(family, tuple(values.items()), method, Runs.suggested(family, values), "worst")
+
+
 class Layers(NamedTuple):
     factors: Image
     ratios: Image
     boundary: Line
+    fraction: float = 1.0  # of the cells that are computed
 
 
-def worst_map(state: State) -> Chart:
-    name, plane, layers = method_name("restarted", state["m"]), _plane(state), _layers(state)
-    lines = [layers.boundary]
+class Maps(NamedTuple):
+    worst: Chart
+    ratio: Chart
+    fraction: float
+
+
+def maps(state: State) -> Iterator[Maps]:
+    """One pair if a formula gives them, and otherwise ever sharper ones."""
+    plane = _plane(state)
+    for layers in _layers(state, plane):
+        yield Maps(_worst_map(state, plane, layers), _ratio_map(state, plane, layers), layers.fraction)
+
+
+def marker_plane(state: State) -> Plane:
+    """The matrices that the marker moves through."""
+    return Plane(state.has(small.IM), state["extra"], state["shear"] if state.has(small.SHEAR) else 0.0)
+
+
+def _worst_map(state: State, plane: Plane | None, layers: Layers) -> Chart:
+    name, lines, note = state.method.label, [layers.boundary], _note(state, plane)
     if plane is None:
-        worst = experiment.worst(state)
+        worst = experiment.formula(state)
         assert worst is not None
         lines.append(contour("worst-case ϱ", layers.factors, worst.factor, Style(RED, width=1.5)))
         title = f"What the optimal {name} cycle gains at each z"
-    elif _is_sheared(plane):
+    elif state.method.minimax is None:
+        title = f"ϱ of {name}, slowest of {SEEDED_STARTS} starts"
+    elif plane.shear:
         title = f"ϱ of {name} with shear {plane.shear:g}".replace("-", "−")
     else:
         title = f"Worst-case ϱ of {name}"
-    return _chart(state, "worst-map", title, layers.factors, lines, _note(state, plane))
+    if layers.fraction < 1:
+        note += f" A first look: {layers.fraction:.0%} of the points so far."
+    return _chart(state, plane, "worst-map", title, layers.factors, lines, note)
 
 
-def ratio_map(state: State) -> Chart:
-    plane, lines = _plane(state), []
-    if plane == Plane(is_pair=False):
-        ends = np.array(_box(state)[:2])
+def _ratio_map(state: State, plane: Plane | None, layers: Layers) -> Chart:
+    lines = []
+    if plane == Plane(is_pair=False) and state.method == Restarted():
+        ends = np.array(layers.ratios.box[:2])
         lines.append(Line("m₂ = −m₁", ends, -ends, Style(BLACK, "dashed", 1.2)))
     title, note = (
         "Ratio to the plain iteration",
@@ -75,37 +129,29 @@ def ratio_map(state: State) -> Chart:
     if plane is None:
         title = "That gain, divided by ρ(M)"
         note = "Only the colours under the dots belong to M. The largest of those is the ratio."
-    return _chart(state, "ratio-map", title, _layers(state).ratios, lines, note)
-
-
-def held_eigenvalues(state: State) -> tuple[float, ...]:
-    """The m − 1 eigenvalues beside the marker's two."""
-    return _filled(state["extra"], state)
-
-
-def marker_plane(state: State) -> Plane:
-    """The matrices that the marker moves through."""
-    shear = state["shear"] if "shear" in state.parameters else 0.0
-    return Plane("im" in state.parameters, held_eigenvalues(state), shear, state["damping"])
-
-
-def _filled(values: tuple[float, ...], state: State) -> tuple[float, ...]:
-    """An eigenvalue that a damped step removes outright is the same as one that is missing."""
-    return (values + (1 - 1 / state["damping"],) * state["m"])[: state["m"] - 1]
+    return _chart(state, plane, "ratio-map", title, layers.ratios, lines, note)
 
 
 def _plane(state: State) -> Plane | None:
     """None if a point is one eigenvalue, under the polynomial that is optimal for the whole spectrum."""
+    method = state.method
     if state.marker is not None:
-        return marker_plane(state)
-    if not np.iscomplexobj(experiment.problem(state).eigenvalues):
-        between = tuple(np.sort(_active(state))[1:-1].tolist())
-        return Plane(False, _filled(between, state), damping=state["damping"])
-    return None if state["m"] > 1 and experiment.worst(state) else Plane(True, damping=state["damping"])
+        plane = marker_plane(state)
+        keeps_shear = method.minimax is None or (method.minimax == ONE_SECANT and not plane.held)
+        return plane if keeps_shear else plane._replace(shear=0.0)
+    values, worst = experiment.problem(state).eigenvalues, _deciding(state)
+    if not np.iscomplexobj(values):
+        between = np.sort(worst.active)[1:-1] if worst and worst.factor else np.empty(0)
+        return Plane(False, tuple(between.tolist()))
+    if method.memory > 1 and method.minimax is None and values.size:
+        return Plane(True, small.inner_eigenvalues(values.tolist(), method.memory - 1))
+    return None if method.memory > 1 and worst and worst.factor else Plane(True)
 
 
-def _is_sheared(plane: Plane | None) -> bool:
-    return plane is not None and plane.shear != 0 and plane.m == 1
+def _deciding(state: State) -> WorstCase | None:
+    """The worst case whose active eigenvalues are marked. A method with no formula borrows rAA's."""
+    method = state.method
+    return experiment.formula(state, method if method.minimax else Restarted(method.memory or 1))
 
 
 def _box(state: State) -> Box:
@@ -115,24 +161,35 @@ def _box(state: State) -> Box:
     return square_around(np.abs([*values.real, *values.imag]).max(initial=0) - 1e-12)
 
 
-def _active(state: State) -> Array:
-    worst = experiment.worst(state)
-    return worst.active if worst else np.empty(0)
-
-
-def _layers(state: State) -> Layers:
-    if (plane := _plane(state)) is not None:
-        return _plane_layers(plane, _box(state))
-    worst, box = experiment.worst(state), _box(state)
-    assert worst is not None
-    x, y = grid(box, SIZE)
-    return _as_layers(worst.gain(x + 1j * y), experiment.problem(state).spectral_radius, box)
+def _layers(state: State, plane: Plane | None) -> Iterator[Layers]:
+    method, box = state.method, _box(state)
+    if plane is None:
+        worst, (x, y) = experiment.formula(state), grid(box, SIZE)
+        assert worst is not None
+        yield _as_layers(worst.gain(x + 1j * y), experiment.problem(state).spectral_radius, box)
+    elif method.minimax is not None and (plane.shear or has_closed_form(plane.stack(), method.minimax)):
+        yield _by_formula(plane, method, box)
+    else:
+        study, (across, up) = plane.study(method), plane.keys
+        seconds = study.seconds({across: box[:2], up: box[2:]})
+        side = rulers.side(seconds, cost.SECONDS, MEASURED_SIZE)
+        survey = Survey(
+            study, rulers.even_ruler(across, *box[:2], side), rulers.even_ruler(up, *box[2:], side), seconds
+        )
+        radius = theory.plain_factor(plane.stack(*grid(box, side)).eigenvalues)
+        for picture in survey.pictures():
+            yield _as_layers(picture.cells.values, radius, box)._replace(fraction=picture.fraction)
 
 
 @lru_cache(maxsize=12)
-def _plane_layers(plane: Plane, box: Box) -> Layers:
-    x, y = grid(box, SHEARED_SIZE if _is_sheared(plane) else SIZE)
-    return _as_layers(plane.restarted(x, y), plane.radius(x, y), box)
+def _by_formula(plane: Plane, method: Method, box: Box) -> Layers:
+    x, y = grid(box, SHEARED_SIZE if plane.shear or len(plane.held) >= max(method.memory, 1) else SIZE)
+    stack = plane.stack(x, y)
+    if plane.shear:  # not the worst case, but the limit from nearly every start
+        factors = theory.factor_any_2x2(damped(stack.matrices, method.damping))
+    else:
+        factors = plane.study(method).cells(dict(zip(plane.keys, (x, y), strict=True))).values
+    return _as_layers(factors, theory.plain_factor(stack.eigenvalues), box)
 
 
 def _as_layers(factors: Array, radius: Array | float, box: Box) -> Layers:
@@ -142,22 +199,27 @@ def _as_layers(factors: Array, radius: Array | float, box: Box) -> Layers:
     ]
     if box[1] - box[0] < ZOOMED:
         images = [replace(image, scale=fitted_scale(image.scale, image.values)) for image in images]
-    return Layers(images[0], images[1], contour("ϱ = 1", images[0], 1.0, Style(BLACK, width=1.5)))
+    boundary = contour("ϱ = 1", images[0], 1.0, Style(BLACK, width=1.5))
+    return Layers(read_only(images[0]), read_only(images[1]), read_only(boundary))
 
 
-def _chart(state: State, name: str, title: str, image: Image, lines: list[Line], note: str) -> Chart:
-    plane = _plane(state)
+def _chart(
+    state: State, plane: Plane | None, name: str, title: str, image: Image, lines: list[Line], note: str
+) -> Chart:
     is_real = plane is not None and not plane.is_pair
     symbols = ("m₁", "m₂") if is_real else ("Re z", "Im z")
     labels = [f"eigenvalue {symbol}" for symbol in symbols] if is_real else symbols
     # The maps are exact for the matrices that they show. Only if M is among those do they speak of M.
-    scope = " (exact)" if experiment.is_exact(state) or _is_sheared(plane) else ", if M were normal"
+    is_own = experiment.is_exact(state) or (plane is not None and plane.shear != 0)
+    scope = " (exact)" if is_own else ", if M were normal"
+    if state.method.minimax is None:
+        scope = " (measured)"
     chart = Chart(
         name,
         title + scope,
         Axis(labels[0], *image.box[:2], symbol=symbols[0]),
         Axis(labels[1], *image.box[2:], symbol=symbols[1]),
-        (image, *_zero_lines(plane, image), *lines, *_marks(state, is_real)),
+        (image, *_zero_lines(plane, state.method, image), *lines, *_marks(state, is_real)),
         note=note,
         help=_HELP[name],
         square=True,
@@ -165,17 +227,22 @@ def _chart(state: State, name: str, title: str, image: Image, lines: list[Line],
     )
     if state.marker_keys is None:
         return chart
-    limit = state.parameters[state.marker_keys[1]].high  # type: ignore[attr-defined]
-    return replace(chart, picks=Picks(*state.marker_keys, square_around(limit)))
+    return replace(chart, picks=Picks(*state.marker_keys, square_around(small.M1.high)))
 
 
-def _zero_lines(plane: Plane | None, image: Image) -> list[Line]:
+def _zeros(plane: Plane, method: Method) -> list[float]:
+    """The real eigenvalues at which the method finishes exactly: one that damping makes 0, or a held one."""
+    has_plain_steps = method.minimax is not None and method.minimax.plain_steps > 0
+    return [1 - 1 / method.damping, *plane.held][not has_plain_steps :]
+
+
+def _zero_lines(plane: Plane | None, method: Method, image: Image) -> list[Line]:
     """For a larger m the valleys are narrower than a pixel, and would show only by luck."""
-    if plane is None or plane.is_pair or plane.m == 1:
+    if plane is None or plane.is_pair or not 0 < len(plane.held) == method.memory - 1 or not method.minimax:
         return []
     left, right, bottom, top = image.box
     points = [(left, left), (right, right)]
-    for zero in plane.zeros():
+    for zero in _zeros(plane, method):
         points += [
             (np.nan, np.nan),
             (zero, bottom),
@@ -199,7 +266,8 @@ def _marks(state: State, is_real: bool) -> list[Series]:
         if not is_real:
             marks.append(Dots("conjugate", x, -y, replace(MARKER, size=12, marker="diamond")))
         return [*marks, Handle("your matrix", x, y, MARKER)]
-    values, active = experiment.problem(state).eigenvalues, _active(state)
+    values, worst = experiment.problem(state).eigenvalues, experiment.formula(state)
+    active = worst.active if worst else np.empty(0)
     marked = replace(MARKER, size=10)
     if not is_real:
         return [
@@ -227,17 +295,19 @@ def _spread_out(state: State) -> Array:
 
 def _note(state: State, plane: Plane | None) -> str:
     if plane is None:
-        return "The factor that the optimal polynomial p gives an eigenvalue z: |z\u00a0p(1−z)|^(1/(m+1))."
-    if plane.zeros()[0] in plane.held:
-        return f"Zero everywhere: rAA({state['m']}) finishes exactly on so few eigenvalues."
+        return "The factor that a cycle with the optimal polynomial gives an eigenvalue z, for each step."
+    method = state.method
+    lasting = [z for z in plane.held if not (method.minimax and np.isclose(z, _zeros(plane, method)[0]))]
+    if method.minimax and len(lasting if method.minimax.plain_steps else plane.held) + 2 <= method.memory:
+        return f"Zero everywhere: {method.label} finishes exactly on so few eigenvalues."
     held = ", ".join(f"{value:.4g}".replace("-", "−") for value in plane.held)
     held = f" Others: {held}." if held else ""
-    if _is_sheared(plane):
+    if plane.shear and method.minimax:
         return "Click or drag to set the eigenvalues. On the thin line, the start matters."
     if state.marker is not None:
         return f"Click or drag to set the eigenvalues.{held}"
     if plane.is_pair:
-        return "Each point z stands for a matrix with only z and its conjugate."
+        return "Each point z stands for a matrix with z and its conjugate." + held
     shown, distinct = len(_spread_out(state)), len(np.unique(experiment.problem(state).eigenvalues))
     dots = "" if shown < 2 else f" Dots: {'the' if shown == distinct else 'some'} pairs of M."
     return f"A point is two eigenvalues.{dots}{held}"

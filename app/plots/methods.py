@@ -12,8 +12,9 @@ from raa1_app.state import State
 
 def all_methods(state: State) -> Chart:
     """Measurements alone: three dashed lines of theory would crowd the curves."""
-    trimmed = cost.affordable(state, experiment.methods())
-    chart = history(trimmed, experiment.methods(), "methods", with_theory=False)
+    methods = list(state.methods.values())
+    trimmed = cost.affordable(state, methods)
+    chart = history(trimmed, methods, "methods", with_theory=False)
     notes = ["All from the same start."]
     if trimmed["starts"]:
         notes.append(f"Faint: {trimmed['starts']} more, at random.")

@@ -2,20 +2,11 @@
 
 from __future__ import annotations
 
-from raa1_app.state import State, link
+from raa1.parameters import Choice
+from raa1.problems.custom import MATRIX
+from raa1_app.state import Role, State, link
 
 _NAMED = 2  # differences in a label; more would crowd a legend
-_SHORT_LABELS = {
-    "m1": "m₁",
-    "m2": "m₂",
-    "eps": "ε",
-    "m": "m",
-    "damping": "β",
-    "omega": "ω",
-    "weight": "ω",
-    "start": "start",
-    "splitting": "",
-}
 
 
 def pinned(state: State) -> State | None:
@@ -29,10 +20,11 @@ def pin_label(state: State) -> str:
     assert other is not None
     if other.family is not state.family:
         return f"pinned: {other.family.label}"
-    keys = [*other.family_values, "m", "damping", "start", "x", "y", "seed"]
-    differing = [
-        key for key in keys if other[key] != state[key] and not (key == "extra" and other["m"] != state["m"])
-    ]
+    unsaid = {"steps", "starts", "keep2x2", "accelerator"} | (
+        {"extra"} if other["m"] != state["m"] else set()
+    )
+    keys = [key for key in other.keys_of(Role.PROBLEM, Role.METHOD, Role.RUN) if key not in unsaid]
+    differing = [key for key in keys if other[key] != state[key]]
     words = [_assignment(other, key) for key in differing[:_NAMED]]
     if len(differing) > _NAMED:
         words.append("…")
@@ -40,9 +32,10 @@ def pin_label(state: State) -> str:
 
 
 def _assignment(state: State, key: str) -> str:
-    if key == "matrix":
+    if state.parameters[key] is MATRIX:
         return link.left_behind(state) or "another matrix"
     parameter, value = state.parameters[key], state[key]
     text = f"{value:.4g}" if isinstance(value, float) else parameter.text(value)[:24]
-    label = _SHORT_LABELS.get(key, parameter.label)
-    return f"{label} = {text}".replace("-", "−") if label else text
+    if isinstance(parameter, Choice) and not parameter.symbol:
+        return text
+    return f"{parameter.symbol or parameter.label} = {text}".replace("-", "−")

@@ -7,13 +7,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from raa1.analysis.report import decimals
+from raa1.analysis.factor import decimals
 from raa1.theory.minimax import WorstCase
 from raa1_app.experiments import experiment
 from raa1_app.experiments.not_applicable import known_worst
 from raa1_app.rendering.chart import Axis, Chart, Dots, Image, Line, contour, grid, level
 from raa1_app.rendering.prose import significant
-from raa1_app.rendering.styles import BLACK, FACTOR_SCALE, GREY, GUIDE, MARKER, RED, RESTARTED, WHITE, Style
+from raa1_app.rendering.styles import (
+    BLACK,
+    FACTOR_SCALE,
+    GREY,
+    GUIDE,
+    MARKER,
+    RED,
+    WHITE,
+    Style,
+    method_style,
+)
 from raa1_app.state import State, square_around
 
 POINTS, SIDE = 801, 201
@@ -36,17 +46,18 @@ def _over_line(state: State, worst: WorstCase) -> Chart:
     x = Axis("eigenvalue z", low - margin, high + margin, symbol="z")
     z, unit = np.linspace(x.low, x.high, POINTS), worst.bound or 1.0
     heights = worst.cycle_multiplier(values) / unit
+    product = _product(state)
     bound = 1.0 if worst.bound else 0.0
     return Chart(
         "polynomial",
         _title(state),
         x,
-        Axis("z p(1 − z) / τ" if worst.bound else "z p(1 − z)", -2, 2),
+        Axis(f"{product} / τ" if worst.bound else product, -2, 2),
         (
             level("zero", 0, x, GUIDE, legend=False),
             level("bound ±τ", bound, x, Style(RED).theory()),
             level("bound −τ", -bound, x, Style(RED).theory(), legend=False),
-            Line("z p(1 − z)", z, worst.cycle_multiplier(z) / unit, RESTARTED),
+            Line(product, z, worst.cycle_multiplier(z) / unit, method_style(state.method)),
             Dots("eigenvalues", values, heights, Style(GREY, size=6)),
             Dots("active", values[worst.indices], heights[worst.indices], _ACTIVE),
         ),
@@ -68,26 +79,33 @@ def _over_plane(state: State, worst: WorstCase) -> Chart:
         Axis("Im z", *box[2:]),
         (
             image,
-            contour("|z p(1 − z)| = τ", image, worst.factor, Style(RED)),
+            contour(f"|{_product(state)}| = τ", image, worst.factor, Style(RED)),
             Dots("eigenvalues", values.real, values.imag, Style(WHITE, size=5, edge=BLACK)),
             Dots("active", worst.active.real, worst.active.imag, _ACTIVE),
         ),
-        note=f"Colour: |z p(1 − z)|^(1/{state['m'] + 1}). {_note(state, worst)}",
+        note=f"Colour: |{_product(state)}|^(1/{state.method.cycle}). {_note(state, worst)}",
         square=True,
     )
 
 
+def _product(state: State) -> str:
+    """What a cycle multiplies the part at z by."""
+    assert state.method.minimax is not None
+    steps = state.method.minimax.plain_steps
+    return {0: "", 1: "z "}.get(steps, f"z^({steps}) ") + "p(1 − z)"
+
+
 def _title(state: State) -> str:
-    return f"The optimal polynomial p for m = {state['m']}"
+    return f"The optimal polynomial p for {state.method.label}"
 
 
 def _note(state: State, worst: WorstCase) -> str:
     kind = "exact" if experiment.is_exact(state) else "if M were normal"
-    if state["damping"] != 1:
+    if state.method.damping != 1:
         kind += "; with damping, 1 − β(1 − z) stands for the factor z"
     if not worst.bound:
-        return f"τ = 0 ({kind}): with so few eigenvalues, z p(1 − z) can vanish on them all."
+        return f"τ = 0 ({kind}): with so few eigenvalues, {_product(state)} can vanish on them all."
     return (
         f"The bound τ = {significant(worst.bound)} is met at {len(worst.active)} eigenvalues, "
-        f"so the worst ϱ is τ^(1/{state['m'] + 1}) = {decimals(worst.factor)} ({kind})."
+        f"so the worst ϱ is τ^(1/{state.method.cycle}) = {decimals(worst.factor)} ({kind})."
     )

@@ -11,7 +11,7 @@ from raa1.formats.reading import counted
 from raa1_app.experiments import cost, directions
 from raa1_app.experiments.not_applicable import MANY_EIGENVALUES, NotApplicable
 from raa1_app.rendering.chart import Array, Axis, Chart, Labels, Line
-from raa1_app.rendering.styles import GREY, GUIDE, INK, RESTARTED, Style
+from raa1_app.rendering.styles import GREY, GUIDE, INK, Style, method_style
 from raa1_app.state import State
 
 ROUNDING = 1e-14  # an angle below this is noise
@@ -22,8 +22,8 @@ _FLOOR = Style(GREY, "dotted", 1.0)
 
 
 def recurrence(state: State) -> Chart:
-    m, trimmed = state["m"], directions.trimmed(state)
-    period, last = 2 * (m + 1), directions.last_step(state)
+    cycle, trimmed, style = state.method.cycle, directions.trimmed(state), method_style(state.method)
+    period, last = 2 * cycle, directions.last_step(state)
     if last < period:
         reason = (
             f"This run is over after {last + 1} steps, before a direction can come back {period} steps later."
@@ -32,9 +32,9 @@ def recurrence(state: State) -> Chart:
     u = directions.directions(state)
     # Both swing within a period, so a long run is drawn at whole periods.
     cycles = 1 if trimmed["steps"] <= SHORT_RUN else 2 * math.ceil(trimmed["steps"] / period / MOST_POINTS)
-    periodicity = _logs(diagnostics.periodicity(u, m=m)[:, :: cycles * (m + 1)], ROUNDING**2)
-    distance = _logs(diagnostics.eigenproblem_distance(u[0], m=m)[::cycles], ROUNDING)
-    k, floors = cycles * (m + 1) * np.arange(len(distance)), np.log10([ROUNDING, ROUNDING**2])
+    periodicity = _logs(diagnostics.periodicity(u, cycle=cycle)[:, :: cycles * cycle], ROUNDING**2)
+    distance = _logs(diagnostics.eigenproblem_distance(u[0], cycle=cycle)[::cycles], ROUNDING)
+    k, floors = cycles * cycle * np.arange(len(distance)), np.log10([ROUNDING, ROUNDING**2])
     faint = f" Faint: {counted(trimmed['starts'], 'more random start')}." if len(u) > 1 else ""
     is_flat = np.nanmax(periodicity[0]) <= floors[1] + 1
     floor = (
@@ -49,8 +49,8 @@ def recurrence(state: State) -> Chart:
         Axis("size (0 is an exact repeat)", -30, 2, "decades", "value"),
         (
             Line("rounding level", [0, trimmed["steps"]], np.outer(floors, [1, 1]), _FLOOR, legend=False),
-            Line("random starts", k, periodicity[1:], RESTARTED.faint(), legend=False),
-            Line(PERIODICITY, k, periodicity[0], RESTARTED),
+            Line("random starts", k, periodicity[1:], style.faint(), legend=False),
+            Line(PERIODICITY, k, periodicity[0], style),
             Line(DISTANCE, k, distance, Style(INK)),
             Labels("floors", [0, 0], floors, GUIDE, texts=("rounding level",) * 2),
         ),
@@ -62,7 +62,7 @@ def recurrence(state: State) -> Chart:
 def last_turn(state: State) -> float:
     """The chosen start's largest θ of the last period in degrees, or NaN if its run is too short."""
     rows = directions.directions(state)[0, : directions.last_step(state) + 1]
-    values = diagnostics.periodicity(rows, m=state["m"])[-directions.run(state).period :]
+    values = diagnostics.periodicity(rows, cycle=state.method.cycle)[-directions.run(state).period :]
     return math.degrees(math.acos(max(1 - values.max(), -1))) if values.size else math.nan
 
 

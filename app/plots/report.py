@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 
 from raa1.analysis import report
+from raa1.analysis.counts import DIGITS
+from raa1.analysis.factor import telling_decimals
 from raa1.analysis.recommendation import RULE, Analysis
-from raa1.analysis.report import basis, measured_range, telling_decimals
-from raa1.analysis.trial import DIGITS, Trial
+from raa1.analysis.report import basis, measured_range
+from raa1.analysis.trial import Trial
 from raa1.problems import Problem
 from raa1_app.plots.glossary import HELP
 from raa1_app.rendering.nodes import Readout, Table
+from raa1_app.rendering.styles import method_look
 
 STRUCTURES = {
     "symmetric": "symmetric",
@@ -33,16 +36,24 @@ NEEDS_SPLITTING = (
 
 
 def readouts(analysis: Analysis, trial: Trial) -> list[Readout]:
-    plain = analysis.of(0)
+    plain, look = analysis.of(0), method_look(trial.method)
     standing = "not found" if math.isnan(plain.factor) else basis(plain.is_exact)
     return [
-        Readout("ρ(M)", telling_decimals(plain.factor), f"plain, {standing}", "fixed-point", HELP["ρ(M)"]),
-        Readout("Worst case", *_worst_case(trial), "restarted", HELP["Worst case"]),
+        Readout(
+            "ρ(M)",
+            telling_decimals(plain.factor),
+            f"plain, {standing}",
+            method_look(plain.method),
+            HELP["ρ(M)"],
+        ),
+        Readout(
+            "Worst case", trial.worst.text, f"{trial.name}, {trial.worst.standing}", look, HELP["Worst case"]
+        ),
         Readout(
             "Measured ϱ",
             measured_range(trial),
             f"{trial.name}, {analysis.starts} random starts",
-            "restarted",
+            look,
             "What a step multiplied the residual by, late in the quickest run and in the slowest.",
         ),
     ]
@@ -52,7 +63,7 @@ def table(analysis: Analysis) -> Table:
     trials = analysis.rows
     headings, *rows = report.table(trials)
     marked = trials.index(analysis.best) if analysis.best else None
-    return Table(f"Restart size against steps for {DIGITS} digits", headings, rows, marked)
+    return Table(f"The settings tried, and their steps for {DIGITS} digits", headings, rows, marked)
 
 
 def may_need_splitting(analysis: Analysis, splitting: str) -> bool:
@@ -73,7 +84,7 @@ def caveats(analysis: Analysis, problem: Problem) -> list[str]:
         notes.append("M is large, so only the edge of its spectrum was computed, and an outline of the rest.")
     if not problem.complete_spectrum:
         notes.append("At this size a singular I − M can go unnoticed: it shows as a factor that tends to 1.")
-    if any(trial.bracket for trial in analysis.rows):
+    if any(trial.guarantee for trial in analysis.rows):
         of = "" if problem.is_linear else " Both are for q′, and so hold near the solution."
         notes.append(f"The worst case lies between the slowest start found and a guarantee.{of}")
     if not problem.is_normal:
@@ -87,12 +98,3 @@ def caveats(analysis: Analysis, problem: Problem) -> list[str]:
         "numerically, and not peer reviewed. The paper covers m = 1, for symmetric and skew M."
     )
     return notes
-
-
-def _worst_case(trial: Trial) -> tuple[str, str]:
-    """The value and its note."""
-    if trial.is_bound:
-        return telling_decimals(trial.factor), f"{trial.name}, exact"
-    if trial.bracket is None:
-        return f"≥ {telling_decimals(trial.measured[1])}", f"{trial.name}, slowest run"
-    return str(trial.bracket), f"{trial.name}, {trial.bracket.standing}"

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from raa1.analysis.cost import fewest_steps, run_seconds
 from raa1.analysis.report import basis
-from raa1.simulation import REGISTRY
+from raa1.methods import M, Method
 from raa1_app.experiments import cost, experiment
 from raa1_app.experiments.not_applicable import known_worst
 from raa1_app.plots.history import factor_axis
 from raa1_app.rendering.chart import Axis, Chart, Dots, Line, Series, level
-from raa1_app.rendering.styles import GUIDE, PLAIN, method_name, method_style
+from raa1_app.rendering.styles import GUIDE, PLAIN, method_style
 from raa1_app.state import State
-from raa1_app.state.settings import M
 
 SIZES = np.arange(1, M.high + 1)
 MOST_STEPS = 300
@@ -28,60 +27,41 @@ _DOT_SIZES = (6, 11, 17, 22)  # dots that coincide stay visible, one inside the 
 class Row(NamedTuple):
     """At one restart size. NaN stands for a number that is not known."""
 
-    radius: float
-    formulas: dict[str, float]
-    measured: dict[str, float]
-
-
-def at_restart_size(state: State, m: int) -> State:
-    """What moving the slider to m gives. A family with a marker then has m + 1 eigenvalues."""
-    return state.change({"m": m})
+    formulas: dict[Method, float]
+    measured: dict[Method, float]
 
 
 def against_restart(state: State) -> Iterator[Chart]:
-    """The chart again after each restart size, from the first that has not been computed before."""
-    if experiment.problem(state).is_singular:
+    """The chart again after each restart size. They all have the state's own matrix and start."""
+    if experiment.is_singular(state):
         known_worst(state)  # says why there is no factor
-    key = state.change({"starts": 0}).essence
-    if state.marker is None:
-        key = key.without(["m"])
-    methods = tuple(name for name, method in REGISTRY.items() if method.uses_m)
-    steps, measured_sizes = _plan(key, methods)
-    rows = _rows(key, methods)
-    if rows:
-        yield _chart(state, rows, steps, measured_sizes)
-    for m in SIZES[len(rows) :].tolist():
-        rows.append(_row(at_restart_size(key, m), methods, steps if m <= measured_sizes else 0))
+    methods = [method for method in state.methods.values() if M in method.parameters]
+    steps, measured_sizes = _plan(state, methods)
+    rows = []
+    for m in SIZES.tolist():
+        there = state.change({"m": m, "starts": 0, "steps": steps, **state.same_matrix})
+        rows.append(_row(there, methods, is_measured=m <= measured_sizes))
         yield _chart(state, rows, steps, measured_sizes)
 
 
-@lru_cache(maxsize=8)
-def _rows(key: State, methods: tuple[str, ...]) -> list[Row]:
-    return []
-
-
-def _row(state: State, methods: tuple[str, ...], steps: int) -> Row:
-    problem, formulas, measured = experiment.problem(state), {}, {}
+def _row(state: State, methods: list[Method], *, is_measured: bool) -> Row:
+    row = Row({}, {})
     for method in methods:
-        if REGISTRY[method].minimax is not None:
-            worst = experiment.worst(state, method)
-            formulas[method] = worst.factor if worst else np.nan
-        measured[method] = np.nan
-        if steps and not problem.is_singular:
-            options = {"m": state["m"], "steps": steps, "damping": state["damping"]}
-            measured[method] = problem.run(experiment.starts(state), method=method, **options).factor[0]
-    return Row(problem.spectral_radius, formulas, measured)
+        sized = method.with_settings(m=state["m"])
+        worst = experiment.formula(state, sized)
+        row.formulas[method] = worst.factor if worst else np.nan
+        row.measured[method] = experiment.run(state, sized).factor[0] if is_measured else np.nan
+    return row
 
 
-def _plan(state: State, methods: tuple[str, ...]) -> tuple[int, int]:
+def _plan(state: State, methods: list[Method]) -> tuple[int, int]:
     """The steps of each run, and up to which restart size there are runs."""
-    seconds = np.cumsum(
-        [
-            sum(cost.step_seconds(state, method, m) + cost.call_seconds(method, m) for method in methods)
-            for m in SIZES.tolist()
-        ]
+    problem = experiment.problem(state)
+    sized = [[method.with_settings(m=m) for method in methods] for m in SIZES.tolist()]
+    seconds = np.cumsum([sum(run_seconds(problem, method, 1, 1) for method in row) for row in sized])
+    steps = max(
+        min(state["steps"], MOST_STEPS, int(cost.SECONDS / seconds[-1])), *map(fewest_steps, sized[-1])
     )
-    steps = max(min(state["steps"], MOST_STEPS, int(cost.SECONDS / seconds[-1])), cost.fewest_steps(M.high))
     return steps, max(int((steps * seconds <= 2 * cost.SECONDS).sum()), 1)
 
 
@@ -90,15 +70,21 @@ def _chart(state: State, rows: list[Row], steps: int, measured_sizes: int) -> Ch
     x = Axis("restart size m", 0.5, M.high + 0.5, "whole", "m")
     kind = "exact" if experiment.is_exact(state) else "if M were normal"
     curves: list[Series] = [
-        Line(f"ρ(M) ({basis(problem.is_radius_exact)})", sizes, [row.radius for row in rows], PLAIN.theory())
+        Line(
+            f"ρ(M) ({basis(problem.is_radius_exact)})",
+            sizes,
+            [problem.spectral_radius] * len(rows),
+            PLAIN.theory(),
+        )
     ]
     for method in rows[0].formulas:
-        name, factors = f"worst {method_name(method, 'm')} ({kind})", [row.formulas[method] for row in rows]
-        curves.append(Line(name, sizes, factors, method_style(method).theory()))
+        name, factors = f"worst {method.label_for_any('m')} ({kind})", [row.formulas[method] for row in rows]
+        if method.with_settings(m=1).minimax is not None:
+            curves.append(Line(name, sizes, factors, method_style(method).theory()))
     for place, method in reversed(list(enumerate(rows[0].measured))):
         style = replace(method_style(method), size=_DOT_SIZES[min(place, 3)], hollow=place > 0)
         factors = [row.measured[method] for row in rows]
-        curves.append(Dots(f"{method_name(method, 'm')}, measured", sizes, factors, style))
+        curves.append(Dots(f"{method.label_for_any('m')}, measured", sizes, factors, style))
 
     y = factor_axis("ϱ", np.nanmax([0, *np.concatenate([curve.y for curve in curves])]))
     y = replace(y, low=-0.05 * y.high)  # room for the dots at 0
@@ -112,11 +98,11 @@ def _chart(state: State, rows: list[Row], steps: int, measured_sizes: int) -> Ch
 
 def _note(state: State, steps: int, measured_sizes: int) -> str:
     n = experiment.problem(state).n
-    notes = [f"What each m of the slider gives, over {steps} steps. Shaded: your m."]
-    if state.marker is not None and not state["keep2x2"]:
-        notes.append("M grows with m, to m + 1 eigenvalues.")
-    elif n <= M.high:
+    notes = [f"One matrix at every m, over {steps} steps. Shaded: your m."]
+    if n <= M.high:
         notes.append(f"M is only {n}×{n}, so ϱ can drop to 0 from m = {n} on.")
+    if not experiment.problem(state).is_linear:
+        notes.append("Runs end at rounding level, so for a large m they are too short to show the limit.")
     if measured_sizes < M.high:
         notes.append(f"Runs stop at m = {measured_sizes}, since larger ones would take too long.")
     return " ".join(notes)

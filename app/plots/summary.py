@@ -5,30 +5,24 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from raa1.analysis.diagnostics import stagnates
-from raa1.analysis.prediction import Count, count_steps, factor_from_start
-from raa1.analysis.report import basis, decimals, telling_decimals
-from raa1.analysis.trial import count_text
+from raa1.analysis.assessment import SHORT_RUN
+from raa1.analysis.counts import Count, count_text
+from raa1.analysis.factor import VISIBLE, Factor, Kind, converges, decimals, failure, telling_decimals
 from raa1_app.experiments import experiment
-from raa1_app.experiments.worst_cases import Worst, limit_2x2, worst_of
 from raa1_app.plots.glossary import HELP
-from raa1_app.plots.maps import held_eigenvalues
 from raa1_app.plots.pins import pinned
 from raa1_app.rendering.nodes import Group, Readout
 from raa1_app.rendering.prose import finish_text
-from raa1_app.rendering.styles import method_name
-from raa1_app.state import State
+from raa1_app.rendering.styles import method_look
+from raa1_app.state import PLAIN, Detail, State
 
-_VISIBLY = 5e-5  # a difference that shows in four decimals
 _FAR = 0.01  # from its limit, for a run that has not settled
 
 
 def terms(state: State) -> dict[str, str]:
     """What the symbols in the sentence mean."""
-    m = state["m"]
     return {
-        method_name("restarted", m): f"Anderson acceleration with restart size m = {m}: it mixes up to "
-        f"{m + 1} iterates, and forgets them every {m + 1} steps.",
+        state.method.label: state.method.summary,
         "ϱ": "The factor ϱ (curly rho): what a step multiplies the residual by, in the long run.",
         "ρ": HELP["ρ(M)"],
         "plain iteration": "x ← Mx + b, with no acceleration and no damping.",
@@ -43,165 +37,143 @@ def readouts(state: State) -> Group:
     return Group([replace(tile, help=HELP[tile.name]) for tile in tiles], "readouts")
 
 
-def measured(state: State) -> float:
-    return math.nan if experiment.problem(state).is_singular else experiment.run(state, "restarted").factor[0]
+def measured(state: State) -> Factor:
+    if experiment.is_singular(state):
+        return Factor.of(math.nan, Kind.FAILED, "undefined")
+    return experiment.assess(state).factor
 
 
 def predicted(state: State) -> float:
-    """ϱ from the chosen start, where a formula gives it exactly. Otherwise NaN."""
-    problem, worst = experiment.problem(state), experiment.worst(state)
-    if worst is None or _stagnates(state):
-        return math.nan
-    if not experiment.is_exact(state):
-        has_finished = experiment.run(state, "restarted").finish_step[0] >= 0
-        return math.nan if has_finished or not problem.is_linear else limit_2x2(state)
-    if state.marker is None:
-        is_independent = problem.structure == "skew" and state["m"] == 1 and state["damping"] == 1
-        return worst.factor if state["start"] == "worst" or is_independent or worst.factor == 0 else math.nan
-    eigenvalues = [*problem.eigenvalues[:2], *held_eigenvalues(state)]
-    return float(factor_from_start(eigenvalues, experiment.starts(state)[0], state["damping"]))
+    return math.nan if state.detail == Detail.SKETCH else experiment.assess(state).predicted
 
 
-def ratio_text(state: State) -> str:
-    worst, radius = worst_of(state), experiment.problem(state).spectral_radius
-    if radius == 0 and worst.high == 0 and experiment.is_exact(state):
-        return decimals(1)  # M = 0, and both methods take one step
-    return worst.over(radius)
-
-
-def steps_text(count: Count) -> str:
-    text = count_text(count.steps)
-    return text if count.is_counted or not count.steps < 1e6 else f"≈ {text}"
+def ratio(state: State) -> Factor:
+    return experiment.theory(state).ratio(experiment.worst(state))
 
 
 def sentence(state: State) -> str:
-    if experiment.problem(state).is_singular:
+    if experiment.is_singular(state):
         return experiment.SINGULAR
-    name, run = method_name("restarted", state["m"]), experiment.run(state, "restarted")
-    factor, count = run.factor[0], count_steps(run)
-    plain_count, plain = count_steps(experiment.run(state, "fixed-point")), _plain(state)
-    if math.isnan(factor):
+    plain = _plain(state)
+    if state.method == PLAIN:
+        return f"From this start {plain}."
+    assessed = experiment.assess(state)
+    name, run, count, factor = state.method.label, assessed.run, assessed.steps, assessed.factor
+    if math.isnan(factor.value):
         return f"From this start {name} breaks down at once, so it has no factor."
     if run.finish_step[0] >= 0:
         if count.steps < run.finish_step[0]:
             return f"{name} gains 8 digits in {_steps(count)} and {finish_text(run)}, while {plain}."
         return f"{name} {finish_text(run)}, while {plain}."
-    if _stagnates(state):
+    if assessed.stagnates:
         return (
             f"From this start a cycle of {name} stagnates, so the formulas do not apply. "
-            f"The measured factor is {decimals(factor)}, and {plain}."
+            f"The measured factor is {factor.text}, and {plain}."
         )
-    if not _converges(factor):
-        return f"From this start {name} {_failure(factor)} {_aside('ϱ', factor)}, and {plain}."
+    if count.steps == math.inf:
+        return f"From this start {name} {failure(factor.value)}{_aside('ϱ', factor, count)}, and {plain}."
 
-    gain = f"{name} {_gains(count)} from this start {_aside('ϱ', factor)}"
-    if not _converges(_plain_factor(state)[1]):
-        others = ", though not every start is so lucky" if worst_of(state).low >= 1 else ""
+    gain = f"{name} {_gains(count)} from this start{_aside('ϱ', factor, count)}"
+    plain_count = experiment.assess(state, PLAIN).steps
+    if plain_count.steps == math.inf:
+        others = ", though not every start is so lucky" if experiment.worst(state).low >= 1 else ""
         return f"A rescue: {plain}, yet {gain}{others}."
-    if factor > _plain_factor(state)[1] + _VISIBLY and count.steps > plain_count.steps:
+    if factor.value > _plain_factor(state)[1].value + VISIBLE and count.steps > plain_count.steps:
         return f"Acceleration hurts: {gain}, while {plain}."
-    if ratio_text(state) == decimals(1) and experiment.is_exact(state):
+    if ratio(state).text == decimals(1) and ratio(state).kind == Kind.EXACT:
         return f"No gain in the worst case: {gain}, and {plain}."
     return f"{gain}, while {plain}."
 
 
 def _tiles(state: State) -> list[Readout]:
-    problem, worst = experiment.problem(state), worst_of(state)
-    radius, ratio = problem.spectral_radius, ratio_text(state)
-    ratio_note = "worst case / ρ(M), exact" if worst.standing == "exact" else "worst case / ρ(M)"
-    if not ratio[0].isdigit() and radius == 0:
-        ratio_note = "undefined, as ρ(M) = 0"
+    worst, radius, look = experiment.worst(state), experiment.worst(state, PLAIN), method_look(state.method)
+    quotient = ratio(state)
+    ratio_note = "worst case / ρ(M), exact" if quotient.kind == Kind.EXACT else "worst case / ρ(M)"
+    if experiment.is_singular(state):
+        radius = Factor.of(experiment.problem(state).spectral_radius, Kind.EXACT)
     return [
         _prediction_tile(state),
-        Readout("Measured ϱ", decimals(measured(state)), _measured_note(state, worst), "restarted"),
+        _measured_tile(state, worst),
         Readout(
             "Worst case",
             worst.text,
-            "all starts, exact" if worst.standing == "exact" else worst.standing,
-            "restarted",
+            "all starts, exact" if worst.kind == Kind.EXACT else worst.standing,
+            look,
         ),
-        Readout(
-            "ρ(M)", decimals(radius), f"plain iteration, {basis(problem.is_radius_exact)}", "fixed-point"
-        ),
-        Readout("Ratio", ratio, "undefined" if problem.is_singular else ratio_note),
+        Readout("ρ(M)", radius.text, f"plain iteration, {radius.standing}", method_look(PLAIN)),
+        Readout("Ratio", quotient.text, quotient.standing if quotient.kind == Kind.FAILED else ratio_note),
         _steps_tile(state),
     ]
 
 
 def _prediction_tile(state: State) -> Readout:
     """Where there is no formula for M, its eigenvalues' estimate is only a footnote."""
-    value, estimate = predicted(state), experiment.worst(state)
-    if experiment.problem(state).is_singular:
+    value, estimate = predicted(state), experiment.formula(state)
+    if experiment.is_singular(state):
         note = "undefined"
     elif math.isnan(value):
-        note = "no formula for this start"
+        note = "no formula for this start" if state.method.minimax else "no formula for this method"
         if estimate and not experiment.is_exact(state):
             note = f"no formula; eigenvalues suggest {decimals(estimate.factor)}"
     elif experiment.is_exact(state):
         note = "this start, exact"
-    elif abs(value - measured(state)) > _FAR:
+    elif abs(value - measured(state).value) > _FAR:
         # Either the start matters after all, or the direction drifts slowly: neither is worth bold type.
         value, note = math.nan, f"2×2 formula: {decimals(value)}, which this run is far from"
     else:
         note = "in the limit, 2×2 formula"
-    return Readout("Predicted ϱ", decimals(value), note, "restarted")
+    return Readout("Predicted ϱ", telling_decimals(value), note, method_look(state.method))
 
 
-def _measured_note(state: State, worst: Worst) -> str:
-    run = experiment.run(state, "restarted")
+def _measured_tile(state: State, worst: Factor) -> Readout:
+    """A short run's factor is another thing than the limits beside it, so it has another name."""
+    run, factor, name = experiment.run(state), measured(state), "Measured ϱ"
     if run.finish_step[0] >= 0:
-        return f"finished at step {run.finish_step[0]}"
-    if run.factor[0] > worst.high + _VISIBLY:
-        return "this start, not settled yet"
-    is_searched = state["start"] == "worst" and not experiment.is_exact(state)
-    return "slowest start found" if is_searched else "from this start"
+        note = f"finished at step {run.finish_step[0]}"
+    elif factor.standing == SHORT_RUN:
+        name, note = "Short run's factor", f"over {run.last_step[0]} steps: not the limit ϱ"
+    elif factor.value > worst.high + VISIBLE:
+        note = "this start, not settled yet"
+    elif state["start"] == "worst" and worst.kind != Kind.EXACT:
+        note = "slowest start found"
+    else:
+        note = "from this start"
+    return Readout(name, factor.text, note, method_look(state.method))
 
 
 def _steps_tile(state: State) -> Readout:
-    count, plain = (count_steps(experiment.run(state, method)) for method in ("restarted", "fixed-point"))
+    count, plain = (experiment.assess(state, method).steps for method in (state.method, PLAIN))
     how = "counted" if count.is_counted else "at this rate"
-    against = f"plain takes {steps_text(plain)}" if plain.steps < math.inf else "plain does not converge"
-    return Readout("Steps, 8 digits", steps_text(count), f"{how}; {against}", "restarted")
+    against = f"plain takes {plain.text}" if plain.steps < math.inf else "plain does not converge"
+    return Readout("Steps, 8 digits", count.text, f"{how}; {against}", method_look(state.method))
 
 
-def _stagnates(state: State) -> bool:
-    return bool(stagnates(experiment.run(state, "restarted").log_norms[0], m=state["m"]))
-
-
-def _converges(factor: float) -> bool:
-    return factor < 1 - 1e-9
-
-
-def _plain_factor(state: State) -> tuple[str, float]:
+def _plain_factor(state: State) -> tuple[str, Factor]:
     """ρ(M) where the run bears it out, and otherwise the run's own factor."""
-    radius, factor = experiment.problem(state).spectral_radius, experiment.run(state, "fixed-point").factor[0]
-    is_borne_out = abs(factor - radius) <= _FAR and _converges(factor) == _converges(radius)
-    return ("ρ", radius) if is_borne_out and experiment.problem(state).is_radius_exact else ("ϱ", factor)
+    radius, run = experiment.worst(state, PLAIN), experiment.run(state, PLAIN)
+    factor = Factor.of(run.factor[0], Kind.MEASURED, SHORT_RUN if run.is_short[0] else "")
+    is_borne_out = abs(factor.value - radius.value) <= _FAR and converges(factor.value) == converges(
+        radius.value
+    )
+    return ("ρ", radius) if is_borne_out and radius.kind == Kind.EXACT else ("ϱ", factor)
 
 
 def _plain(state: State) -> str:
-    run = experiment.run(state, "fixed-point")
+    run, count = experiment.run(state, PLAIN), experiment.assess(state, PLAIN).steps
     if run.finish_step[0] >= 0:
         return f"the plain iteration finishes at step {run.finish_step[0]}"
     symbol, factor = _plain_factor(state)
-    if math.isnan(factor):
+    if math.isnan(factor.value):
         return "the plain iteration breaks down"
-    count = count_steps(run)
-    if not _converges(factor):
-        outcome = _failure(factor)
-    elif count.is_counted:
-        outcome = f"takes {_steps(count)}"
+    if count.steps == math.inf:
+        outcome = failure(factor.value)
     else:
-        outcome = f"would take {_steps(count)} at its rate"
-    return f"the plain iteration {outcome} {_aside(symbol, factor)}"
+        outcome = f"takes {_steps(count)}" if count.is_counted else f"would take {_steps(count)} at its rate"
+    return f"the plain iteration {outcome}{_aside(symbol, factor, count)}"
 
 
 def _gains(count: Count) -> str:
-    return (
-        f"gains 8 digits in {_steps(count)}"
-        if count.is_counted
-        else f"is on course for 8 digits in {_steps(count)}"
-    )
+    return f"{'gains' if count.is_counted else 'is on course for'} 8 digits in {_steps(count)}"
 
 
 def _steps(count: Count) -> str:
@@ -209,9 +181,8 @@ def _steps(count: Count) -> str:
     return f"{about}{count_text(min(count.steps, 1e6))} step{'' if count.steps == 1 else 's'}"
 
 
-def _failure(factor: float) -> str:
-    return "diverges" if factor > 1 + 1e-9 else "stalls"
-
-
-def _aside(symbol: str, factor: float) -> str:
-    return f"({symbol}\u00a0=\u00a0{telling_decimals(factor)})"
+def _aside(symbol: str, factor: Factor, count: Count) -> str:
+    """Nothing, if the run is too short for a limit, or its transient belies the count."""
+    if factor.standing == SHORT_RUN or converges(factor.value) != (count.steps < math.inf):
+        return ""
+    return f" ({symbol}\u00a0=\u00a0{factor.text})"

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
-from raa1.analysis.analyze import run_size
-from raa1.analysis.recommendation import Analysis, promising_settings, restart_sizes
-from raa1.analysis.trial import DIGITS, Trial, try_restart, with_bracket
+from raa1.analysis.analyze import Stage, analysis_stages
+from raa1.analysis.counts import DIGITS
+from raa1.analysis.recommendation import Analysis
 from raa1_app.experiments import experiment
 from raa1_app.rendering.chart import Axis, Chart, Dots, Line, Series, level
 from raa1_app.rendering.nodes import Progress
@@ -24,21 +24,12 @@ _OTHER_COLORS = (GREEN, PURPLE, INK, RED, GREY)  # for the usual restart sizes, 
 
 
 def analyses(state: State) -> Iterator[Analysis | Progress]:
-    """The steps of `raa1.analyze`, each cached. The analysis comes without its guarantees, and then with."""
-    key, problem = state.only({"family", *state.family_values}), experiment.problem(state)
-    sizes = restart_sizes(problem.n, state["m"])
-    trials: list[Trial] = []
-    for size in sizes:
-        if size:
-            yield Progress(len(trials) / (2 + len(sizes)), f"Running rAA({size})")
-        trials.append(_trial(key, size, 1.0))
-    yield Progress(0.8, "Trying damping")
-    analysis = Analysis(run_size(problem)[0], trials, problem=problem, setting=(state["m"], state["damping"]))
-    analysis = replace(analysis, damped=[_trial(key, *setting) for setting in promising_settings(analysis)])
-    if not trials[0].is_bound:
-        yield analysis
-        yield Progress(0.9, "Finding the guarantees")
-    yield analysis.with_brackets(partial(_with_bracket, problem))
+    """The stages of `raa1.analyze`, with each assessment cached."""
+    problem = experiment.problem(state)
+    for item in analysis_stages(
+        problem, state["m"], state["damping"], partial(experiment.assessment, problem)
+    ):
+        yield Progress(*item) if isinstance(item, Stage) else item
 
 
 def steps_chart(state: State, analysis: Analysis) -> Chart:
@@ -60,7 +51,7 @@ def steps_chart(state: State, analysis: Analysis) -> Chart:
         x,
         _steps_axis([*predicted, *measured]),
         tuple(replace(layer, legend=not np.isnan(layer.y).all()) for layer in layers),
-        note=f"Undamped. Dashed: theory. Counts above {analysis.run_length} are extrapolated. "
+        note=f"Undamped. Dashed: theory. Counts above {analysis.run_length} may be extrapolated. "
         "No mark: no convergence.",
     )
 
@@ -86,16 +77,6 @@ def residual_chart(state: State, analysis: Analysis) -> Chart:
         (level(f"{DIGITS} digits", -DIGITS, x, GUIDE, legend=False), *lines),
         note="Measured.",
     )
-
-
-@lru_cache(maxsize=24)
-def _trial(key: State, m: int, damping: float) -> Trial:
-    problem = experiment.problem(key)
-    starts, steps = run_size(problem)
-    return try_restart(problem, m, starts=starts, steps=steps, damping=damping)
-
-
-_with_bracket = lru_cache(maxsize=24)(with_bracket)
 
 
 def _steps_axis(counts: list[float]) -> Axis:

@@ -76,7 +76,7 @@ def _styled(layer: Series | Image, chart: Chart) -> _Styled:
     if y.name == x.name or y.label == x.label:  # HoloViews would take them for one
         y = y.clone(f"{y.name} (up)", label=f"{y.label} ")
     if isinstance(layer, Image):
-        return _image(layer, x, y)
+        return _image(layer, x, y, is_even="log" not in (chart.x.scale, chart.y.scale))
     if isinstance(layer, Band):
         return _band(layer, x, y, chart.y)
     if isinstance(layer, Labels):
@@ -131,7 +131,7 @@ def _band(band: Band, x: hv.Dimension, y: hv.Dimension, axis: Axis) -> _Styled:
     floor = axis.low / 1e9 if axis.scale == "log" else axis.low - reach
     lower, upper = np.clip(band.y, floor, axis.high + reach)
     top = y.clone(f"upper {y.name}", label=f"upper {y.label}")
-    area = hv.Area((band.x, lower, upper), [x], [y, top], label=band.name)
+    area = hv.Area((_drawable(band.x), lower, upper), [x], [y, top], label=band.name)
     fill = {"color": band.style.color[0], "alpha": BAND_ALPHA * band.style.alpha}
     return _Styled(area, fill | {"line_width": 0}, fill | {"linewidth": 0})
 
@@ -147,7 +147,7 @@ def _labels(labels: Labels, x: hv.Dimension, y: hv.Dimension) -> _Styled:
     return _Styled(hv.Labels(columns, [x, y], "text", label=labels.name), bokeh, matplotlib)
 
 
-def _image(image: Image, x: hv.Dimension, y: hv.Dimension) -> _Styled:
+def _image(image: Image, x: hv.Dimension, y: hv.Dimension, *, is_even: bool) -> _Styled:
     if image.categories:
         colors, low, high = image.category_colors, -0.5, len(image.categories) - 0.5
         ticks = list(enumerate(image.categories))
@@ -163,11 +163,15 @@ def _image(image: Image, x: hv.Dimension, y: hv.Dimension) -> _Styled:
     values = np.clip(image.values[::-1].astype(float), -VAST, VAST)
     value = hv.Dimension(raised(image.name), label=raised(image.scale.label or image.name))
     element = hv.Image(values, [x, y], [value], bounds=bounds, label=image.name)
+    if not is_even:
+        element = hv.QuadMesh((image.x, image.y, values[::-1]), [x, y], [value], label=image.name)
 
-    shared = {"clim": (low, high), "colorbar": True}
+    shared = {"clim": (low, high), "colorbar": len(image.categories) != 1}
     bar = {"ticker": FixedTicker(ticks=[place for place, _ in ticks]), "major_label_overrides": dict(ticks)}
     bokeh = {"cmap": list(colors), "colorbar_opts": bar, "tools": ["hover"]}
-    matplotlib = {"cmap": ListedColormap(colors), "cbar_ticks": ticks, "interpolation": "nearest"}
+    matplotlib = {"cmap": ListedColormap(colors), "cbar_ticks": ticks}
+    if is_even:
+        matplotlib["interpolation"] = "nearest"
     return _Styled(element, shared | bokeh, shared | matplotlib)
 
 

@@ -84,6 +84,18 @@ class Image(Node):
     box: Box
     scale: ColorScale
     categories: tuple[str, ...] = ()  # if given, the values are indices into it
+    # Where the cells are evenly spaced only on a logarithmic axis, or have rounded values: their x and y.
+    places: tuple[Array, Array] | None = None
+    remarks: tuple[str, ...] = ()  # on how sure a cell is, or why it is missing
+    remark_of: Array | None = None  # for each cell, an index into `remarks`
+
+    @property
+    def x(self) -> Array:
+        return self.places[0] if self.places else grid(self.box, self.values.shape[1])[0].ravel()
+
+    @property
+    def y(self) -> Array:
+        return self.places[1] if self.places else grid(self.box, len(self.values))[1].ravel()
 
     @property
     def has_points(self) -> bool:
@@ -104,6 +116,7 @@ class Picks:
     y: str | None
     bounds: Box
     also: tuple[tuple[str, Any], ...] = ()
+    snaps: bool = False  # to the cells of the chart's image, which has `places`
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +130,7 @@ class Chart(Node):
     help: str = ""  # explains the symbols, on hover, focus or tap of the title
     square: bool = False
     picks: Picks | None = None
-    zoom: str | None = None  # the key of the Window setting that zooming changes
+    zoom: str | None = None  # the key of the Window that zooming changes, or of two Intervals, with a comma
 
     @property
     def images(self) -> list[Image]:
@@ -146,8 +159,7 @@ def grid(box: Box, size: int, rows: int | None = None) -> tuple[Array, Array]:
 
 
 def contour(name: str, image: Image, value: float, style: Style, *, legend: bool = True) -> Line:
-    x, y = grid(image.box, *image.values.shape[::-1])
-    lines: Any = contour_generator(x.ravel(), y.ravel(), image.values, line_type="ChunkCombinedNan")
+    lines: Any = contour_generator(image.x, image.y, image.values, line_type="ChunkCombinedNan")
     points = lines.lines(value)[0][0]
     across, up = np.empty((2, 0)) if points is None else points.T
     return Line(name, across, up, style, legend)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from raa1_app.rendering.chart import Axis, Chart, Image, Series, grid
+from raa1_app.rendering.chart import Axis, Chart, Image, Series
 from raa1_app.rendering.files import maker
 
 Row = list[object]
@@ -20,6 +20,8 @@ def to_csv(chart: Chart, link: str | None = None) -> bytes:
     headings: Row = ["series", "curve", _heading(chart.x), _heading(chart.y)]
     if chart.images:
         headings.append("value")
+    if any(image.remarks for image in chart.images):
+        headings.append("kind")
     rows: list[Row] = []
     for layer in chart.children:
         rows += _pixels(layer) if isinstance(layer, Image) else _points(layer)
@@ -56,9 +58,17 @@ def _points(series: Series) -> Iterator[Row]:
 
 
 def _pixels(image: Image) -> Iterator[Row]:
-    xs, ys = (points.ravel().tolist() for points in grid(image.box, *image.values.shape[::-1]))
-    name = inert(image.name)
-    for y, row in zip(ys, image.values.tolist(), strict=True):
-        for x, value in zip(xs, row, strict=True):
-            if not math.isnan(value):
+    name, xs = inert(image.name), image.x.tolist()
+    for j, (y, row) in enumerate(zip(image.y.tolist(), image.values.tolist(), strict=True)):
+        for i, (x, value) in enumerate(zip(xs, row, strict=True)):
+            if image.remark_of is not None:
+                yield [
+                    name,
+                    1,
+                    x,
+                    y,
+                    "" if math.isnan(value) else value,
+                    inert(image.remarks[image.remark_of[j, i]]),
+                ]
+            elif not math.isnan(value):
                 yield [name, 1, x, y, image.categories[int(value)] if image.categories else value]

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from functools import lru_cache
 
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from raa1 import Run, theory
-from raa1.analysis.report import MISSING, decimals
+from raa1 import Run
+from raa1.analysis.factor import decimals
 from raa1_app.rendering.nodes import Html
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -52,14 +51,3 @@ def listed(words: Iterable[str]) -> str:
     """As in "a, b and c"."""
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last
-
-
-def steps_needed(factor: float | None) -> str:
-    """The whole number of steps in which a factor gains 8 digits."""
-    if factor is None or math.isnan(factor):
-        return MISSING
-    steps = float(theory.steps_for_digits(factor))
-    if steps > 1e11:  # the factor is 1 up to rounding
-        return "never"
-    # A count such as 8, for the factor 0.1, must not be rounded up to 9.
-    return f"{max(1, math.ceil(steps - 1e-9)):,}" if steps < 1e6 else "over 10⁶"

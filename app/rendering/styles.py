@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from bokeh.palettes import RdBu, Viridis256, interp_palette
 
-from raa1_app.state.methods import METHOD_LOOKS, Dash, Marker
+from raa1.methods import REGISTRY, Method, Plain, Restarted
 
+Dash = Literal["solid", "dashed", "dotted", "dashdot", "longdash"]
+Marker = Literal["circle", "triangle", "square", "diamond"]
 Color = tuple[str, str]  # on a light page, on a dark page
 
 # After Okabe and Ito's set for colour blindness, shaded to stand out on each page.
@@ -17,7 +20,7 @@ GREEN: Color = ("#008562", "#2fcb9c")
 PURPLE: Color = ("#a8508a", "#e39bc6")
 INK: Color = ("#1b2430", "#e8ecf2")
 GREY: Color = ("#7b8594", "#8b96a6")
-HUES = {"blue": BLUE, "orange": ORANGE, "green": GREEN, "purple": PURPLE, "ink": INK, "grey": GREY}
+BROWN: Color = ("#7a5c00", "#e6d84a")
 # Maps have the same colours in both themes, and so does what is drawn on them.
 BLACK: Color = ("#111111", "#111111")
 WHITE: Color = ("#ffffff", "#ffffff")
@@ -48,18 +51,33 @@ class Style:
         return replace(self, width=1.9 * self.width, alpha=0.35 * self.alpha)
 
 
-def method_style(method: str) -> Style:
-    look = METHOD_LOOKS[method]
-    return Style(HUES[look.hue], look.dash, look.width, marker=look.marker, size=look.size)
+# In the order of the registry, and then one for any other method. A dashed line is kept for theory.
+_METHOD_STYLES = (
+    Style(ORANGE, "dotted", 2.5, marker="triangle", size=8),
+    Style(BLUE, "solid", 2.2),
+    Style(GREEN, "dashdot", marker="square"),
+    Style(PURPLE, "longdash", marker="diamond", size=9),
+    Style(BROWN, "solid", 1.6, marker="triangle"),
+    Style(INK, "solid", 1.6, marker="square"),
+)
 
 
-def method_name(method: str, m: int | str) -> str:
-    look = METHOD_LOOKS[method]
-    return f"{look.label}({m})" if look.has_size_m else look.label
+def method_rank(method: Method) -> int:
+    kinds = list(REGISTRY.values())
+    return min(kinds.index(type(method)) if type(method) in kinds else len(kinds), len(_METHOD_STYLES) - 1)
 
 
-PLAIN = method_style("fixed-point")
-RESTARTED = method_style("restarted")
+def method_style(method: Method) -> Style:
+    return _METHOD_STYLES[method_rank(method)]
+
+
+def method_look(method: Method) -> str:
+    """The class that gives a readout the method's colour."""
+    return f"method-{method_rank(method)}"
+
+
+PLAIN = method_style(Plain())
+RESTARTED = method_style(Restarted())
 GUIDE = Style(GREY, width=1.0)
 MARKER = Style(RED, size=13, edge=WHITE)
 BAND_ALPHA = 0.2  # of a band's fill, as a share of its style's

@@ -23,17 +23,17 @@ from raa1_app.server.admission import Admission
 from raa1_app.server.options import Options
 from raa1_app.server.prefix import WithoutPrefix
 from raa1_app.server.site import add_routes, make_site
-from raa1_app.state import GivenProblem
+from raa1_app.state import NOTHING_GIVEN, Given
 
 
-def serve(options: Options, sockets: list[socket.socket], given: GivenProblem | None = None) -> None:
+def serve(options: Options, sockets: list[socket.socket], given: Given = NOTHING_GIVEN) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     # Bokeh warns of a session that was busy when its turn came to be discarded. It goes at the next turn.
     logging.getLogger("bokeh.server.contexts").addFilter(lambda entry: "back to life" not in str(entry.msg))
     asyncio.run(_serve(options, sockets, given))
 
 
-async def _serve(options: Options, sockets: list[socket.socket], given: GivenProblem | None) -> None:
+async def _serve(options: Options, sockets: list[socket.socket], given: Given) -> None:
     loop, stop = asyncio.get_running_loop(), asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, frame: loop.call_soon_threadsafe(stop.set))

@@ -25,12 +25,12 @@ from raa1_app.server.static_files import PATH, Content, Files, Icon
 from raa1_app.session.page_files import served_page
 from raa1_app.session.served import ServedExplorer
 from raa1_app.session.visit import Jobs
-from raa1_app.state import GivenProblem
+from raa1_app.state import Given
 
 LARGEST_MESSAGE = 1 << 20  # an upload comes in parts of 512 KiB, which base64 makes a third larger
 
 
-def make_site(admission: Admission, jobs: Jobs, given: GivenProblem | None) -> BokehTornado:
+def make_site(admission: Admission, jobs: Jobs, given: Given) -> BokehTornado:
     """The site knows no prefix: see `WithoutPrefix`."""
     pn.config.browser_info = False  # its model would need Panel's own scripts, which the page does not load
     return BokehTornado(
@@ -66,7 +66,7 @@ def add_routes(site: BokehTornado, admission: Admission, rooms: Rooms) -> None:
     site.add_handlers(".*", rules)
 
 
-def _fill(jobs: Jobs, given: GivenProblem | None, document: Document) -> None:
+def _fill(jobs: Jobs, given: Given, document: Document) -> None:
     with set_curdoc(document):
         ServedExplorer(document, jobs, given).__panel__().server_doc(document, location=False)
     document.config.reconnect_session = False  # the page reloads its link instead

@@ -11,15 +11,26 @@ import param
 from panel.viewable import Viewable, Viewer
 
 from raa1.errors import InputError
+from raa1.methods import Method
 from raa1.parameters import Integer, Number
-from raa1.problems import FAMILIES, Problem
-from raa1_app.experiments import experiment
+from raa1.problems import FAMILIES, Problem, custom
 from raa1_app.pages import NAMES, PAGES, route_of
 from raa1_app.session.inline_frame import InlineFrame
 from raa1_app.session.screen import Screen
-from raa1_app.state import GivenProblem, State, link
+from raa1_app.state import State, link
+from raa1_app.state.arguments import with_arguments
+from raa1_app.state.settings import SETTINGS
 
-_SETTINGS = ("family", "m1", "m2", "eps", "m", "damping")  # the link keys that are parameters
+_SETTINGS = (
+    "family",
+    "m1",
+    "m2",
+    "eps",
+    "accelerator",
+    "m",
+    "period",
+    "damping",
+)  # link keys that are parameters
 _DEFAULTS = State()
 
 
@@ -39,8 +50,9 @@ def _number(key: str, **options: Any) -> param.Number:
 class Explorer(Viewer):
     """The raa1 dashboard, for a notebook or a Panel app.
 
-    `problem` is your own iteration matrix M, or a `raa1.problems.Problem`. The keywords are the
-    parameters below and any other key of a link, such as `steps=200` or `theme="dark"`.
+    `problem` is your own iteration matrix M, a `raa1.problems.Problem` or a parametric family.
+    The keywords are the parameters below and any other key of a link, such as `steps=200` or
+    `theme="dark"`. `method` is a name, or an object from `raa1.methods`.
 
     >>> explorer = Explorer(m1=0.7, m2=-0.5)
     >>> explorer.m1 = 0.9
@@ -57,7 +69,14 @@ class Explorer(Viewer):
     m1 = _number("m1")
     m2 = _number("m2")
     eps = _number("eps", softbounds=(0.01, 10), step=0.01)
+    accelerator: Any = param.Selector(
+        default=_DEFAULTS["accelerator"],
+        objects=list(_DEFAULTS.methods),
+        label="Method",
+        doc="The method's name.",
+    )
     m = _number("m")
+    period = _number("period")
     damping = _number("damping", softbounds=(0.05, 2), step=0.05)
     page: Any = param.Selector(default="explorer", objects=list(NAMES), doc="The page that shows.")
     controls = param.Boolean(default=True, doc="Whether the explorer's own menu and side panel show.")
@@ -80,14 +99,8 @@ class Explorer(Viewer):
         self._screens: list[Screen] = []
         self._unused: dict[str, Any] = {}  # the parameters that this family lacks, as they were left
         self._state = _read(address, _DEFAULTS) if address else _DEFAULTS
-        if isinstance(problem, Problem):
-            problem = GivenProblem.of(problem)
-        if isinstance(problem, GivenProblem):
-            self._state = self._state.with_problem(problem)
-            self.param.family.objects = list(self._state.families)
-        elif problem is not None:
-            settings = {"family": "custom", "matrix": problem} | settings
-        self.change(**settings)
+        page = {"page": settings.pop("page")} if "page" in settings else {}
+        self._choose(_changed(with_arguments(self._state, problem, settings), page))
 
     def __panel__(self) -> Viewable:
         return InlineFrame(
@@ -110,12 +123,23 @@ class Explorer(Viewer):
     @property
     def settings(self) -> dict[str, Any]:
         """The value of every key that a link to this family can have, but for a matrix of your own."""
-        return {key: self._state[key] for key in self._state.parameters if key != "matrix"}
+        return {
+            key: self._state[key] for key, each in self._state.parameters.items() if each is not custom.MATRIX
+        }
+
+    @property
+    def method(self) -> Method:
+        """The method that shows. It may be set to a name, or to an object from `raa1.methods`."""
+        return self._state.method
+
+    @method.setter
+    def method(self, method: str | Method) -> None:
+        self.change(method=method)
 
     @property
     def problem(self) -> Problem:
-        """The problem that shows."""
-        return experiment.problem(self._state)
+        """The problem that shows. It is built afresh, so a change to it cannot reach the pictures."""
+        return self._state.family.make(**self._state.family_values)
 
     def change(self, **settings: Any) -> None:
         """Set the page or any keys of a link at once, or none if one is refused. None restores a default."""
@@ -143,6 +167,9 @@ class Explorer(Viewer):
 
     def _choose(self, state: State, source: Screen | None = None) -> None:
         """Make `state` that of the parameters and of every screen. The screen `source` has it already."""
+        if state.given != self._state.given or len(state.methods) != len(self.param.accelerator.objects):
+            self.param.family.objects = list(state.families)
+            self.param.accelerator.objects = list(state.methods)
         self._state = state
         for screen in list(self._screens):
             if screen is not source:
@@ -172,12 +199,14 @@ class Explorer(Viewer):
 def _parameter_values(state: State) -> dict[str, Any]:
     """Most families have no m1, m2 or eps."""
     return {"page": state.page or "explorer"} | {
-        key: state[key] for key in _SETTINGS if key in state.parameters
+        key: state[key]
+        for key in _SETTINGS
+        if key in SETTINGS or state.parameters.get(key) is _DEFAULTS.parameters[key]
     }
 
 
 def _changed(state: State, settings: Mapping[str, Any]) -> State:
-    changed = state.change({key: value for key, value in settings.items() if key != "page"})
+    changed = state.with_keywords({key: value for key, value in settings.items() if key != "page"})
     if "page" in settings:
         changed = replace(changed, page=route_of(settings["page"]))
     return PAGES[changed.page].arrive(changed) if "page" in settings else changed

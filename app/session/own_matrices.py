@@ -5,6 +5,7 @@ from __future__ import annotations
 import secrets
 from dataclasses import replace
 
+from raa1.problems.custom import MATRIX
 from raa1_app.state import State
 
 KEPT = 3  # a dense one may take 32 MB
@@ -17,7 +18,7 @@ class OwnMatrices:
         self._states: dict[str, State] = {}  # the newest last
 
     def remember(self, state: State) -> None:
-        if "matrix" not in state.parameters:
+        if not state.has(MATRIX):
             return
         token = self.token(state) or secrets.token_hex(4)
         self._states.pop(token, None)
@@ -26,7 +27,7 @@ class OwnMatrices:
             del self._states[next(iter(self._states))]
 
     def token(self, state: State) -> str | None:
-        if "matrix" not in state.parameters:
+        if not state.has(MATRIX):
             return None
         return next((key for key, kept in self._states.items() if kept["matrix"] == state["matrix"]), None)
 

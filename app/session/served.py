@@ -17,12 +17,12 @@ from panel.viewable import Viewable
 from raa1_app.session.explorer import Explorer
 from raa1_app.session.screen import loop_of
 from raa1_app.session.visit import Jobs
-from raa1_app.state import GivenProblem
+from raa1_app.state import NOTHING_GIVEN, Given
 
 
 class ServedExplorer(Explorer):
-    def __init__(self, document: Document, jobs: Jobs, given: GivenProblem | None = None) -> None:
-        super().__init__(given)
+    def __init__(self, document: Document, jobs: Jobs, given: Given = NOTHING_GIVEN) -> None:
+        super().__init__(given.problem, **({"method": given.method} if given.method else {}))
         self._document, self._jobs = document, jobs
 
     def __panel__(self) -> Viewable:

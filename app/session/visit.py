@@ -105,7 +105,7 @@ class Visit:
             self._start("page", self._search(changes))
             self._frame()
             return
-        state = self.state.change(changes)
+        state = self.state.change_by_control(changes)
         if changes and changes.keys() <= set(LOOK):
             self.state = state
             self._frame()
@@ -113,8 +113,8 @@ class Visit:
         if state["family"] != self.state["family"]:
             state = self._own.restore(state)
             self._is_new_problem = True
-        elif request.get("pressed"):  # a button, unlike a slider, leaves no way to move back
-            self._is_new_problem = state.family_values != self.state.family_values
+        elif request.get("pressed"):  # a button or a cell, unlike a slider, leaves no way to move back
+            self._is_new_problem = state.run_key != self.state.run_key
         self._show(state)
 
     def _on_stop(self, request: Request) -> None:
@@ -194,6 +194,7 @@ class Visit:
         except Exception as error:
             self._notices.append(_explain(error))
         del self._tasks["page"]  # this task, which `_show` must not cancel
+        self._is_new_problem = state != self.state
         self._show(state)
 
     async def _download(self, chart: Chart, kind: str) -> None:
@@ -261,6 +262,7 @@ class Visit:
             "link": link.write(state),
             "matrix": self._own.token(state),
             "new_problem": self._is_new_problem,
+            "family": state["family"],
             "page": state.page,
             "title": pages.PAGES[state.page].title,
             "place": f"{state.page}/{state['lesson']}/{state['step']}",  # a new one is read from its top

@@ -75,6 +75,14 @@ def _compact(fields: dict[str, Any]) -> dict[str, Any]:
     return fields | {"values": np.clip(fields["values"], -1e30, 1e30).round(4).astype(np.float32)}
 
 
+def _comparable(value: Any) -> Any:
+    """An array goes as bytes, which is quick, and makes NaN equal to itself."""
+    if isinstance(value, np.ndarray):
+        return value.shape, value.tobytes()
+    is_arrays = isinstance(value, tuple) and value and isinstance(value[0], np.ndarray)
+    return tuple(map(_comparable, value)) if is_arrays else value
+
+
 def _same(fields: dict[str, Any], known: dict[str, Any]) -> bool:
     if fields.keys() != known.keys():
         return False
@@ -82,8 +90,6 @@ def _same(fields: dict[str, Any], known: dict[str, Any]) -> bool:
         old = known[key]
         if value is old:
             continue
-        if isinstance(value, np.ndarray):  # as bytes, which is quick, and makes NaN equal to itself
-            value, old = (value.shape, value.tobytes()), (old.shape, old.tobytes())
-        if value != old:
+        if _comparable(value) != _comparable(old):
             return False
     return True

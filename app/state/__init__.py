@@ -1,6 +1,21 @@
 """What a visitor has chosen: the settings, the State that holds them, and its link."""
 
-from raa1_app.state.given import GIVEN, GivenProblem
-from raa1_app.state.state import LESSON_KEYS, LOOK, Detail, Source, State, square_around
+from raa1_app.state.given import GIVEN, NOTHING_GIVEN, Given, GivenMethod, GivenProblem
+from raa1_app.state.settings import LESSON_KEYS, LOOK, Role
+from raa1_app.state.state import PLAIN, Detail, Source, State, square_around
 
-__all__ = ["GIVEN", "LESSON_KEYS", "LOOK", "Detail", "GivenProblem", "Source", "State", "square_around"]
+__all__ = [
+    "GIVEN",
+    "LESSON_KEYS",
+    "LOOK",
+    "NOTHING_GIVEN",
+    "PLAIN",
+    "Detail",
+    "Given",
+    "GivenMethod",
+    "GivenProblem",
+    "Role",
+    "Source",
+    "State",
+    "square_around",
+]

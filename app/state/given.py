@@ -1,4 +1,8 @@
-"""A problem that Python code hands to the dashboard. No link and no visitor can make one."""
+"""A problem and a method that Python code hands to the dashboard. No link and no visitor can make one.
+
+Each is known by its `token`, so the copies that reach a worker process share that process's caches.
+Each can be pickled if its function can, and that function is not called until a page needs it.
+"""
 
 from __future__ import annotations
 
@@ -6,41 +10,86 @@ import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
+from raa1.methods import Method
+from raa1.parameters import Parameter
 from raa1.problems import Problem
 from raa1.problems.family import Family
 
-GIVEN = "given"  # the value of the key `family` that chooses it
+GIVEN = "given"  # the value of the keys `family` and `accelerator` that chooses them
+
+
+def _new_token() -> str:
+    return uuid.uuid4().hex
 
 
 @dataclass(frozen=True)
 class GivenProblem:
-    """It is known by its `token`, so copies that reach a worker process share that process's caches.
-
-    It can be pickled if `build` can, and `build` is not called until a page needs the problem.
-    """
-
-    build: Callable[[], Problem] = field(compare=False)
+    build: Callable[..., Problem] = field(compare=False)  # takes each of the parameters by its key
     label: str = "Your problem"
     code: str = "problem = ...  # put your own raa1.problems.Problem here"  # for exported scripts
     starts: int = 10  # the suggested size of a run, as in a Family
     steps: int = 300
     notes: tuple[str, ...] = ()  # the problem's own, which the side panel shows without building it
-    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+    parameters: tuple[Parameter, ...] = field(default=(), compare=False)
+    token: str = field(default_factory=_new_token)
 
     @classmethod
-    def of(cls, problem: Problem, label: str = "Your problem") -> GivenProblem:
-        """For a problem that stays in this process."""
-        return cls(lambda: problem, label, notes=problem.notes)
+    def of(cls, problem: Problem | Family) -> GivenProblem:
+        """For a problem, or a family of them, that stays in this process."""
+        if isinstance(problem, Family):
+            return cls(
+                problem.make,
+                problem.label,
+                starts=problem.starts,
+                steps=problem.steps,
+                parameters=problem.parameters,
+            )
+        return cls(lambda: problem, notes=problem.notes)
 
     @property
     def family(self) -> Family:
-        """A family without parameters, so that pages treat it as they treat any other."""
+        """So that pages treat it as they treat any other."""
         return _family(self)
 
 
-@lru_cache(maxsize=32)
+@dataclass(frozen=True)
+class GivenMethod:
+    load: Callable[[], Method] = field(compare=False)
+    code: str = "method = ...  # put your own raa1.methods.Mixing here"  # for exported scripts
+    token: str = field(default_factory=_new_token)
+
+    @classmethod
+    def of(cls, method: Method) -> GivenMethod:
+        """For a method that stays in this process."""
+        return cls(lambda: method)
+
+    @property
+    def method(self) -> Method:
+        """Its own settings are the defaults of its controls."""
+        return _method(self)
+
+
+class Given(NamedTuple):
+    """They stay on offer, whichever family and method are chosen now."""
+
+    problem: GivenProblem | None = None
+    method: GivenMethod | None = None
+
+
+NOTHING_GIVEN = Given()
+
+
+@lru_cache(maxsize=256)
 def _family(given: GivenProblem) -> Family:
-    build_once = lru_cache(maxsize=1)(given.build)
+    build = lru_cache(maxsize=1)(given.build)
     description = "A problem that was given from Python."
-    return Family(GIVEN, given.label, "Your own", description, (), build_once, given.starts, given.steps)
+    return Family(
+        GIVEN, given.label, "Your own", description, given.parameters, build, given.starts, given.steps
+    )
+
+
+@lru_cache(maxsize=256)
+def _method(given: GivenMethod) -> Method:
+    return given.load()

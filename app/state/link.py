@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import quote, unquote
 
-from raa1_app.state import GIVEN, GivenProblem, State
+from raa1.problems.custom import MATRIX
+from raa1_app.state import GIVEN, NOTHING_GIVEN, Given, State
 
 LONGEST = 8000
 # Stands in for the visitor's own matrix when a link cannot carry it. Its value is the file's name.
@@ -22,11 +23,11 @@ def write(state: State) -> str:
     return link
 
 
-def read(link: str, own: State | None = None, given: GivenProblem | None = None) -> tuple[State, list[str]]:
+def read(link: str, own: State | None = None, given: Given = NOTHING_GIVEN) -> tuple[State, list[str]]:
     """Return the state, and a notice for each part of the link that had to be left out.
 
     `own` is the last state in which the visitor gave a matrix, which the link may name.
-    `given` is a problem from Python. A link that says nothing about the matrix opens it.
+    `given` comes from Python. A link that names no other matrix or method, and no lesson, opens it.
     """
     if len(link) > LONGEST:
         notice = f"The link is longer than {LONGEST} characters, so it was not used."
@@ -38,8 +39,9 @@ def read(link: str, own: State | None = None, given: GivenProblem | None = None)
 def settings(state: State) -> dict[str, str]:
     """The keys of the state's link, and their values as text."""
     chosen = dict(state.without(["pin"]).chosen)
-    if state.given is not None:  # here a link without a family would open the given problem
-        chosen["family"] = state["family"]
+    for key, given in zip(("family", "accelerator"), state.given, strict=True):
+        if given is not None:  # here a link without this key would open what was given
+            chosen[key] = state[key]
     pairs = {key: parameter.text(chosen[key]) for key, parameter in state.parameters.items() if key in chosen}
     if name := left_behind(state):
         pairs.pop("matrix", None)
@@ -74,7 +76,7 @@ def left_behind(state: State) -> str | None:
     """The name of the visitor's matrix if the link cannot carry it."""
     if state.source is not None and state.source.file is not None:
         return state.source.file
-    if "matrix" in state.parameters and not state.parameters["matrix"].text(state["matrix"]):
+    if state.has(MATRIX) and not MATRIX.text(state["matrix"]):
         return "pasted matrix"
     return None
 
@@ -85,11 +87,15 @@ def _join(pairs: Mapping[str, str]) -> str:
 
 def _read_values(blank: State, values: dict[str, Any], own: State | None) -> tuple[State, list[str]]:
     name = values.pop(FILE_KEY, None)
-    if blank.given is not None and values.keys().isdisjoint(blank.family_values):
-        values.setdefault("family", GIVEN)
+    if "lesson" not in values:
+        if (problem := blank.given.problem) is not None:
+            built_in = blank.family_values.keys() - {parameter.key for parameter in problem.parameters}
+            values.setdefault("family", GIVEN if built_in.isdisjoint(values) else None)
+        if blank.given.method is not None:
+            values.setdefault("accelerator", GIVEN)
     state, faults = blank.change_leniently(values)
     notices = [f"Part of the link was left out: {fault}" for fault in faults]
-    if name is not None and "matrix" in state.parameters:
+    if name is not None and state.has(MATRIX):
         if own is not None and left_behind(own) == name:
             return replace(state.change({"matrix": own["matrix"]}), source=own.source), notices
         notices.append(

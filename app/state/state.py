@@ -7,37 +7,19 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property, lru_cache
+from types import MappingProxyType
 from typing import Any
 
+from raa1.analysis.runs import Runs
 from raa1.errors import InputError
+from raa1.methods import REGISTRY, Method, Plain
 from raa1.parameters import Parameter
-from raa1.problems import FAMILIES, custom
+from raa1.problems import FAMILIES, Problem, custom, small
 from raa1.problems.family import Family
-from raa1.problems.small import default_extra
-from raa1_app.state.given import GIVEN, GivenProblem
-from raa1_app.state.settings import FAMILY, SETTINGS, Box
+from raa1_app.state.given import GIVEN, NOTHING_GIVEN, Given, GivenMethod, GivenProblem
+from raa1_app.state.settings import ACCELERATOR, FAMILY, METHOD, SETTINGS, VERSUS, Box, Role, Setting
 
-# The browser alone acts on these, so a page's content does not depend on them.
-LOOK = ("theme", "present", "plot", "embed")
-LESSON_KEYS = ("lesson", "step", "answer", "tried", "explain", "guess", "refit", "asis")
-# Keys that the meaning of others depends on are applied first.
-_FIRST = ("family", "m", "keep2x2")
-# These outlast a change of family. Other settings are about one matrix.
-_LASTING = (
-    "m",
-    "keep2x2",
-    "seed",
-    "pin",
-    "curve",
-    "tab",
-    "method",
-    "samples",
-    "repeats",
-    *LOOK,
-    *LESSON_KEYS,
-)
-# With the family's own keys, these decide the runs.
-_RUN_KEYS = ("family", "m", "damping", "keep2x2", "steps", "starts", "seed", "start", "x", "y")
+PLAIN = Plain()
 
 
 class Detail(IntEnum):
@@ -64,7 +46,7 @@ class State:
     page: str = ""
     chosen: tuple[tuple[str, Any], ...] = ()  # only the values that differ from their defaults
     source: Source | None = None
-    given: GivenProblem | None = None  # on offer as one more family, whichever is chosen now
+    given: Given = NOTHING_GIVEN
     detail: Detail = Detail.COMPLETE
 
     def __getitem__(self, key: str) -> Any:
@@ -88,12 +70,47 @@ class State:
     @property
     def families(self) -> Mapping[str, Family]:
         """The families to choose from, by name."""
-        return FAMILIES if self.given is None else {GIVEN: self.given.family, **FAMILIES}
+        return FAMILIES if self.given.problem is None else {GIVEN: self.given.problem.family, **FAMILIES}
+
+    @cached_property
+    def method(self) -> Method:
+        """The method that is set against the plain iteration."""
+        return self.method_named(self["accelerator"])
+
+    @cached_property
+    def runs(self) -> Runs:
+        return Runs(**{key: self[key] for key in self.keys_of(Role.RUN)})
+
+    @property
+    def methods(self) -> dict[str, Method]:
+        """The methods to choose from, by name and with this state's settings.
+
+        The plain iteration is first.
+        """
+        names = [*REGISTRY, GIVEN] if self.given.method else REGISTRY
+        return {name: self.method_named(name) for name in names}
+
+    def method_named(self, name: str) -> Method:
+        method = self.given.method.method if name == GIVEN and self.given.method else REGISTRY[name]()
+        if method == PLAIN:  # the others are measured against it, so it is never damped
+            return method
+        return method.with_settings(**{key: self[key] for key in method.settings})
+
+    @cached_property
+    def settings(self) -> Mapping[str, Setting]:
+        """Every key that this state has: the family's, the declared ones, and the methods'."""
+        return _settings(self.family, tuple(REGISTRY.items()), self.given.method)[0]
 
     @cached_property
     def parameters(self) -> Mapping[str, Parameter]:
-        """Every key that this state has: the family's, then the settings."""
-        return _parameters(self.family)
+        return _settings(self.family, tuple(REGISTRY.items()), self.given.method)[1]
+
+    def keys_of(self, *roles: Role) -> tuple[str, ...]:
+        return _keys_of(self.family, tuple(REGISTRY.items()), self.given.method, roles)
+
+    def has(self, parameter: Parameter) -> bool:
+        """By identity, since a user's family may use the key of a built-in parameter for something else."""
+        return parameter in self.family.parameters
 
     @cached_property
     def family_values(self) -> Mapping[str, Any]:
@@ -107,10 +124,9 @@ class State:
     @property
     def marker_keys(self) -> tuple[str | None, str] | None:
         """The keys that a marker on the maps sets, across and up, if the family has a marker."""
-        keys = self.parameters
-        if "m1" in keys:
+        if self.has(small.M1):
             return "m1", "m2"
-        return ("re" if "re" in keys else None, "im") if "im" in keys else None
+        return ("re" if self.has(small.RE) else None, "im") if self.has(small.IM) else None
 
     @property
     def marker(self) -> tuple[float, float] | None:
@@ -120,9 +136,17 @@ class State:
         return self[across] if across else 0.0, self[up]
 
     @cached_property
-    def essence(self) -> State:
+    def run_key(self) -> State:
         """The state without what cannot affect a run: a key for caches."""
-        return self.only({*_RUN_KEYS, *self.family_values})
+        return self.only(self.keys_of(Role.PROBLEM, Role.METHOD, Role.RUN))
+
+    @property
+    def same_matrix(self) -> dict[str, Any]:
+        """Add these to a change of m, and M stays as it is.
+
+        Without them, m − 1 further eigenvalues follow.
+        """
+        return {"extra": self["extra"]} if self.has(small.EXTRA) else {}
 
     @property
     def pinned(self) -> State | None:
@@ -133,7 +157,7 @@ class State:
         return self if detail == self.detail else replace(self, detail=detail)
 
     def with_pin(self, pinned: State) -> State:
-        return self._store("pin", replace(pinned.essence, source=pinned.source))
+        return self._store("pin", replace(pinned.run_key, source=pinned.source))
 
     def without(self, keys: Collection[str]) -> State:
         kept = tuple(item for item in self.chosen if item[0] not in keys)
@@ -142,11 +166,47 @@ class State:
     def only(self, keys: Collection[str]) -> State:
         """Just these keys, and no page: a key for caches, which states that differ elsewhere share."""
         kept = tuple(item for item in self.chosen if item[0] in keys)
-        return State(chosen=kept, given=self.given if self["family"] == GIVEN else None)
+        uses_method = any(value == GIVEN for key, value in kept if key != FAMILY.key)
+        problem, method = self.given
+        given = Given(problem if self["family"] == GIVEN else None, method if uses_method else None)
+        return State(chosen=kept, given=given)
 
-    def with_problem(self, given: GivenProblem) -> State:
+    def with_problem(self, problem: Problem | Family | GivenProblem) -> State:
         """Offer this problem as a family, and choose it."""
-        return replace(self, given=given)._with_family(given.family)
+        given = problem if isinstance(problem, GivenProblem) else GivenProblem.of(problem)
+        return self._with_family(given.family, self.given._replace(problem=given))
+
+    def with_method(self, method: Method | GivenMethod) -> State:
+        """Choose this method with its settings. One that is not registered is offered beside the others."""
+        if isinstance(method, Method) and REGISTRY.get(method.name) is type(method):
+            settings = {} if method == PLAIN else method.settings
+            if method.name == PLAIN.name and method != PLAIN:
+                raise InputError("The dashboard's plain iteration is undamped: give Plain().")
+            return self.change({"accelerator": method.name, **settings})
+        given = method if isinstance(method, GivenMethod) else GivenMethod.of(method)
+        offered = replace(self.change({"accelerator": None}), given=self.given._replace(method=given))
+        return offered.change({"accelerator": GIVEN, **given.method.settings})
+
+    def with_keywords(self, keywords: Mapping[str, Any]) -> State:
+        """As `change`, for Python: there `method=` chooses what is drawn, and may be an object."""
+        changes, method = dict(keywords), keywords.get(METHOD.key)
+        if isinstance(method, Method | GivenMethod):
+            if ACCELERATOR.key in changes:
+                raise InputError("Give method= or accelerator=, but not both.")
+            own = method.method if isinstance(method, GivenMethod) else method
+            for key in own.settings.keys() & changes.keys():
+                if changes[key] not in (
+                    None,
+                    self.parameters[key].default if key in self.parameters else None,
+                ):
+                    raise InputError(f"{own!r} holds its own settings, so {key}= cannot stand beside it.")
+                del changes[key]
+            del changes[METHOD.key]
+            first = {key: changes.pop(key) for key in (FAMILY.key, "keep2x2") if key in changes}
+            return self.change(first).with_method(method).change(changes)
+        if METHOD.key in changes:
+            changes.setdefault(ACCELERATOR.key, method)
+        return self.change(changes)
 
     def change(self, changes: Mapping[str, object]) -> State:
         """Apply all the changes, or raise InputError. A value of None restores the default."""
@@ -158,53 +218,76 @@ class State:
     def change_leniently(self, changes: Mapping[str, object]) -> tuple[State, list[str]]:
         """Apply the good changes, and say what is wrong with each of the others."""
         state, faults = self, []
-        for key in sorted(changes, key=lambda key: _FIRST.index(key) if key in _FIRST else len(_FIRST)):
+        first = [key for key, setting in SETTINGS.items() if setting.first and key in changes]
+        for key in dict.fromkeys([*first, *changes]):
             try:
                 state = state._set(key, changes[key])
             except InputError as fault:
                 faults.append(str(fault))
-        if "eps" in changes and "start" not in changes:
+        if "eps" in changes and "start" not in changes and state.has(small.EPS):
             state = state._store("start", "usual")
         if "view" not in changes and state.family is self.family and state.marker != self.marker:
             state = state._store("view", _steady_view(self, state))
         return state, faults
 
+    def change_by_control(self, changes: Mapping[str, object]) -> State:
+        """As `change`, but the further eigenvalues that come with a larger m leave ρ(M) alone.
+
+        They are then part of the link. A link or a program that names m alone keeps the released ones.
+        """
+        state = self.change(changes)
+        if not state.has(small.EXTRA) or "extra" in changes:
+            return state
+        kept = self["extra"] if self.has(small.EXTRA) else ()
+        added = len(state["extra"]) - len(kept)
+        return state._store("extra", state.with_inner_eigenvalues(kept, added)) if added > 0 else state
+
+    def with_inner_eigenvalues(self, kept: tuple[float, ...], count: int) -> tuple[float, ...]:
+        """The further eigenvalues `kept`, and so many more that leave ρ(M) alone."""
+        assert self.marker is not None
+        pair = self.marker if self.has(small.M1) else (complex(*self.marker),)
+        return kept + small.inner_eigenvalues([*pair, *kept], count)
+
     def _default(self, key: str) -> Any:
-        if key == "family":
-            return FAMILY.default
-        if key in ("steps", "starts") and self.family is custom.FAMILY:
-            starts, steps = custom.run_size(self["matrix"], self["splitting"])
-            return steps if key == "steps" else starts - 1
-        if key == "steps":
-            return self.family.steps
-        if key == "starts":
-            return self.family.starts - 1
-        if key == "extra":
-            return default_extra(0 if self["keep2x2"] else self["m"] - 1)
-        return (SETTINGS.get(key) or self.parameters[key]).default
+        if key in (FAMILY.key, ACCELERATOR.key):
+            return SETTINGS[key].parameter.default
+        if key == METHOD.key:
+            return self["accelerator"]
+        if self["accelerator"] == GIVEN and self.given.method and key in self.given.method.method.settings:
+            return self.given.method.method.settings[key]
+        if key in ("steps", "starts"):
+            return getattr(Runs.suggested(self.family, self.family_values), key)
+        if key == "extra" and self.has(small.EXTRA):
+            return small.default_extra(0 if self["keep2x2"] else self["m"] - 1)
+        return self.parameters[key].default
 
     def _set(self, key: str, value: object) -> State:
         parameter = self.parameters.get(key)
         if parameter is None:
             raise InputError(f"“{key[:40]}” is not a setting of the family {self.family.name}.")
-        if key == "family" and value == GIVEN and self.given is not None:
-            return self if self["family"] == GIVEN else self._with_family(self.given.family)
+        if key == "family" and value == GIVEN and self.given.problem is not None:
+            return self if self["family"] == GIVEN else self._with_family(self.families[GIVEN], self.given)
         value = self._default(key) if value is None else parameter.check(value)
         if key == "pin" and value:
             return self.with_pin(self)
         if value == self[key]:
             return self
         if key == "family":
-            return self._with_family(FAMILIES[value])
-        if key == "extra" and len(value) != len(self["extra"]):
-            raise InputError(
-                f"{parameter.name} must hold {len(self['extra'])} numbers here, not {len(value)}."
-            )
-        state = self._store(key, value)
-        if key in ("m", "keep2x2") and "extra" in self.parameters:
-            wanted = state._default("extra")
-            state = state._store("extra", (self["extra"] + wanted[len(self["extra"]) :])[: len(wanted)])
-        return replace(state, source=None) if key == "matrix" else state
+            return self._with_family(FAMILIES[value], self.given)
+        if parameter is small.EXTRA and value and self["keep2x2"]:
+            raise InputError(f"{parameter.name} must be empty while the matrix is kept 2×2.")
+        state = self._store(key, value).without(self.settings[key].resets)
+        if key == ACCELERATOR.key:
+            state = state._without_defaults()
+        if key in ("m", "keep2x2") and self.has(small.EXTRA):
+            state = state._store("extra", self._following_extra(state))
+        return replace(state, source=None) if parameter is custom.MATRIX else state
+
+    def _following_extra(self, after: State) -> tuple[float, ...]:
+        """There are m − 1 further eigenvalues, unless the visitor has chosen another number of them."""
+        extra, wanted = self["extra"], after._default("extra")
+        is_following = len(extra) == len(self._default("extra")) or after["keep2x2"]
+        return (extra + wanted[len(extra) :])[: len(wanted)] if is_following else extra
 
     def _store(self, key: str, value: object) -> State:
         chosen = dict(self.chosen) | {key: value}
@@ -212,21 +295,60 @@ class State:
             del chosen[key]
         return replace(self, chosen=tuple(sorted(chosen.items(), key=lambda item: item[0])))
 
-    def _with_family(self, family: Family) -> State:
-        kept = {p.key for p in family.parameters if p in self.family.parameters}.union(_LASTING)
-        chosen = tuple(item for item in self.chosen if item[0] in kept)
-        return State(self.page, chosen, given=self.given)._store("family", family.name)
+    def _without_defaults(self) -> State:
+        return self.without([key for key, value in self.chosen if value == self._default(key)])
+
+    def _with_family(self, family: Family, given: Given) -> State:
+        """Keep the parameters that the two families share, and the settings that suit any matrix."""
+        dropped = {key for key, setting in self.settings.items() if setting.per_family}
+        dropped -= {parameter.key for parameter in family.parameters if self.has(parameter)}
+        return State(self.page, self.without(dropped).chosen, given=given)._store("family", family.name)
 
 
 @lru_cache(maxsize=64)
-def _parameters(family: Family) -> Mapping[str, Parameter]:
-    return {"family": FAMILY} | {p.key: p for p in family.parameters} | SETTINGS
+def _settings(
+    family: Family, registry: tuple[tuple[str, type[Method]], ...], given: GivenMethod | None
+) -> tuple[Mapping[str, Setting], Mapping[str, Parameter]]:
+    """The settings by key, and their parameters."""
+    methods: dict[str, Method | type[Method]] = dict(registry)
+    if given is not None:
+        methods[GIVEN] = given.method
+    settings = dict(SETTINGS)
+    titles = {name: method.title for name, method in methods.items()}
+    for choice in (ACCELERATOR, METHOD, VERSUS):
+        settings[choice.key] = settings[choice.key]._replace(
+            parameter=replace(choice, options={**choice.options, **titles})
+        )
+    for method in methods.values():
+        for parameter in method.parameters:
+            settings.setdefault(parameter.key, Setting(parameter, Role.METHOD))
+
+    own = {p.key: Setting(p, Role.PROBLEM, per_family=True) for p in family.parameters}
+    if taken := own.keys() & settings.keys():
+        raise InputError(
+            f"The dashboard has a setting “{min(taken)}” already. Rename the problem's parameter."
+        )
+    settings = {FAMILY.key: settings[FAMILY.key]} | own | settings
+    parameters = {key: setting.parameter for key, setting in settings.items()}
+    return MappingProxyType(settings), MappingProxyType(parameters)
+
+
+@lru_cache(maxsize=256)
+def _keys_of(
+    family: Family,
+    registry: tuple[tuple[str, type[Method]], ...],
+    given: GivenMethod | None,
+    roles: tuple[Role, ...],
+) -> tuple[str, ...]:
+    return tuple(
+        key for key, setting in _settings(family, registry, given)[0].items() if setting.role in roles
+    )
 
 
 def square_around(*values: float) -> Box:
     """The smallest of [−1, 1]², [−2, 2]², … that holds these values."""
-    reach = float(max(1, *(math.ceil(abs(value)) for value in values)))
-    return -reach, reach, -reach, reach
+    half = float(max(1, *(math.ceil(abs(value)) for value in values)))
+    return -half, half, -half, half
 
 
 def _steady_view(before: State, after: State) -> Box | tuple[()]:

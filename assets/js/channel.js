@@ -21,7 +21,7 @@ export class Channel {
   /** Of the changes that a drag makes while the server is busy, only the newest is kept. */
   request(request) {
     const last = this.#queue.at(-1)
-    if (request.changes && last?.changes && sameKeys(request.changes, last.changes)) this.#queue.pop()
+    if (request.changes && last?.changes && !last.pressed && sameKeys(request.changes, last.changes)) this.#queue.pop()
     this.#queue.push(request)
     this.#flush()
   }

@@ -82,7 +82,7 @@ class ChartView {
   }
 
   #resetZoom() {
-    if (this.chart.zoom) return visit.change({[this.chart.zoom]: null})
+    if (this.chart.zoom) return visit.change(Object.fromEntries(this.chart.zoom.split(",").map((key) => [key, null])))
     this.#ownBox = null
     this.overlay.update(this.chart, this.layers, (this.#box = this.sentBox))
     this.#draw()
@@ -99,14 +99,20 @@ class ChartView {
   /** During a drag the axes may grow but not shrink, and a zoom stays ahead of its recomputed map. */
   #nextBox({x, y, zoom}, isCurrent) {
     const box = [x.low, x.high, y.low, y.high]
-    const axes = String([x.label, x.scale, y.label, y.scale])
+    const axes = String([x.label, x.scale, y.label, y.scale, visit.frame.family])
     const before = axes === this.axes && this.#box
     const isSameMap = String(box) === String(this.sentBox)
     Object.assign(this, {axes, sentBox: box})
-    if (!before) this.#ownBox = null
+    if (!before || (this.#ownBox && !isSameMap && !visit.moving && !this.#showsSomething())) this.#ownBox = null
     if (!before || this.#ownBox) return this.#ownBox ?? box
     if (zoom) return isCurrent || (visit.moving && !isSameMap) ? box : before
     return visit.moving ? box.map((edge, i) => (i % 2 ? Math.max : Math.min)(edge, before[i])) : box
+  }
+
+  #showsSomething() {
+    const [left, right, bottom, top] = this.#ownBox
+    const isInside = (x, y) => left <= x && x <= right && bottom <= y && y <= top
+    return this.layers.some(({x, y, values}) => values || y.some((value, i) => isInside(x[i % x.length], value)))
   }
 
   #draw() {

@@ -57,7 +57,7 @@ function progress() {
   return element
 }
 
-/** A notice stays until it is closed, a later request brings another, or it has been read and left behind. */
+/** A notice stays until it is closed, or a later request is answered. During a drag it stays long enough to be read. */
 function notices() {
   const READING_TIME = 4000
   const list = h("div.notices", {role: "alert"})
@@ -70,7 +70,7 @@ function notices() {
   })
   visit.on("frame", (frame) => {
     for (const notice of [...list.children]) {
-      const isOld = frame.number > notice.number && performance.now() - notice.time > READING_TIME
+      const isOld = frame.number > notice.number && (!visit.moving || performance.now() - notice.time > READING_TIME)
       if (isOld || frame.upload?.loaded) notice.remove()
     }
   })

@@ -185,9 +185,12 @@ function columns(node, {x: xAxis, y: yAxis}) {
     // The values belong to points that include the box's edges, so pixels overhang it by a half.
     const [left, right, bottom, top] = node.box
     const [rows, across] = node.values.shape
-    const [dx, dy] = [(right - left) / (across - 1), (top - bottom) / (rows - 1)]
-    const image = shapedArray(node.values.slice(), [rows, across])
-    return {image: [image], x: [left - dx / 2], y: [bottom - dy / 2], dw: [dx * across], dh: [dy * rows]}
+    const overhung = (low, high, count, {scale}) => {
+      const half = scale === "log" ? (high / low) ** (0.5 / (count - 1)) : (high - low) / (count - 1) / 2
+      return scale === "log" ? [low / half, high * half - low / half] : [low - half, high - low + 2 * half]
+    }
+    const [[x, dw], [y, dh]] = [overhung(left, right, across, xAxis), overhung(bottom, top, rows, yAxis)]
+    return {image: [shapedArray(node.values.slice(), [rows, across])], x: [x], y: [y], dw: [dw], dh: [dh]}
   }
   if (node.type === "Labels") {
     // A label that the frame would cut off goes to the left of its point.

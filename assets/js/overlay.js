@@ -2,7 +2,7 @@
 // The marker is an element here, so a drag moves it at once and without repainting the map.
 
 import {h, setAttribute, setFormula} from "./dom.js"
-import {readOff} from "./readoff.js"
+import {nearestIndex, readOff} from "./readoff.js"
 import {visit} from "./visit.js"
 
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1]}
@@ -58,15 +58,21 @@ export class Overlay {
 
   /** Scale the view by `factor` about a point: by default the marker if it shows, else the centre. */
   zoom(factor, about = this.handle.hidden ? this.#fromFraction(0.5, 0.5) : this.#marker) {
-    if (!this.chart.zoom) return this.#zoomHere(this.#toFraction(...about).map((u) => [u - u * factor, u + (1 - u) * factor]))
-    const box = this.box.map((edge, i) => about[i >> 1] + (edge - about[i >> 1]) * factor)
+    const fractions = this.#toFraction(...about).map((u) => [u - u * factor, u + (1 - u) * factor])
+    if (!this.chart.zoom) return this.#zoomHere(fractions)
+    const box = this.#boxAt(fractions)
     const span = Math.min(box[1] - box[0], box[3] - box[2])
-    if (span > 1e-7 && span < 1e4) this.#setView(box)
+    if (this.chart.picks?.snaps || (span > 1e-7 && span < 1e4)) this.#setView(box)
+  }
+
+  #boxAt([across, up]) {
+    const [[left, bottom], [right, top]] = [0, 1].map((end) => this.#fromFraction(across[end], up[end]))
+    return [left, right, bottom, top]
   }
 
   /** Show these fractions of each axis of a line plot. */
-  #zoomHere([across, up]) {
-    const [[left, bottom], [right, top]] = [0, 1].map((end) => this.#fromFraction(across[end], up[end]))
+  #zoomHere(fractions) {
+    const [left, right, bottom, top] = this.#boxAt(fractions)
     const isSound = (low, high) => Number.isFinite(high - low) && high - low > 1e-9 * Math.abs(high)
     if (!isSound(left, right) || !isSound(bottom, top)) return
     this.onZoom((this.box = [left, right, bottom, top]))
@@ -75,13 +81,17 @@ export class Overlay {
 
   #setView(box) {
     // Round the edges, for a readable link and readable grid points, and keep the proportions.
-    const digits = clamp(2 - Math.floor(Math.log10(box[1] - box[0])), 0, 14)
-    const round = (value) => Number(value.toFixed(digits))
-    const edges = (low, high) => [round(low), round(round(low) + round(high - low))]
-    this.box = [...edges(box[0], box[1]), ...edges(box[2], box[3])]
+    const edges = (low, high, {scale}) => {
+      const digits = clamp(2 - Math.floor(Math.log10(high - low)), 0, 14)
+      const round = (value) => Number(value.toFixed(digits))
+      if (scale === "log") return [low, high].map((edge) => Number(edge.toPrecision(4)))
+      return [round(low), round(round(low) + round(high - low))]
+    }
+    this.box = [...edges(box[0], box[1], this.chart.x), ...edges(box[2], box[3], this.chart.y)]
     this.onZoom(this.box)
     this.#placeMarker()
-    visit.change({[this.chart.zoom]: this.box})
+    const [key, upKey] = this.chart.zoom.split(",")
+    visit.change(upKey ? {[key]: this.box.slice(0, 2), [upKey]: this.box.slice(2)} : {[key]: this.box})
   }
 
   #toFraction(x, y) {
@@ -109,7 +119,11 @@ export class Overlay {
     put(this.handle, u, v)
   }
 
-  #pick(fractions) {
+  get #cells() {
+    return this.chart.picks.snaps ? this.layers.find((layer) => layer.places).places : null
+  }
+
+  #pick(fractions, isPress = false) {
     const {x, y, bounds, also} = this.chart.picks
     const changes = Object.fromEntries(also)
     const point = this.#fromFraction(...fractions)
@@ -119,11 +133,14 @@ export class Overlay {
       const {scale} = [this.chart.x, this.chart.y][i]
       const span = this.box[2 * i + 1] - this.box[2 * i]
       const digits = scale === "whole" ? 0 : clamp(Math.ceil(Math.log10(150 / span)), 0, 14)
-      const value = Number(scale === "log" ? point[i].toPrecision(3) : point[i].toFixed(digits))
+      const cells = this.#cells?.[i]
+      const rounded = Number(scale === "log" ? point[i].toPrecision(3) : point[i].toFixed(digits))
+      const value = cells ? cells[nearestIndex(cells, point[i], scale)] : rounded
       this.#marker[i] = changes[key] = clamp(value, bounds[2 * i], bounds[2 * i + 1])
     })
     this.#placeMarker()
-    visit.change(changes)
+    if (isPress && this.#cells) visit.press(changes)
+    else visit.change(changes)
   }
 
   #press(event) {
@@ -134,25 +151,24 @@ export class Overlay {
     this.el.setPointerCapture(event.pointerId)
     this.#drag = {pans, from: this.#fractionAt(event), box: this.box}
     visit.hold(this)
-    this.#move(event)
+    this.#move(event, true)
   }
 
-  #move(event) {
+  #move(event, isPress = false) {
     const at = this.#fractionAt(event)
     this.#showReadOff(this.#drag ? null : at)
     if (!this.#drag) return
     const {pans, from, box} = this.#drag
-    const shift = (i) => (from[i] - at[i]) * (box[2 * i + 1] - box[2 * i])
-    if (!pans) this.#pick(at.map((fraction) => clamp(fraction, 0, 1)))
-    else if (!this.chart.zoom) {
-      this.box = box
-      this.#zoomHere([0, 1].map((i) => [from[i] - at[i], 1 + from[i] - at[i]]))
-    } else if (shift(0) || shift(1)) this.#setView(box.map((edge, i) => edge + shift(i >> 1)))
+    if (!pans) return this.#pick(at.map((fraction) => clamp(fraction, 0, 1)), isPress)
+    this.box = box
+    const shifted = [0, 1].map((i) => [from[i] - at[i], 1 + from[i] - at[i]])
+    if (!this.chart.zoom) this.#zoomHere(shifted)
+    else if (String(from) !== String(at)) this.#setView(this.#boxAt(shifted))
   }
 
   #tap(event) {
     if (event.pointerType !== "touch" || event.target === this.handle) return
-    if (this.chart.picks) this.#pick(this.#fractionAt(event).map((fraction) => clamp(fraction, 0, 1)))
+    if (this.chart.picks) this.#pick(this.#fractionAt(event).map((fraction) => clamp(fraction, 0, 1)), true)
     else this.#showReadOff(this.#fractionAt(event))
   }
 
@@ -162,7 +178,8 @@ export class Overlay {
     if (event.ctrlKey || event.metaKey || event.altKey) return
     if (arrow && this.chart.picks) {
       const from = this.#marker ? this.#toFraction(...this.#marker) : [0.5, 0.5]
-      this.#pick(from.map((fraction, i) => fraction + arrow[i] * (event.shiftKey ? 0.1 : 0.01)))
+      const stride = (i) => (this.#cells ? (event.shiftKey ? 5 : 1) / this.#cells[i].length : event.shiftKey ? 0.1 : 0.01)
+      this.#pick(from.map((fraction, i) => fraction + arrow[i] * stride(i)))
     } else if (arrow && this.chart.zoom) {
       this.#setView(this.box.map((edge, i) => edge + 0.1 * arrow[i >> 1] * (this.box[i | 1] - this.box[i & 2])))
     } else if (factor) this.zoom(factor)

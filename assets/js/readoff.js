@@ -24,18 +24,30 @@ export function readOff(chart, layers, point, pixel, toPixel) {
   return image ? fromImage(chart, image, point) : fromSeries(chart, layers, pixel, toPixel)
 }
 
-function fromImage(chart, {name, values, box, categories}, point) {
+/** The index of the value that is nearest, on an axis of this scale. */
+export function nearestIndex(values, value, scale) {
+  const gap = (each) => Math.abs(scale === "log" ? Math.log(each / value) : each - value)
+  return values.reduce((best, each, i) => (gap(each) < gap(values[best]) ? i : best), 0)
+}
+
+function fromImage(chart, {name, values, box, categories, places, remarks, remark_of}, point) {
   const [rows, across] = values.shape
   const nearest = (value, low, high, count) => {
     const index = Math.round(((value - low) / (high - low)) * (count - 1))
     return [index, Number((low + (index * (high - low)) / (count - 1)).toFixed(14))]
   }
-  const [[i, x], [j, y]] = [nearest(point[0], box[0], box[1], across), nearest(point[1], box[2], box[3], rows)]
+  const placed = (axis, k) => [nearestIndex(places[k], point[k], axis.scale)].flatMap((index) => [index, places[k][index]])
+  const [[i, x], [j, y]] = places
+    ? [chart.x, chart.y].map(placed)
+    : [nearest(point[0], box[0], box[1], across), nearest(point[1], box[2], box[3], rows)]
   if (i < 0 || i >= across || j < 0 || j >= rows) return null
   const value = values[j * across + i]
   // An image travels in single precision, which holds four decimals only below 1,000.
-  const number = Math.abs(value) < 1e3 ? minus(value.toFixed(4)) : value.toExponential(3)
-  const text = Number.isNaN(value) ? `${name}: undefined here` : (categories[value] ?? `${name} = ${number}`)
+  const isCount = name === "steps" && value < 1e6
+  const number = isCount ? value.toLocaleString("en") : Math.abs(value) < 1e3 ? minus(value.toFixed(4)) : value.toExponential(3)
+  const remark = remark_of && remarks[remark_of[j * across + i]]
+  const known = categories[value] ?? `${name} = ${number}${remark ? ` (${remark})` : ""}`
+  const text = Number.isNaN(value) || remark_of?.[j * across + i] === 0 ? remark || `${name}: undefined here` : known
   const digits = Math.max(6, Math.ceil(Math.log10(Math.max(...box.map(Math.abs)) / (box[1] - box[0]))) + 5)
   const place = (value) => minus(String(Number(value.toPrecision(digits))))
   return {x, y, lines: [text, `${coordinate(chart.x, x, place)}, ${coordinate(chart.y, y, place)}`]}

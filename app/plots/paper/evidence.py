@@ -8,7 +8,7 @@ import numpy as np
 
 from raa1 import worst_case
 from raa1.analysis import diagnostics
-from raa1.analysis.report import decimals
+from raa1.analysis.factor import decimals
 from raa1.problems.problem import random_rows
 from raa1.theory import conjecture
 from raa1_app.experiments import experiment
@@ -109,7 +109,7 @@ def _periodicity_chart(state: State) -> Chart:
     m, steps = state["m"], state["steps"]
     run = experiment.problem(state).run(experiment.starts(state), m=m, steps=steps, keep_directions=True)
     assert run.directions is not None
-    gaps = diagnostics.periodicity(run.directions, m=m)
+    gaps = diagnostics.periodicity(run.directions, cycle=m + 1)
     return Chart(
         f"periodicity-{m}",
         f"rAA({m}), period {2 * (m + 1)}",

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from raa1.analysis.report import basis, decimals
+from raa1.analysis.factor import decimals
+from raa1.analysis.report import basis
 from raa1_app.experiments import experiment
-from raa1_app.experiments.worst_cases import worst_of
 from raa1_app.plots.history import history
 from raa1_app.plots.paper.figure import setting
 from raa1_app.rendering.chart import Axis, Chart, Dots, level
@@ -30,12 +30,11 @@ _MATRIX_STYLES = (
 def root_factors(family: str, title: str) -> Chart:
     """The explorer's own plot of ϱₖ, so that a figure's link opens the same curves."""
     state = setting(family=family)
-    radius, worst = experiment.problem(state).spectral_radius, experiment.worst(state)
+    radius, worst = experiment.problem(state).spectral_radius, experiment.formula(state)
     assert worst is not None
     chart, kind = history(state, name=f"runs-{family}"), basis(experiment.is_exact(state))
-    note = (
-        f"{state['starts'] + 1} starts. Dashed: ρ(M) = {decimals(radius)}, worst case {worst_of(state).text}."
-    )
+    note = f"{state['starts'] + 1} starts. "
+    note += f"Dashed: ρ(M) = {decimals(radius)}, worst case {experiment.worst(state).text}."
     if not experiment.is_exact(state):
         papers = level(f"worst rAA(1) ({kind})", worst.factor, chart.x, Style(INK, "dashed", 1.0))
         chart = replace(chart, children=(*chart.children, papers))

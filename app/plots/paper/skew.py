@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from raa1 import simulate, theory
-from raa1.analysis.report import decimals
+from raa1.analysis.factor import decimals
 from raa1_app.plots.paper import runs
 from raa1_app.plots.paper.figure import Figure, setting
 from raa1_app.rendering.chart import Axis, Chart, Dots, Labels, Line, level

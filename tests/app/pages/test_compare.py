@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose
 
 import raa1
 from raa1.problems import FAMILIES
-from raa1_app.experiments import progressive
 from raa1_app.pages import compare
 from raa1_app.rendering.chart import Image, grid
 from tests.app.pages.reading import EDGES, Shown
@@ -18,10 +17,10 @@ TABS = ["methods", "winners", "starts"]
 
 @pytest.fixture(autouse=True)
 def small_maps(monkeypatch):
-    monkeypatch.setattr(progressive, "SHARPEST", 8)
+    monkeypatch.setattr(compare.start_map, "SHARPEST", 8)
+    monkeypatch.setattr(compare.winners, "MEASURED_SIDE", 8)
     monkeypatch.setattr(compare.winners, "SIDE", 40)
     yield
-    progressive._kept.cache_clear()
     compare.winners._by_formula.cache_clear()
 
 
@@ -134,7 +133,7 @@ def test_the_map_of_starts_is_the_papers_formula():
 
 
 def test_a_map_sharpens_and_a_click_does_not_blur_it(monkeypatch):
-    monkeypatch.setattr(progressive, "SHARPEST", 96)
+    monkeypatch.setattr(compare.start_map, "SHARPEST", 200)
 
     def sides(page):
         return [len(node.values) for draft in page.drafts for node in draft.walk() if isinstance(node, Image)]

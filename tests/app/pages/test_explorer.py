@@ -1,16 +1,15 @@
 import numpy as np
 import pytest
 
-from raa1.analysis.report import decimals
+from raa1.analysis.factor import decimals
 from raa1.problems import FAMILIES
 from raa1_app.experiments import experiment
-from raa1_app.experiments.worst_cases import worst_of
 from raa1_app.pages import explorer
 from raa1_app.plots.summary import measured, predicted, readouts, sentence
 from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.nodes import Button
 from raa1_app.rendering.prose import steps_needed
-from raa1_app.state import State, link
+from raa1_app.state import PLAIN, State, link
 from tests.core.simulation.exact_methods import exact_run
 from tests.scripts import check_script
 
@@ -55,7 +54,7 @@ def test_for_a_normal_matrix_the_prediction_is_the_measurement_and_the_map_is_th
     state = State().change({"family": rng.choice(["symmetric", "skew", "rotation"]), "m": rng.integers(1, 6)})
     changes = {key: rng.integers(-99, 99) / 100 + 0.005 for key in state.marker_keys if key}
     state = state.change(changes | {"eps": 10 ** rng.uniform(-2, 2), "damping": rng.choice([1, 0.77])})
-    worst, shown = worst_of(state).high, charts(state)
+    worst, shown = experiment.worst(state).high, charts(state)
     assert measured(state) == pytest.approx(predicted(state), abs=1e-8)
     column, row = (round(200 * (value + 1)) for value in state.marker)
     assert layer(shown["worst-map"], "ϱ").values[row, column] == pytest.approx(worst, abs=1e-6)
@@ -93,7 +92,7 @@ def test_a_regime_is_one_click_away_from_any_family(regime, words):
 def test_far_from_normal_the_sentence_compares_two_measurements():
     chain = np.eye(60) / 2 + 0.49 * np.eye(60, k=1)  # ρ = 0.5, but a short run decays like 0.99ᵏ
     state = State().change({"family": "custom", "matrix": chain, "steps": 40})
-    plain = experiment.run(state, "fixed-point").factor[0]
+    plain = experiment.run(state, PLAIN).factor[0]
     assert plain > 0.9 and f"{plain:.4f}" in sentence(state) and "0.5000" not in sentence(state)
 
 

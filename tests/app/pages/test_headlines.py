@@ -11,7 +11,7 @@ from raa1.problems import FAMILIES
 from raa1_app.experiments import experiment
 from raa1_app.pages import compare, explorer, matrix, why
 from raa1_app.rendering.chart import Band
-from raa1_app.state import State
+from raa1_app.state import PLAIN, State
 from tests.app.pages.reading import Shown
 
 SLACK = 0.01  # relative: a factor read from 300 steps has not quite reached its limit
@@ -28,7 +28,7 @@ def counted(run):
 
 def check_the_explorer(state):
     shown = Shown(explorer.PAGE, state)
-    run, plain = experiment.run(state, "restarted"), experiment.run(state, "fixed-point")
+    run, plain = experiment.run(state), experiment.run(state, PLAIN)
     worst = numbers(shown.readouts["Worst case"])
     slowest = np.nanmax(run.factor)
     assert slowest <= worst[-1] * (1 + SLACK) + 1e-4

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+from raa1.errors import InputError
 from raa1_app.pages import PAGES
 from raa1_app.rendering.nodes import Node
 from raa1_app.session import wire
@@ -26,7 +27,7 @@ def texts(value):
 
 def next_state(state, rng):
     for _ in range(2):
-        telling = ["family", "m", "start", "tab", *state.family_values]
+        telling = ["family", "accelerator", "m", "start", "tab", *state.family_values]
         state = state.change_leniently(random_change(state, rng, telling))[0]
     state = state.change_leniently(random_change(state, rng))[0]
     limits = {key: min(state[key], most) for key, most in MOST.items() if key in state.parameters}
@@ -41,8 +42,7 @@ def walk(route, seed):
         try:
             # The first tree will do: later ones only sharpen it.
             content = next(item for item in page.content(state) if isinstance(item, Node))
-        except ValueError as refusal:
-            assert str(refusal).endswith("."), link.write(state)  # ours, and not a library's
+        except InputError:
             continue
         flat = wire.flatten(content, "content") | wire.flatten(page.controls(state), "controls")
         words = " ".join(texts(wire.decode(wire.encode(flat))))

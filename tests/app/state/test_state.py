@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from raa1.problems import FAMILIES, PAPER_NAMES, build
-from raa1_app.state import GivenProblem, State, link
+from raa1_app.state import Given, GivenProblem, State, link
 from raa1_app.state.settings import SETTINGS
 from tests.wandering import random_change
 
@@ -89,7 +89,7 @@ def test_damping_is_any_number_but_zero():
 
 
 def test_a_problem_from_python_is_one_more_family():
-    given = GivenProblem(partial(build, "two-grid"))
+    given = Given(GivenProblem(partial(build, "two-grid")))
     state = link.read("why?m=2", given=given)[0]
     assert state.family.make().n == build("two-grid").n
     assert pickle.loads(pickle.dumps(state)).family is state.family

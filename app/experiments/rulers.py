@@ -1,0 +1,77 @@
+"""The values along the axes of a surface: round ones, so that a click gives a tidy link."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from raa1.errors import InputError
+from raa1.parameters import Integer, Number
+from raa1.problems import custom
+from raa1.surfaces.refinement import Ruler
+from raa1_app.rendering.fitting import round_step
+from raa1_app.state import State
+
+
+def usual_range(state: State, parameter: Number | Integer) -> tuple[float, float]:
+    """Where the interesting values lie."""
+    if parameter is custom.OMEGA:
+        safe = custom.safe_weight(state["matrix"])
+        return (safe / 100, 10 * safe) if state["splitting"] == "richardson" else (0.05, 1.95)
+    return (isinstance(parameter, Number) and parameter.usual) or (parameter.low, parameter.high)
+
+
+def is_logarithmic(state: State, parameter: Number | Integer) -> bool:
+    return state["splitting"] == "richardson" if parameter is custom.OMEGA else parameter.log
+
+
+def round_ruler(
+    parameter: Number | Integer, low: float, high: float, most: int, *, log: bool = False
+) -> Ruler:
+    """From 2 to about `most` values, within the parameter's bounds.
+
+    Finer rulers share values with coarser.
+    """
+    low, high = (min(max(end, parameter.low), parameter.high) for end in (low, high))
+    if isinstance(parameter, Integer):
+        values = range(parameter.low, parameter.high + 1, parameter.step)
+        first = min(math.ceil((low - parameter.low) / parameter.step), len(values) - 2)
+        inside = values[first : max(math.floor((high - parameter.low) / parameter.step) + 1, first + 2)]
+        return Ruler(parameter.key, tuple(inside[:: math.ceil(len(inside) / most)]))
+    if not high > low:
+        raise InputError(
+            f"The range of {parameter.name} must lie from {parameter.low:g} to {parameter.high:g}."
+        )
+    if log:
+        digits = max(4, 4 - math.floor(math.log10(math.log10(high / low))))
+        powers = _multiples(math.log10(low), math.log10(high), most)
+        return _ruler(parameter, [float(f"{10**power:.{digits}g}") for power in powers])
+    return _ruler(parameter, _multiples(low, high, most))
+
+
+def even_ruler(key: str, low: float, high: float, count: int) -> Ruler:
+    """From edge to edge. Rounding puts a value that should be 0 or 1 exactly there."""
+    return Ruler(key, tuple(np.linspace(low, high, count).round(14).tolist()))
+
+
+def side(cell_seconds: float, seconds: float, most: int) -> int:
+    """The points along each side of a square surface that takes about so long: one more than a power of 2."""
+    affordable = math.sqrt(seconds / cell_seconds)
+    return most if affordable >= most else 2 ** max(math.floor(math.log2(affordable)), 2) + 1
+
+
+def _multiples(low: float, high: float, most: int) -> list[float]:
+    step = round_step((high - low) / max(most, 8))
+    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+    return [float(f"{index * step:.13g}") for index in range(first, last + 1)]
+
+
+def _ruler(parameter: Number, values: list[float]) -> Ruler:
+    refused = []
+    for value in values:
+        try:
+            parameter.check(value)
+        except InputError as refusal:
+            refused.append((value, str(refusal)))
+    return Ruler(parameter.key, tuple(values), tuple(refused))

@@ -1,0 +1,170 @@
+"""A quantity over any two parameters of the problem and the method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from raa1.analysis.factor import Kind
+from raa1.errors import InputError
+from raa1.surfaces.refinement import Picture
+from raa1_app.controls.fields import field
+from raa1_app.controls.panels import CAVEAT, WAITING, headline
+from raa1_app.controls.side_panel import problem_controls
+from raa1_app.experiments import cost, rulers
+from raa1_app.experiments.not_applicable import NotApplicable
+from raa1_app.pages.page import Page
+from raa1_app.plots.history import history
+from raa1_app.plots.surface import SurfaceView, axes_of, chosen_axes, surface_view
+from raa1_app.rendering.nodes import Button, Group, Menu, Node, Progress, Text
+from raa1_app.state import PLAIN, State, link
+from raa1_app.state.settings import ACROSS, UP
+
+ROUTE = "surface"
+_POISSON = 2 * np.eye(16) - np.eye(16, k=1) - np.eye(16, k=-1)
+
+# By label: the settings, and what to look for. tests/app/pages/test_surface.py checks each sentence.
+PRESETS: dict[str, tuple[Mapping[str, Any], str]] = {
+    "Two-grid weight": (
+        {"family": "two-grid", "across": "weight", "up": "m", "quantity": "steps"},
+        "Above a Jacobi weight of about 1 the plain two-grid cycle diverges, yet rAA(m) still converges.",
+    ),
+    "SOR and damping": (
+        {
+            "family": "custom",
+            "matrix": _POISSON,
+            "splitting": "sor",
+            "across": "omega",
+            "up": "damping",
+            "quantity": "steps",
+        },
+        "At Young's weight ω = 1.69, no damping makes rAA(1) more than a fifth quicker than plain SOR.",
+    ),
+    "Newton's γ": (
+        {"family": "newton", "grid": 16, "across": "gamma", "up": "m", "quantity": "steps"},
+        "The nonlinearity γ hardly matters, and nearly all of the gain comes with m = 1.",
+    ),
+    "Period against m": (
+        {
+            "family": "symmetric-spread",
+            "accelerator": "alternating",
+            "across": "period",
+            "up": "m",
+            "quantity": "steps",
+        },
+        "With m = 5, mixing only at every third step costs at most three more steps than mixing at each.",
+    ),
+}
+
+
+@cache
+def _preset(label: str) -> State:
+    return State(ROUTE).change(PRESETS[label][0])
+
+
+def controls(state: State) -> Node:
+    try:
+        across, up = chosen_axes(state)
+    except NotApplicable:
+        return problem_controls(state, *_presets(state))
+    options = [(key, parameter.label, "") for key, parameter in axes_of(state).items()]
+    own: list[Node] = []
+    for menu, parameter, key in ((ACROSS, across, "xrange"), (UP, up, "yrange")):
+        ends = state[key] or rulers.usual_range(state, parameter)
+        box = replace(field(state, key), label="from, to", value=", ".join(f"{end:.6g}" for end in ends))
+        own.append(
+            Group([Menu(menu.key, menu.label, menu.help, parameter.key, options), box], "axis", menu.key)
+        )
+    own += [field(state, "quantity"), field(state, "versus")]
+    rivals = [state.method_named(state["versus"])] if state["versus"] != "none" else []
+    shared = problem_controls(state, *_presets(state), methods=rivals, more=[field(state, "curve")])
+    return Group([shared.children[0], *own, *shared.children[1:]])
+
+
+def content(state: State) -> Iterator[Node | Progress]:
+    try:
+        view = surface_view(state)
+    except NotApplicable as reason:
+        yield Group([headline(str(reason)), Group([reason.way_out], "row", "way out")])
+        return
+    yield Progress(0.02, "Drawing the surface")
+    pictures = view.survey.pictures()
+    picture = next(pictures)
+    beside: list[Node] = [replace(WAITING, name=name) for name in ("across", "up", "curves")]
+    if picture.fraction < 1:
+        yield _tree(view, picture, beside, "")
+        yield Progress(0.05, "Running your setting")
+    beside[2], here = _curves(state), _here(view)
+    sections = [view.sections(view.across), view.sections(view.up)]
+    while True:  # the map and the two sections take turns
+        further = [next(section, None) for section in sections]
+        beside[:2] = [new or old for new, old in zip(further, beside, strict=False)]
+        if picture.fraction == 1 and not any(further):
+            return
+        picture = next(pictures, picture)
+        yield _tree(view, picture, beside, here)
+        if picture.fraction < 1:
+            yield Progress(picture.fraction, f"Refining: {picture.fraction:.0%} of the cells")
+
+
+def _tree(view: SurfaceView, picture: Picture, beside: list[Node], here: str) -> Node:
+    plots = Group([view.chart(picture, zoom="xrange,yrange"), *beside], "grid surface", "plots")
+    lesson = [Text(why) for label, (_, why) in PRESETS.items() if _is_on(view, _preset(label))]
+    return Group([headline(f"{_best(view, picture)} {here}".strip()), *lesson, plots, CAVEAT])
+
+
+def _is_on(view: SurfaceView, preset: State) -> bool:
+    """Whether this is the preset's surface, wherever the marker is."""
+    return view.across.key == preset["across"] and view.study == surface_view(preset).study
+
+
+def _best(view: SurfaceView, picture: Picture) -> str:
+    so_far = "" if picture.fraction == 1 else " so far"
+    if (best := view.best(picture)) is None:
+        return f"No cell{so_far} converges."
+    settings, cell = best
+    at = ", ".join(f"{p.symbol or p.key} = {settings[p.key]:.6g}" for p in (view.across, view.up))
+    return (
+        f"The best cell{so_far} is {at.replace('-', '−')}, with {_amount(view, cell.values)} ({cell.kinds})."
+    )
+
+
+def _here(view: SurfaceView) -> str:
+    value, kind, reason = float(view.here.values), view.here.kinds[()], view.here.reasons[()]
+    if kind == Kind.FAILED:
+        return f"Your setting has no value. {reason}"
+    if view.here.fails_to_converge:
+        return f"Your setting {reason}."
+    return f"Your setting has {_amount(view, value)} ({kind}{'; ' if reason else ''}{reason})."
+
+
+def _amount(view: SurfaceView, value: Any) -> str:
+    text = view.text(float(value))
+    if view.is_ratio:
+        return f"a ratio of {text}"
+    return f"{text} steps" if view.quantity == "steps" else f"ϱ\u00a0=\u00a0{text}"
+
+
+def _curves(state: State) -> Node:
+    versus = [state.method_named(state["versus"])] if state["versus"] != "none" else []
+    methods = list(dict.fromkeys([PLAIN, *versus, state.method]))
+    try:
+        chart = history(cost.affordable(state.change({"starts": 0}), methods), methods, with_theory=False)
+    except InputError as refusal:  # a cell may be one whose problem cannot be built
+        return Group([Text(str(refusal))], "card vacant", "curves")
+    return chart
+
+
+def _presets(state: State) -> list[Node]:
+    buttons = [
+        Button(label, help=why, link=link.write(replace(_preset(label), given=state.given)))
+        for label, (_, why) in PRESETS.items()
+    ]
+    return [Text("Presets", "label"), Group(buttons, "row", "presets")]
+
+
+PAGE = Page(ROUTE, "Surface", content, controls)
