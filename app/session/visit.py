@@ -10,9 +10,10 @@ from __future__ import annotations
 import asyncio
 import json
 import logging
+from collections import deque
 from collections.abc import AsyncIterator, Callable, Coroutine, Hashable, Iterator
 from functools import lru_cache
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from raa1.errors import InputError
 from raa1_app import pages
@@ -31,6 +32,7 @@ log = logging.getLogger(__name__)
 PATIENCE = 0.1
 # The slow remainder of a quick page waits for a pause of this many seconds, so a drag starts no jobs.
 PAUSE = 0.15
+MOST_SAVES = 16  # that may wait at once
 FAULT = "Something went wrong on the server, so that was not done. The server's log has the details."
 Request = dict[str, Any]
 
@@ -41,6 +43,15 @@ class Jobs(Protocol):
     def stream(
         self, function: Callable[..., Iterator[Any]], *arguments: Any, caller: Hashable = None
     ) -> AsyncIterator[Any]: ...
+
+
+class Save(NamedTuple):
+    """The arguments of `exports.download`, as they were when the visitor asked."""
+
+    chart: Chart
+    form: str
+    state: State | None
+    options: Request | None
 
 
 class Visit:
@@ -66,6 +77,7 @@ class Visit:
         self._notices: list[str] = []
         self._receiver = Receiver()
         self._tasks: dict[str, asyncio.Task[None]] = {}
+        self._saves: deque[Save] = deque()  # the first is being made
 
     def receive(self, message: Request | str) -> None:
         """Answer a request, or its JSON. Our page sends no malformed one, so that counts as our fault."""
@@ -128,8 +140,13 @@ class Visit:
     def _on_download(self, request: Request) -> None:
         charts = {node.name: node for node in self._content.walk() if isinstance(node, Chart)}
         if request["chart"] not in charts:
-            raise InputError("That plot is no longer on the page.")
-        self._start("download", self._download(charts[request["chart"]], str(request["format"])))
+            raise InputError("That plot is no longer on the page, so it was not saved.")
+        if len(self._saves) >= MOST_SAVES:
+            raise InputError(f"That was not saved: {MOST_SAVES} files are still being made. Wait for those.")
+        chart, form = charts[request["chart"]], str(request["format"])
+        self._saves.append(Save(chart, form, self._shown, request.get("options")))
+        if len(self._saves) == 1:
+            self._start("download", self._download_all())
         self._frame()
 
     def _on_upload(self, request: Request) -> None:
@@ -197,13 +214,18 @@ class Visit:
         self._is_new_problem = state != self.state
         self._show(state)
 
-    async def _download(self, chart: Chart, kind: str) -> None:
-        try:
-            async for file in self._jobs.stream(exports.download, chart, kind, self._shown):
-                self._frame(download=file)
-        except Exception as error:
-            self._notices.append(_explain(error))
-            self._frame(download=None)
+    async def _download_all(self) -> None:
+        """One at a time, so that the files come in order and one visitor takes one worker."""
+        while self._saves:
+            save, file = self._saves[0], None
+            try:
+                (file,) = [each async for each in self._jobs.stream(exports.download, *save)]
+            except Exception as error:
+                self._notices.append(
+                    f"“{save.chart.name}” was not saved as {save.form[:40]}. {_explain(error)}"
+                )
+            self._saves.popleft()
+            self._frame(download=file)
 
     async def _load(self, data: bytes, request: Request) -> None:
         outcome: State | dict[str, Any] = {}
@@ -242,7 +264,7 @@ class Visit:
             message = self._encode(self._content, self._controls(), extras)
         except Exception as error:
             self._content = _warning(error)
-            message = self._encode(self._content, Group([]), {})
+            message = self._encode(self._content, Group([]), extras)
         self._send(message)
         if self.state is not self._announced:
             self._announced = self.state
@@ -268,6 +290,7 @@ class Visit:
             "place": f"{state.page}/{state['lesson']}/{state['step']}",  # a new one is read from its top
             **{key: state[key] for key in LOOK},
             "status": self._status,
+            "saving": len(self._saves),
             "ready": self._shown == state.without(LOOK),
             "stale": self._shown is not None and self._shown != state.without(LOOK),
             "notices": self._notices,

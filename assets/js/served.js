@@ -4,11 +4,15 @@
 import {currentLink} from "./address.js"
 import {start} from "./main.js"
 import {roomBar} from "./room.js"
+import {Stored} from "./stored.js"
 import {restoreUpload} from "./upload.js"
 import {visit} from "./visit.js"
 
 /** @type {any} BokehJS comes without its types. */
 const Bokeh = Reflect.get(window, "Bokeh")
+
+/** Whether the connection was lost while a file was being made. It is told after the reload. */
+const unsaved = new Stored("sessionStorage", "raa1-unsaved", /** @type {boolean} */ (false))
 
 /** @param {number} milliseconds */
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds))
@@ -36,6 +40,12 @@ function begin(session) {
   })
   document.querySelector(".banner")?.append(bar)
   addEventListener("popstate", resendIfMissing)
+  if (unsaved.get()) visit.on("frame", reportUnsaved, {once: true})
+}
+
+function reportUnsaved() {
+  visit.notify("The connection was lost before your plot was saved. Save it again.")
+  unsaved.set(false)
 }
 
 /** Back may lead to a matrix from before a reload, which only the browser still has. */
@@ -52,6 +62,7 @@ async function comeBack() {
   await aWhile() // leaving the page closes the connection too
   document.querySelector(".dashboard")?.classList.add("offline")
   visit.notify("The connection to the server is lost. This page will come back by itself.")
+  if (visit.frame?.saving) unsaved.set(true)
   while (!(await isUp())) await aWhile()
   location.reload()
 }

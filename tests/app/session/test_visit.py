@@ -9,7 +9,7 @@ from raa1_app import pages
 from raa1_app.jobs.pool import Pool
 from raa1_app.pages.page import Page
 from raa1_app.session import wire
-from raa1_app.session.visit import FAULT, Visit
+from raa1_app.session.visit import FAULT, MOST_SAVES, Visit
 from raa1_app.state import State
 
 HEAVY = "?family=two-grid&steps=20000&starts=100&m=10"
@@ -97,6 +97,30 @@ def test_slow_work_shows_progress_and_is_dropped_when_the_controls_move_on(brows
 def test_slow_work_can_be_stopped(browser):
     browser.ask("open", link=HEAVY, until=lambda frame: frame["status"])
     assert browser.ask("stop", until=lambda frame: True)["status"]["stopped"]
+
+
+def test_saves_in_quick_succession_each_arrive_or_say_why_not(browser):
+    browser.ask("open", link="?m1=0.25")
+    for form in ("svg", "gif", "csv", "py"):
+        browser.ask("download", chart="history", format=form)
+    browser.ask("change", changes={"m1": 0.75}, until=lambda frame: not frame["saving"])
+    files = [frame["download"] for frame in browser.frames if frame.get("download")]
+    assert [file["name"].rpartition(".")[2] for file in files] == ["svg", "csv", "py"]
+    assert b"m1=0.25" in files[1]["data"].tobytes()  # as it was when it was asked for
+    (notice,) = [notice for frame in browser.frames for notice in frame["notices"]]
+    assert "not saved as gif" in notice
+
+
+def test_too_many_saves_at_once_are_refused(browser):
+    async def flood():
+        for _ in range(MOST_SAVES + 1):
+            browser.visit.receive({"number": 1, "do": "download", "chart": "history", "format": "csv"})
+
+    browser.ask("open", link="")
+    browser.runner.run(flood())
+    browser.ask("change", changes={}, until=lambda frame: not frame["saving"])
+    assert sum(bool(frame.get("download")) for frame in browser.frames) == MOST_SAVES
+    assert sum("not saved" in str(frame["notices"]) for frame in browser.frames) == 1
 
 
 def test_a_fault_of_ours_goes_to_the_log_and_not_to_the_visitor(browser, monkeypatch, caplog):
