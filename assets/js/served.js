@@ -62,7 +62,7 @@ async function comeBack() {
   await aWhile() // leaving the page closes the connection too
   document.querySelector(".dashboard")?.classList.add("offline")
   visit.notify("The connection to the server is lost. This page will come back by itself.")
-  if (visit.frame?.saving) unsaved.set(true)
+  if (Object(visit.frame).saving) unsaved.set(true)
   while (!(await isUp())) await aWhile()
   location.reload()
 }
