@@ -54,10 +54,15 @@ def _report(fault: str) -> None:
     log.warning("%s", fault)
 
 
+def _in_counting_order(path: Path) -> str:
+    """So that lesson 10 follows lesson 9."""
+    return re.sub(r"^\d+", lambda number: number[0].zfill(9), path.name)
+
+
 def _add_folder(found: Shelf, folder: Path) -> None:
     names = {
         path: _name(match[1])
-        for path in sorted(folder.glob("*"))
+        for path in sorted(folder.glob("*"), key=_in_counting_order)
         if (match := _FILE_NAME.fullmatch(path.name))
     }
     ending_in_md = {name: path for path, name in names.items() if path.suffix == ".md"}

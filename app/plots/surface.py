@@ -73,6 +73,7 @@ class SurfaceView:
     ranges: tuple[tuple[float, ...], tuple[float, ...]] = ((), ())  # an empty one is the usual one
     versus: str = "none"
     most: int = SHARPEST
+    given: tuple[Ruler, ...] = ()  # the values across and up, if they are not to be chosen here
 
     @cached_property
     def study(self) -> Study:
@@ -101,11 +102,13 @@ class SurfaceView:
                 for p, (low, high), count in zip(parameters, ends, most, strict=True)
             ]
 
-        finest = laid([self.most] * 2)
+        finest = list(self.given) or laid([self.most] * 2)
         seconds = self.study.seconds({ruler.key: np.array(ruler.values) for ruler in finest})
         cells = SECONDS / seconds
         # An axis with few whole values leaves the other one more.
-        across, up = laid([cells / min(len(other.values), math.sqrt(cells)) for other in reversed(finest)])
+        across, up = self.given or laid(
+            [cells / min(len(other.values), math.sqrt(cells)) for other in reversed(finest)]
+        )
         of_method = [p.key for p in parameters if p.key in self.study.method.settings]
         is_shared = len(of_method) == 1 and self.state.family.stack is None
         together = (
@@ -180,21 +183,20 @@ class SurfaceView:
         """The cross-section through the state's own setting, with ever more of its points."""
         survey, other = self.survey, self.up if along is self.across else self.across
         fixed = Ruler(other.key, (self.state[other.key],))
-        ruler = survey.across if along is self.across else survey.up
         line = replace(survey, up=fixed) if along is self.across else replace(survey, across=fixed)
         for picture in replace(line, together="").pictures():
-            known = picture.known.ravel()
-            cells = picture.cells.reshaped((-1,)).at(known)
-            yield self._section(along, other, np.array(ruler.values, float), known, cells)
+            chart = self.section(along, picture.cells.reshaped((-1,)), picture.known.ravel())
+            at = f"{_symbol(other)} = {self.state[other.key]:.6g}".replace("-", "−")
+            yield replace(chart, title=f"Along {_symbol(along)}, at {at}")
 
     @cached_property
     def here(self) -> Cells:
         """The cell at the state's own setting, which may lie between those of the map."""
         return self.study.cells({each.key: self.state[each.key] for each in (self.across, self.up)})
 
-    def _section(
-        self, along: Number | Integer, other: Number | Integer, places: Array, known: Array, cells: Cells
-    ) -> Chart:
+    def section(self, along: Number | Integer, cells: Cells, known: Array) -> Chart:
+        places = np.array((self.survey.across if along is self.across else self.survey.up).values, float)
+        cells = cells.at(known)
         x, style, keys = self._axis(along, places), method_style(self.study.method), (along.key,)
         own, plain = (np.where(np.isfinite(each), each, np.nan) for each in (cells.values, cells.plain))
         label = "ratio" if self.is_ratio else self.state.method.label_for_any(*keys)
@@ -212,10 +214,9 @@ class SurfaceView:
                 "ratio" if self.is_ratio else "ϱ", np.minimum(heights, max(2, 2 * least)), [here, 0]
             )
             layers.insert(0, level("1", 1, x, GUIDE, legend=False))
-        value = self.state[other.key]
         return Chart(
             "section-across" if along is self.across else "section-up",
-            f"Along {_symbol(along)}, at {_symbol(other)} = {value:.6g}".replace("-", "−"),
+            self.title,
             x,
             y,
             (

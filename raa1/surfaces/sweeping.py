@@ -26,13 +26,13 @@ class Surface:
 
     quantity: str
     axes: dict[str, np.ndarray]
-    _cells: Cells
+    cells: Cells
 
     def __repr__(self) -> str:
         size = " × ".join(f"{len(values)} {key}" for key, values in self.axes.items())
         best = ", ".join(f"{key} = {value:.6g}" for key, value in self.best.items())
         least = (
-            f"least {self.values[best_cell(self._cells, self.axes)]:.4g} at {best}"
+            f"least {self.values[best_cell(self.cells, self.axes)]:.4g} at {best}"
             if best
             else "no convergence"
         )
@@ -41,22 +41,22 @@ class Surface:
     @property
     def values(self) -> np.ndarray:
         """NaN where there is none. A count is inf without convergence."""
-        return self._cells.values
+        return self.cells.values
 
     @lazy
     def kind(self) -> np.ndarray:
         """ "exact", "guaranteed", "estimated" or "measured"; "failed" where there is no value."""
-        return self._cells.kinds.astype(str)
+        return self.cells.kinds.astype(str)
 
     @lazy
     def reason(self) -> np.ndarray:
         """Why a cell does not converge or has no value, and otherwise ""."""
-        return self._cells.reasons.astype(str)
+        return self.cells.reasons.astype(str)
 
     @property
     def best(self) -> dict[str, Any]:
         """The settings of the cell with the least value among those that converge. Empty if none does."""
-        index = best_cell(self._cells, self.axes)
+        index = best_cell(self.cells, self.axes)
         return {key: values[i].item() for (key, values), i in zip(self.axes.items(), index, strict=False)}
 
     def to_xarray(self) -> Any:

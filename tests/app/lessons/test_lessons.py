@@ -34,7 +34,7 @@ def words(nodes):
     return " ".join(getattr(node, key, "") for node in nodes for key in ("html", "text", "label"))
 
 
-def test_there_are_nine_sound_lessons_that_each_end_with_an_exercise():
+def test_there_are_ten_sound_lessons_that_each_end_with_an_exercise():
     assert (len(OURS), shelf().faults) == (9, [])
     assert all(lesson.steps[-1].exercise for lesson in OURS.values())
 

@@ -4,11 +4,11 @@ import pytest
 from raa1.analysis.factor import decimals
 from raa1.problems import FAMILIES
 from raa1_app.experiments import experiment
+from raa1_app.lessons.vocabulary import steps_needed
 from raa1_app.pages import explorer
 from raa1_app.plots.summary import measured, predicted, readouts, sentence
 from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.nodes import Button
-from raa1_app.rendering.prose import steps_needed
 from raa1_app.state import PLAIN, State, link
 from tests.core.simulation.exact_methods import exact_run
 from tests.scripts import check_script
