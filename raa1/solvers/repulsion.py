@@ -14,11 +14,13 @@ _STEPS = 12  # that are remembered
 _ENTRIES = 2000  # of a longer x, only a sample this large is remembered
 _ABOVE_ROUNDING = 1e3  # how far a difference must stand out from the rounding error of x
 _INDEPENDENT = 1e-3  # the share of a difference that must be new
-_MISFIT = 0.2  # the largest residual of a Ritz pair, as a share of its distance outside the unit circle
+_RITZ_RESIDUAL = (
+    0.2  # the largest residual of a Ritz pair, as a share of its distance outside the unit circle
+)
 _OUTSIDE = 1e-4  # a smaller distance may be a family of fixed points, whose eigenvalue is 1
 
 
-class Trail:
+class RecentSteps:
     """The last few iterates and their residuals f = q(x) − x."""
 
     def __init__(self, n: int) -> None:
@@ -48,9 +50,9 @@ class Trail:
         if not len(basis) or not np.isfinite(images).all():
             return None
         values, vectors = np.linalg.eig(basis @ images.T)
-        misfits = np.linalg.norm(images.T @ vectors - basis.T @ vectors * values, axis=0)
+        residuals = np.linalg.norm(images.T @ vectors - basis.T @ vectors * values, axis=0)
         distances = abs(values) - 1
-        repelling = values[(distances > _OUTSIDE) & (misfits < _MISFIT * distances)]
+        repelling = values[(distances > _OUTSIDE) & (residuals < _RITZ_RESIDUAL * distances)]
         return float(abs(repelling).max()) if repelling.size else None
 
 

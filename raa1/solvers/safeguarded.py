@@ -5,13 +5,13 @@ from numpy.typing import ArrayLike
 
 from raa1.arguments import check_count, check_method
 from raa1.solvers.repulsion import repulsion_note
-from raa1.solvers.search import Search
+from raa1.solvers.safeguards import SafeguardedAnderson
 from raa1.solvers.solution import Solution, Status
 from raa1.solvers.stopping import StoppingRule
+from raa1.solvers.trajectory import Halt, Trajectory
 from raa1.solvers.user_map import METHODS, Callback, Map, RealMap, check_options, check_start
-from raa1.solvers.walk import Halt, Walk
 
-SECOND_SEARCH = (
+FOUND_UNGUARDED = (
     "The plain iteration does not seem to converge from this start, so this fixed point was found by "
     "heading straight for it. It probably repels."
 )
@@ -42,30 +42,32 @@ def accelerate(
     m, maxiter = check_count("m", m, 1), check_count("maxiter", maxiter, 0)
     check_options(callback, damping, rtol, atol)
     real_map = RealMap(q, check_start(q, x0))
-    walk = Walk(real_map, maxiter, callback)
-    is_second_search = False
+    trajectory = Trajectory(real_map, maxiter, callback)
+    is_unguarded = False
 
-    def search(*, avoid_repelling: bool) -> Status:
-        rule = StoppingRule(walk, float(rtol), float(atol))
-        return Search(walk, rule, method, m, float(damping), avoid_repelling=avoid_repelling).run()
+    def iterate(*, avoid_repelling: bool) -> Status:
+        rule = StoppingRule(trajectory, float(rtol), float(atol))
+        return SafeguardedAnderson(
+            trajectory, rule, method, m, float(damping), avoid_repelling=avoid_repelling
+        ).run()
 
     try:
         with np.errstate(all="ignore"):  # overflow is reported by the status
-            status = search(avoid_repelling=True) if walk.here.is_finite else Status.NOT_FINITE
-            if status in (Status.DIVERGED, Status.NOT_FINITE) and walk.here.is_finite:
-                is_second_search = True
-                walk.return_to_best()
-                status = search(avoid_repelling=False)
+            status = iterate(avoid_repelling=True) if trajectory.current.is_finite else Status.NOT_FINITE
+            if status in (Status.DIVERGED, Status.NOT_FINITE) and trajectory.current.is_finite:
+                is_unguarded = True
+                trajectory.return_to_best()
+                status = iterate(avoid_repelling=False)
     except Halt as halt:
         status = halt.status
 
     notes = []
     if status.is_success:
-        if modulus := walk.trail.repelling_modulus(real_map.eps):
+        if modulus := trajectory.recent.repelling_modulus(real_map.eps):
             notes.append(repulsion_note(modulus))
-        elif is_second_search:
-            notes.append(SECOND_SEARCH)
+        elif is_unguarded:
+            notes.append(FOUND_UNGUARDED)
     elif (error := real_map.first_error) is not None:
         notes.append(f"q raised {type(error).__name__} at a point that was tried: {error}")
-    norms = np.array(walk.norms)
-    return Solution(real_map.restore(walk.here.x), status, len(norms) - 1, norms, tuple(notes))
+    norms = np.array(trajectory.norms)
+    return Solution(real_map.restore(trajectory.current.x), status, len(norms) - 1, norms, tuple(notes))

@@ -9,7 +9,7 @@ from raa1.arguments import check_count
 from raa1.errors import InputError
 from raa1.methods import Method, as_method
 from raa1.methods.method import FixedPointMethod, Mixer
-from raa1.solvers.repulsion import Trail, repulsion_note
+from raa1.solvers.repulsion import RecentSteps, repulsion_note
 from raa1.solvers.solution import Solution, Status
 from raa1.solvers.user_map import (
     Callback,
@@ -23,9 +23,9 @@ from raa1.solvers.user_map import (
 from raa1.vectors import Array, norm
 
 _ROUNDINGS = 8  # a residual within this many units of ‖x‖'s last place may be all rounding
-_PATIENCE = 10  # steps in which such a residual may yet fall
+_PATIENCE = 10  # steps without a new minimum before such a residual is accepted
 _DOMINANT = 1e3  # one entry of the first residual that is this much larger than the rest sets the tolerance
-_FAR_OFF = 1e4  # times rtol: a residual this large against its own entry of x is not converged
+_UNCONVERGED = 1e4  # times rtol: a residual this large against its own entry of x is not converged
 
 USE_ACCELERATE = "raa1.accelerate guards against this."
 
@@ -108,7 +108,7 @@ class _Iteration:
             self._size = self._first_size = norm(self.x)
         self._image_type: np.dtype | None = None
         self._least, self._least_at = math.inf, 0
-        self._trail = Trail(self.x.size)
+        self._recent = RecentSteps(self.x.size)
         self._dominant_entry: int | None = None
 
     @np.errstate(all="ignore")  # overflow is reported by the status; q's own warnings are left alone
@@ -120,7 +120,7 @@ class _Iteration:
         r = x = np.subtract(g, self.x, self._spare)
         size = norm(r)
         self.norms.append(size)
-        self._trail.add(self.x, r)
+        self._recent.add(self.x, r)
         if len(self.norms) == 1:
             self._dominant_entry = _dominant_entry(r)
         if (status := self._reason_to_stop(size)) is not None:
@@ -140,10 +140,10 @@ class _Iteration:
     def notes(self) -> tuple[str, ...]:
         """Reasons to doubt an x that has met the tolerance."""
         notes = []
-        if modulus := self._trail.repelling_modulus(self._eps):
+        if modulus := self._recent.repelling_modulus(self._eps):
             notes.append(f"{repulsion_note(modulus)} {USE_ACCELERATE}")
         residual = self._spare
-        tolerance = _FAR_OFF * max(self._rtol, self._eps)
+        tolerance = _UNCONVERGED * max(self._rtol, self._eps)
         if self._dominant_entry is not None and self.norms[-1] > self._atol:
             others = np.delete([residual, self.x], self._dominant_entry, axis=1)
             if norm(others[0]) > tolerance * norm(others[1]):
@@ -171,7 +171,7 @@ class _Iteration:
         return Status.MAX_ITERATIONS if k == self._maxiter else None
 
     def _adapt_to(self, image_type: np.dtype) -> None:
-        """Follow q into complex numbers or a higher precision, and take its rounding as the limit."""
+        """Promote x to the type that q returns, and take the machine epsilon from that type."""
         dtype = np.result_type(self.x.dtype, working_type(image_type))
         if self._image_type is None or dtype != self.x.dtype:
             self._mixer = self._method.mixer(self.x.size, dtype, self._maxiter)

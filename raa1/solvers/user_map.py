@@ -1,4 +1,4 @@
-"""The caller's q, x0 and options: checking them, and calling q so that it can do no harm."""
+"""The caller's q, x0 and options: checking them, and calling q on copies, with its errors caught."""
 
 import math
 from collections.abc import Callable
@@ -72,7 +72,7 @@ class RealMap:
     """
 
     def __init__(self, q: Map, start: Array) -> None:
-        """Call q at the start, where an exception is the caller's to see, and follow its result's type."""
+        """Call q at the start, where an exception propagates, and adopt the type of its result."""
         self._q, self._shape = q, start.shape
         self._dtype = working_type(start.dtype)  # of q's argument
         image = flat_image(q(shaped_copy(start.astype(self._dtype).ravel(), start.shape)), start.shape)

@@ -23,12 +23,12 @@ _INDEPENDENT = 1e-6  # the share of a difference that must lie outside the span 
 
 
 class Proposal(NamedTuple):
-    correction: Array  # to be added to the plain step's end, g
-    growth: float  # by which the model expects the residual to rise; 1 unless it leaves a repelling point
+    correction: Array  # to be added to g = q(x)
+    growth: float  # the predicted growth of the residual: 1, unless the step leaves a repelling point
 
 
 class SecantModel:
-    """The last `depth` differences, in a ring of slots, each scaled so that its ΔF has length 1."""
+    """The last `depth` differences, in a ring buffer, each scaled so that its ΔF has length 1."""
 
     def __init__(self, n: int, depth: int) -> None:
         self._dF, self._dG = np.empty((2, depth, n))
@@ -40,7 +40,7 @@ class SecantModel:
         self._slots = []
 
     def add(self, df: Array, dg: Array, noise: float) -> bool:
-        """Take in one step's differences, unless df is lost in its `noise`. Return whether it was taken."""
+        """Store one step's differences, unless ‖df‖ is below `noise`. Return whether they were stored."""
         size = norm(df)
         if not max(noise, 1e-300) < size < math.inf:
             return False
@@ -77,7 +77,7 @@ class SecantModel:
         return Proposal(by_slot @ self._dG[:used], growth)
 
     def _drop_dependent(self) -> Array:
-        """Keep the newest differences for as long as each adds something; return ΔFᵀΔF's Cholesky factor."""
+        """Drop the first nearly dependent difference and all older; return ΔFᵀΔF's Cholesky factor."""
         factor, failed_at = dpotrf(self._FF[np.ix_(self._slots, self._slots)])
         is_new = factor.diagonal() > np.maximum(self._noise[self._slots], _INDEPENDENT)
         if failed_at:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raa1.solvers.repulsion import Trail
+from raa1.solvers.repulsion import RecentSteps
 from raa1.solvers.solution import Status
 from raa1.solvers.user_map import Callback, RealMap
 from raa1.vectors import Array, norm
@@ -15,44 +15,44 @@ class Point(NamedTuple):
     x: Array
     g: Array  # q(x)
     f: Array  # the residual, q(x) − x
-    size: float  # ‖f‖
+    f_norm: float
 
     @property
     def is_finite(self) -> bool:
-        return self.size < math.inf
+        return self.f_norm < math.inf
 
 
 class Halt(Exception):
-    """The walk is over."""
+    """Ends the iteration, at `maxiter` or at the callback's request."""
 
     def __init__(self, status: Status) -> None:
         self.status = status
 
 
-class Walk:
+class Trajectory:
     def __init__(self, q: RealMap, maxiter: int, callback: Callback | None) -> None:
         first = point_at(q.first_x, q.first_image)
         self.q = q
-        self.here = self._best = first
-        self.norms = [first.size]
-        self.trail = Trail(len(first.x))
-        self.trail.add(first.x, first.f)
+        self.current = self._best = first
+        self.norms = [first.f_norm]
+        self.recent = RecentSteps(len(first.x))
+        self.recent.add(first.x, first.f)
         self._maxiter, self._callback = maxiter, callback
 
-    def attempt(self, x: Array, *, strictly: bool = False) -> Point:
-        """Call q at x. `step_to` must follow."""
+    def evaluate(self, x: Array, *, strictly: bool = False) -> Point:
+        """Call q at x. `move_to` must follow."""
         if len(self.norms) > self._maxiter:
             raise Halt(Status.MAX_ITERATIONS)
         x = self.q.rounded(x)
         return point_at(x, self.q.image(x, strictly=strictly))
 
-    def step_to(self, point: Point) -> None:
-        if point is not self.here:
-            self.trail.add(point.x, point.f)
-        self.here = point
-        if point.size < self._best.size:
+    def move_to(self, point: Point) -> None:
+        if point is not self.current:
+            self.recent.add(point.x, point.f)
+        self.current = point
+        if point.f_norm < self._best.f_norm:
             self._best = point
-        self.norms.append(point.size)
+        self.norms.append(point.f_norm)
         if self._callback is not None:
             try:
                 self._callback(self.q.restore(point.x))
@@ -61,10 +61,10 @@ class Walk:
 
     def return_to_best(self) -> None:
         """Go back to the least residual so far. That takes no call of q, so it replaces the last step."""
-        self.here = self._best
-        self.norms[-1] = self._best.size
-        self.trail = Trail(len(self.here.x))
-        self.trail.add(self.here.x, self.here.f)
+        self.current = self._best
+        self.norms[-1] = self._best.f_norm
+        self.recent = RecentSteps(len(self.current.x))
+        self.recent.add(self.current.x, self.current.f)
 
 
 @np.errstate(all="ignore")
