@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import io
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -12,35 +14,41 @@ import numpy as np
 from raa1.formats import limits
 from raa1.formats.entries import expand_pointers, from_entries
 from raa1.formats.reading import MatrixError, Offer, Reading, blaming_the_file
-from raa1.formats.variables import MAX_CELLS, MAX_DEPTH, Contents, choose
+from raa1.formats.variables import MAX_CELLS, MAX_DEPTH, Contents
 
 _MATLAB = "MATLAB v7.3 .mat"
 _MATLAB_NUMBERS = ("double", "single", "logical", "int", "uint")  # how the classes' names begin
 _TRANSPOSED = "transposed"
 
 
-def read_hdf5(data: bytes, wanted: str | None) -> Reading:
+@contextmanager
+def hdf5_contents(data: bytes) -> Iterator[Contents]:
+    """The variables, which can be loaded until the context ends."""
     import h5py
 
-    is_matlab = not data.startswith(b"\x89HDF")
-    kind = f"{_MATLAB if is_matlab else 'HDF5'} file"
-    with blaming_the_file(kind, "its contents cannot be read"), h5py.File(io.BytesIO(data), "r") as file:
-        found = Contents()
+    found = Contents("HDF5" if data.startswith(b"\x89HDF") else _MATLAB)
+    with (
+        blaming_the_file(f"{found.format} file", "its contents cannot be read"),
+        h5py.File(io.BytesIO(data), "r") as file,
+    ):
         for name, item in _members(file):
             if not name.startswith("#"):  # MATLAB's own bookkeeping
                 _collect(item, name, found)
-        if is_matlab:
-            return choose(found.variables, wanted, unread=found.unread)
-        return _choose_with_order(found, wanted)
+        yield found
+
+
+def read_hdf5(data: bytes, wanted: str | None) -> Reading:
+    with hdf5_contents(data) as found:
+        return found.choose(wanted) if found.format == _MATLAB else _choose_with_order(found, wanted)
 
 
 def _choose_with_order(found: Contents, wanted: str | None) -> Reading:
     """HDF5 does not record whether its writer stores a matrix by rows or by columns."""
     name, _, last = (wanted or "").rpartition(":")
     if last == _TRANSPOSED:
-        reading = choose(found.variables, name or None, unread=found.unread)
+        reading = found.choose(name or None)
         return Reading(reading.matrix.T, reading.format, (*reading.notes, "Read the array by columns."))
-    reading = choose(found.variables, wanted, unread=found.unread)
+    reading = found.choose(wanted)
     choice = f"{wanted}:{_TRANSPOSED}" if wanted else _TRANSPOSED
     return reading.offering(Offer("If MATLAB, Julia, R or Fortran wrote it, and so by columns", choice))
 
@@ -73,9 +81,9 @@ def _collect(item: Any, name: str, found: Contents, depth: int = 1) -> None:
         for number, reference in enumerate(_values(item).ravel(), 1):
             _collect(item.file[reference], f"{name}{{{number}}}", found, depth + 1)
     elif matlab_class.startswith(_MATLAB_NUMBERS):
-        found.add(name, item.shape[::-1], partial(_load_by_columns, item))
+        found.add_dense(name, item.shape[::-1], lambda: _numbers(item).T)
     elif not matlab_class and isinstance(item, h5py.Dataset) and item.dtype.kind in "biufc":
-        found.add(name, item.shape or (), partial(_load_by_rows, item))
+        found.add_dense(name, item.shape or (), partial(_numbers, item))
     if len(found) == before:
         found.skip(name)
 
@@ -96,16 +104,6 @@ def _numbers(dataset: Any) -> np.ndarray:
     if values["imag"].any():
         raise limits.complex_entries()
     return values["real"]
-
-
-def _load_by_rows(dataset: Any) -> Reading:
-    limits.check_shape(dataset.shape or ())
-    return Reading(_numbers(dataset), "HDF5")
-
-
-def _load_by_columns(dataset: Any) -> Reading:
-    limits.check_shape(dataset.shape[::-1])
-    return Reading(_numbers(dataset).T, _MATLAB)
 
 
 def _load_sparse(parts: dict[str, Any], shape: tuple[int, int]) -> Reading:

@@ -17,6 +17,7 @@ MAX_DENSE_N = 2_000
 MAX_SPARSE_N = 100_000
 MAX_ENTRIES = 10_000_000  # about what fits in the unpacked limit, with indices
 MAX_VARIABLES = 5_000
+MAX_ITERATES = 20_000  # in a log, which also has at most MAX_ENTRIES numbers
 MAX_ROW_CHARACTERS = 100 * MAX_DENSE_N
 
 
@@ -73,6 +74,14 @@ def check_shape(shape: Sequence[int], *, is_sparse: bool = False) -> int:
             f"{MAX_SPARSE_N:,} for sparse; use a smaller one{'' if is_sparse else ' or save it as sparse'}."
         )
     return int(rows)
+
+
+def check_log_size(iterates: int, numbers: int) -> None:
+    if iterates > MAX_ITERATES or numbers > MAX_ENTRIES:
+        raise MatrixError(
+            f"The log is over the limit of {MAX_ITERATES:,} iterates or {MAX_ENTRIES:,} numbers; "
+            "keep fewer iterates, such as the last 40."
+        )
 
 
 def complex_entries() -> MatrixError:

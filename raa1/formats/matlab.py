@@ -19,7 +19,7 @@ import numpy as np
 from raa1.formats import limits
 from raa1.formats.entries import expand_pointers, from_entries
 from raa1.formats.reading import MatrixError, Reading, damaged
-from raa1.formats.variables import MAX_CELLS, MAX_DEPTH, Contents, choose
+from raa1.formats.variables import MAX_CELLS, MAX_DEPTH, Contents
 
 _FORMAT = "MATLAB .mat"
 _DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
@@ -61,6 +61,11 @@ class _Array(NamedTuple):
 
 
 def is_mat(data: bytes) -> bool:
+    return _is_version_5(data) or _version_4_order(data) is not None
+
+
+def _is_version_5(data: bytes) -> bool:
+    """Versions 6 and 7 have the same layout."""
     return data[124:128] in (b"\0\1IM", b"\1\0MI")
 
 
@@ -69,16 +74,20 @@ def is_version_7_3(data: bytes) -> bool:
     return data[124:128] in (b"\0\2IM", b"\2\0MI")
 
 
-def read_mat(data: bytes, wanted: str | None) -> Reading:
+def mat_contents(data: bytes) -> Contents:
+    return _contents_5(data) if _is_version_5(data) else _contents_4(data)
+
+
+def _contents_5(data: bytes) -> Contents:
     order = "<" if data[126:128] == b"IM" else ">"
     elements = list(islice(_elements(memoryview(data)[128:], order), limits.MAX_VARIABLES + 1))
     limits.check_variable_count(len(elements))
     limits.check_unpacked_size(sum(map(_declared_size, elements)))
-    found = Contents()
+    found = Contents(_FORMAT)
     for element in elements:
         if name := _open(element, whole=False).name:  # MATLAB's own bookkeeping has none
             _collect(element, name, found)
-    return choose(found.variables, wanted, unread=found.unread)
+    return found
 
 
 def _damaged(cause: str) -> MatrixError:
@@ -146,8 +155,11 @@ def _name(raw: memoryview | bytes) -> str:
 def _collect(element: _Element, name: str, found: Contents, depth: int = 1) -> None:
     """List the matrices in `element`, in structs and cells too: SuiteSparse keeps its own in Problem.A."""
     array = _open(element, whole=False)
-    if array.kind == _SPARSE or array.kind in _NUMERIC:
-        found.add(name, array.shape, partial(_load, element))
+    if array.kind == _SPARSE or (array.kind in _NUMERIC and array.flags & _LOGICAL):
+        found.add(name, array.shape, partial(_load_sparse_or_logical, element))
+        return
+    if array.kind in _NUMERIC:
+        found.add_dense(name, array.shape, partial(_dense_values, element))
         return
     before = len(found)
     if depth < MAX_DEPTH:
@@ -173,18 +185,23 @@ def _parts(element: _Element, array: _Array) -> Iterator[tuple[str, _Element]]:
             yield f"{{{number}}}", cell
 
 
-def _load(element: _Element) -> Reading:
+def _dense_values(element: _Element) -> np.ndarray:
+    array = _open(element, whole=True)
+    values = _next(array.contents).numbers()
+    if len(values) != math.prod(array.shape):
+        raise _damaged("the entries do not fit the size")
+    _check_real(array, array.contents)
+    return values.reshape(array.shape, order="F")
+
+
+def _load_sparse_or_logical(element: _Element) -> Reading:
     array = _open(element, whole=False)
     n = limits.check_shape(array.shape, is_sparse=array.kind == _SPARSE)
     contents = _open(element, whole=True).contents
     first = _next(contents)
     # Octave files a sparse logical array under the dense class; only its indices give it away.
-    if array.kind != _SPARSE and not (array.flags & _LOGICAL and first.type == _INT32):
-        values = first.numbers()
-        if len(values) != n * n:
-            raise _damaged("the entries do not fit the size")
-        _check_real(array, contents)
-        return Reading(values.reshape(n, n).T, _FORMAT)
+    if array.kind != _SPARSE and first.type != _INT32:
+        return Reading(_dense_values(element), _FORMAT)
     rows = first.numbers()
     pointers = _next(contents).integers()
     stored = _next(contents)
@@ -203,7 +220,7 @@ def _check_real(array: _Array, rest: Iterator[_Element]) -> None:
         raise limits.complex_entries()
 
 
-def version_4_order(data: bytes | memoryview) -> str | None:
+def _version_4_order(data: bytes | memoryview) -> str | None:
     """The byte order, if `data` begins with a version 4 header, which has no signature."""
     if len(data) < 20:
         return None
@@ -216,11 +233,11 @@ def version_4_order(data: bytes | memoryview) -> str | None:
     return None
 
 
-def read_version_4(data: bytes, wanted: str | None) -> Reading:
-    found = Contents()
+def _contents_4(data: bytes) -> Contents:
+    found = Contents(_FORMAT)
     rest = memoryview(data)
     while len(rest):
-        if not (order := version_4_order(rest)):
+        if not (order := _version_4_order(rest)):
             raise _damaged("a variable has no header")
         code, rows, columns, imaginary, name_length = struct.unpack_from(order + "5i", rest)
         precision, kind = divmod(code % 100, 10)
@@ -232,20 +249,20 @@ def read_version_4(data: bytes, wanted: str | None) -> Reading:
         name = _name(rest[20:start])
         table = np.frombuffer(rest[start:end], dtype, rows * columns).reshape(columns, rows).T
         if kind == _V4_DENSE:
-            found.add(name, table.shape, partial(_load_dense_4, table, imaginary))
+            found.add_dense(name, table.shape, partial(_dense_values_4, table, imaginary))
         elif kind == _V4_SPARSE and rows and columns >= 3 and np.isfinite(table[-1, :2]).all():
             shape = int(table[-1, 0]), int(table[-1, 1])  # rows of (i, j, value), and last the size
             found.add(name, shape, partial(_load_sparse_4, table[:-1], shape))
         else:
             found.skip(name)
         rest = rest[end:]
-    return choose(found.variables, wanted, unread=found.unread)
+    return found
 
 
-def _load_dense_4(table: np.ndarray, imaginary: int) -> Reading:
+def _dense_values_4(table: np.ndarray, imaginary: int) -> np.ndarray:
     if imaginary:
         raise limits.complex_entries()
-    return Reading(table, _FORMAT)
+    return table
 
 
 def _load_sparse_4(table: np.ndarray, shape: tuple[int, int]) -> Reading:

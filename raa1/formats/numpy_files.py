@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import warnings
+from collections.abc import Collection
 from functools import partial
 from typing import NamedTuple
 
@@ -15,10 +16,12 @@ from raa1.formats import limits
 from raa1.formats.archives import Fetch
 from raa1.formats.entries import expand_pointers, from_entries
 from raa1.formats.reading import AmbiguousMatrix, Matrix, Offer, Reading, blaming_the_file, damaged
-from raa1.formats.variables import Variable, choose, refuse_choice
+from raa1.formats.variables import Contents, DenseArray, refuse_choice
 
+SIGNATURE = b"\x93NUMPY"
 _HEADER_BYTES = 4096
 _SPARSE_PARTS = {"format", "shape", "data", "indptr", "offsets", "coords"}
+NPY_FORMAT = "NumPy .npy"
 _SPARSE_FORMAT = "SciPy sparse .npz"
 _DATA_DIMENSIONS = {"coo": 1, "csr": 1, "csc": 1, "dia": 2, "bsr": 3}
 _LAYOUTS = ("csr", "csc")
@@ -31,22 +34,42 @@ class _Header(NamedTuple):
     length: int
 
 
+def npy_array(data: bytes) -> DenseArray:
+    return _dense(lambda size: data[:size])
+
+
 def read_npy(data: bytes) -> Reading:
-    return Reading(_dense(lambda size: data[:size]), "NumPy .npy")
+    check_npy(data)
+    return Reading(npy_array(data).values(), NPY_FORMAT)
 
 
 def check_npy(start: bytes) -> None:
-    _dense_header(lambda size: start[:size])
+    header = _header(lambda size: start[:size])
+    limits.check_numeric(header.dtype)
+    limits.check_shape(header.shape)
+
+
+def is_npz(names: Collection[str]) -> bool:
+    """Whether a zip file's members are variables, and not files of which some happen to be .npy."""
+    arrays = {name.removesuffix(".npy") for name in names if name.endswith(".npy")}
+    return 0 < len(arrays) == len(names) or _is_sparse(arrays)
+
+
+def _is_sparse(names: Collection[str]) -> bool:
+    return len(_SPARSE_PARTS.intersection(names)) >= 3  # so “data” is no matrix even if a part is lost
 
 
 def read_npz(files: dict[str, Fetch], wanted: str | None) -> Reading:
     members = {name.removesuffix(".npy"): fetch for name, fetch in files.items() if name.endswith(".npy")}
-    if len(members.keys() & _SPARSE_PARTS) >= 3:  # so “data” is no matrix even if a part is lost
-        return _read_sparse(members, wanted)
-    variables = [
-        Variable(name, _header(fetch).shape, partial(_load_member, fetch)) for name, fetch in members.items()
-    ]
-    return choose(variables, wanted, unread=[name for name in files if not name.endswith(".npy")])
+    return _read_sparse(members, wanted) if _is_sparse(members) else npz_contents(files).choose(wanted)
+
+
+def npz_contents(files: dict[str, Fetch]) -> Contents:
+    found = Contents("NumPy .npz")
+    for name, fetch in files.items():
+        if name.endswith(".npy"):
+            found.add_dense(name.removesuffix(".npy"), *_dense(fetch))
+    return found
 
 
 def _header(fetch: Fetch) -> _Header:
@@ -73,19 +96,13 @@ def _array(fetch: Fetch, header: _Header) -> np.ndarray:
     return values.reshape(header.shape, order="F" if header.by_columns else "C")
 
 
-def _dense_header(fetch: Fetch) -> _Header:
+def _dense(fetch: Fetch) -> DenseArray:
+    def values() -> np.ndarray:
+        limits.check_numeric(header.dtype)
+        return limits.real_part(_array(fetch, header))
+
     header = _header(fetch)
-    limits.check_numeric(header.dtype)
-    limits.check_shape(header.shape)
-    return header
-
-
-def _dense(fetch: Fetch) -> np.ndarray:
-    return limits.real_part(_array(fetch, _dense_header(fetch)))
-
-
-def _load_member(fetch: Fetch) -> Reading:
-    return Reading(_dense(fetch), "NumPy .npz")
+    return DenseArray(header.shape, values)
 
 
 def _read_sparse(members: dict[str, Fetch], wanted: str | None) -> Reading:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from raa1.formats.limits import check_variable_count
+import numpy as np
+
+from raa1.formats.limits import check_shape, check_variable_count
 from raa1.formats.reading import AmbiguousMatrix, MatrixError, Reading, listed, quoted, skipped
 
 MAX_DEPTH = 8  # of structs and cells inside one another
@@ -20,11 +22,18 @@ class Variable(NamedTuple):
     is_in_cell: bool = False  # such a matrix is meant only if there is no other
 
 
-class Contents:
-    """What a walk through a file has found so far."""
+class DenseArray(NamedTuple):
+    shape: tuple[int, ...]
+    values: Callable[[], np.ndarray]  # call it only once the shape has been checked against a limit
 
-    def __init__(self) -> None:
+
+class Contents:
+    """The variables of a binary file. Their entries are unpacked on demand."""
+
+    def __init__(self, format: str) -> None:
+        self.format = format
         self.variables: list[Variable] = []
+        self.dense: dict[str, DenseArray] = {}
         self.unread: list[str] = []
 
     def __len__(self) -> int:
@@ -34,9 +43,20 @@ class Contents:
         self.variables.append(Variable(name, shape, load, is_in_cell="{" in name))
         check_variable_count(len(self))
 
+    def add_dense(self, name: str, shape: tuple[int, ...], values: Callable[[], np.ndarray]) -> None:
+        def load() -> Reading:
+            check_shape(shape)
+            return Reading(values(), self.format)
+
+        self.dense[name] = DenseArray(shape, values)
+        self.add(name, shape, load)
+
     def skip(self, name: str) -> None:
         self.unread.append(name)
         check_variable_count(len(self))
+
+    def choose(self, wanted: str | None) -> Reading:
+        return choose(self.variables, wanted, unread=self.unread)
 
 
 def choose(variables: Sequence[Variable], wanted: str | None, *, unread: Sequence[str] = ()) -> Reading:

@@ -14,8 +14,8 @@ from raa1.formats.text.code import check_captions, check_line_above
 from raa1.formats.text.numerals import is_entry, is_number, number, parse_row, stacked
 from raa1.formats.text.table import Table, sample, split
 
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_DECIMALS = {"decimal-point": ".", "decimal-comma": ","}
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+DECIMALS = {"decimal-point": ".", "decimal-comma": ","}
 _SKIP_LABELS = "skip-labels"
 _MAX_EXTRA_LINES = 200  # titles, labels and footnotes
 _COMMENT = re.compile(r" *+(?:%|//|#(?!N/A|[A-Z/0]+[!?]|#*+[,;\t]))")
@@ -29,12 +29,12 @@ _FIXED_ROW = re.compile(r"[-+.0-9eEdD ]++")
 
 def read_delimited(text: str, wanted: str | None) -> Reading:
     choices = wanted.split("+") if wanted is not None else []
-    if not set(choices) <= {_SKIP_LABELS, *_DECIMALS}:
+    if not set(choices) <= {_SKIP_LABELS, *DECIMALS}:
         raise MatrixError(f"A table has no variables, so leave out the choice {quoted(wanted or '')}.")
     lines, comments = _lines(text)
     _check_comments(lines, comments)
-    glue_notes = _part_columns(lines)
-    table = Table(lines, _separator(lines))
+    glue_notes = part_columns(lines, is_square=True)
+    table = Table(lines, find_separator(lines))
     table.trim_prose()
     prose = [line.strip(table.separator + " ") for line in table.above + table.below]
     check_captions(prose)
@@ -49,7 +49,7 @@ def read_delimited(text: str, wanted: str | None) -> Reading:
     shape = len(table.lines), len(table.cells(table.lines[0]))
     if max(shape) > MAX_DENSE_N:
         check_shape(shape)
-    decimal = _decimal_mark(table, choices)
+    decimal = decimal_mark(table, choices)
     matrix = stacked([parse_row(table.cells(line), k, decimal) for k, line in enumerate(table.lines, 1)])
     height, width = matrix.shape
     if height > width and all(
@@ -61,14 +61,12 @@ def read_delimited(text: str, wanted: str | None) -> Reading:
             f"Column {width + 1} is empty, which leaves {height}×{width} numbers, not square; "
             "fill it in, and write 0 for each zero."
         )
-    notes += glue_notes + _mark_notes(table, decimal)
-    return Reading(matrix, f"text separated by {_SEPARATORS[table.separator]}", tuple(notes))
+    notes += glue_notes + mark_notes(table, decimal)
+    return Reading(matrix, f"text separated by {SEPARATORS[table.separator]}", tuple(notes))
 
 
-def _lines(text: str) -> tuple[list[str], list[str]]:
+def content_and_comments(text: str) -> tuple[list[str], list[str]]:
     """The lines with content, and the comments."""
-    if text.count("\n") > 10 * MAX_DENSE_N:
-        raise too_large_for_dense()
     lines = [line for line in text.split("\n") if not _NO_CONTENT.fullmatch(line)]
     comments = [line for line in lines if _COMMENT.match(line)]
     lines = [line for line in lines if not _COMMENT.match(line)]
@@ -76,6 +74,14 @@ def _lines(text: str) -> tuple[list[str], list[str]]:
         if ("#" in line or "%" in line) and (comment := _TRAILING_COMMENT.search(line)):
             comments.append(comment[0])
             lines[k] = line[: comment.start()]
+    return lines, comments
+
+
+def _lines(text: str) -> tuple[list[str], list[str]]:
+    """The lines that may be a matrix's rows, within the limits, and the comments."""
+    if text.count("\n") > 10 * MAX_DENSE_N:
+        raise too_large_for_dense()
+    lines, comments = content_and_comments(text)
     if len(lines) == 1:  # 1, 2; 3, 4
         lines = [row for row in lines[0].split(";", 2 * MAX_DENSE_N) if row.strip()]
     elif all(";" not in line.rstrip()[:-1] for line in lines):
@@ -91,7 +97,7 @@ def _check_comments(lines: list[str], comments: list[str]) -> None:
         raise MatrixError(f"The numbers are all in comments, as in {quoted(row)}; remove the marks.")
 
 
-def _part_columns(lines: list[str]) -> list[str]:
+def part_columns(lines: list[str], *, is_square: bool) -> list[str]:
     """Part the columns of Fortran's 0.500-0.100 in place, and return a note if there were any."""
     if not any(map(_GLUED_SIGN.search, lines)):
         return []
@@ -103,14 +109,14 @@ def _part_columns(lines: list[str]) -> list[str]:
     widths = {len(row.split()) for row in rows.values()}
     example = next((lines[k] for k in rows if lines[k] != rows[k]), None)
     # Ranges such as 0.0-0.5 that label the rows or columns would give wider or ragged rows.
-    if not example or len(widths) != 1 or widths.pop() > len(rows):
+    if not example or len(widths) != 1 or (is_square and widths.pop() > len(rows)):
         return []
     for k, row in rows.items():
         lines[k] = row
     return [f"Took each sign inside {quoted(example)} for the start of a new entry."]
 
 
-def _separator(lines: list[str]) -> str:
+def find_separator(lines: list[str]) -> str:
     """The separator that leaves most digits inside whole numbers, and then gives the most numbers."""
     starts = [line[:1000] for line in sample(lines)]
     rows = [line for line in starts if _is_mostly_numbers(line)] or starts
@@ -119,7 +125,7 @@ def _separator(lines: list[str]) -> str:
         cells = [cell for row in rows for cell in split(row, separator) if is_entry(cell)]
         return sum(c.isdigit() for cell in cells for c in cell), len(cells)
 
-    best = max((s for s in _SEPARATORS if s == " " or any(s in row for row in rows)), key=score)
+    best = max((s for s in SEPARATORS if s == " " or any(s in row for row in rows)), key=score)
     if best == "\t" and score(" ") == score("\t") and _tabs_only_align(lines):
         return " "
     return best
@@ -145,11 +151,11 @@ def _confirm(choices: list[str], doubt: str) -> None:
         )
 
 
-def _decimal_mark(table: Table, choices: list[str]) -> str:
+def decimal_mark(table: Table, choices: list[str]) -> str:
     """The first entry that only one convention can read decides. 1,234 and 1.234 do not."""
     for choice in choices:
-        if choice in _DECIMALS:
-            return _DECIMALS[choice]
+        if choice in DECIMALS:
+            return DECIMALS[choice]
     doubtful = None
     for line in table.lines:
         if not _may_hold(table, line, ".") and not _may_hold(table, line, ","):
@@ -168,7 +174,7 @@ def _decimal_mark(table: Table, choices: list[str]) -> str:
     raise AmbiguousMatrix(
         f"The entry {quoted(doubtful)} is {number(doubtful, '.'):g} with decimal points but "
         f"{number(doubtful, ','):g} with decimal commas; choose “decimal-point” or “decimal-comma”.",
-        ["+".join([*choices, name]) for name in _DECIMALS],
+        ["+".join([*choices, name]) for name in DECIMALS],
     )
 
 
@@ -177,7 +183,7 @@ def _may_hold(table: Table, line: str, mark: str) -> bool:
     return mark in line and (mark != table.separator or '"' in line)
 
 
-def _mark_notes(table: Table, decimal: str) -> list[str]:
+def mark_notes(table: Table, decimal: str) -> list[str]:
     notes = ["Read commas as decimal marks."] if decimal == "," else []
     for mark in ",. '".replace(decimal, ""):
         rows = (table.cells(line) for line in table.lines if _may_hold(table, line, mark))

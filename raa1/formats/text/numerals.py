@@ -54,6 +54,10 @@ def _float(word: str) -> float:
     return float(word.lower().replace("d", "e"))
 
 
+def is_not_finite(word: str) -> bool:
+    return bool(_NOT_FINITE.fullmatch(word))
+
+
 def is_number(word: str) -> bool:
     return number(word, ".") is not None or number(word, ",") is not None
 
@@ -89,9 +93,15 @@ def parse_row(words: Sequence[str], row: int, decimal: str | None = None) -> np.
     """The values of matrix row number `row`, counted from 1."""
     if len(words) > MAX_DENSE_N:
         raise too_large_for_dense()
+    return parse_numbers(words, row, decimal)
+
+
+def parse_numbers(words: Sequence[str], row: int, decimal: str | None = None) -> np.ndarray:
+    """The values of a row of any length."""
     joined = " ".join(words)
     if decimal == ",":
         joined = joined.replace(".", "?").replace(",", ".")
+    joined = joined.replace("D", "e").replace("d", "e")
     if _PLAIN.fullmatch(joined) and joined.count(" ") == len(words) - 1:
         try:
             return np.array(joined.split(" "), dtype=float)

@@ -106,7 +106,7 @@ class Table:
 
     def trim_labels(self, confirm: Callable[[str], None]) -> list[str]:
         """Skip the labels, and return notes on them. `confirm` raises its question if it is still open."""
-        firsts = self._skip_empty_columns()
+        firsts = self.skip_empty_columns()
         head = self.cells(self.lines[0])
         width = len(self.cells(self.lines[-1]))
         height = len(self.lines)
@@ -160,7 +160,7 @@ class Table:
         self.margin += 1
         return "Skipped the first column, which labels the rows."
 
-    def _skip_empty_columns(self) -> list[str]:
+    def skip_empty_columns(self) -> list[str]:
         """Move the margin past them, and return the first cell of each line."""
         starts = [split(line[:500], self.separator) for line in self.lines]
         self.margin = min(next((k for k, cell in enumerate(cells) if cell), len(cells)) for cells in starts)
