@@ -26,7 +26,7 @@ from raa1.surfaces.refinement import Picture, Ruler
 from raa1.surfaces.study import QUANTITY, Study
 from raa1.surfaces.sweeping import Surface, grid_points, plan
 from raa1_app.commands import script_problem, user_script
-from raa1_app.state import State
+from raa1_app.state import State, link
 from raa1_app.state.arguments import with_arguments
 
 PICTURES = (".pdf", ".svg", ".png")
@@ -192,4 +192,6 @@ def _picture(state: State, surface: Surface, kind: str) -> bytes:
     else:
         chart = view.section(parameters[0], surface.cells, np.ones(len(across.values), bool))
     layers = tuple(layer for layer in chart.children if not isinstance(layer, Handle))
-    return render_for_journal(replace(chart, children=layers, note=""), kind, size="one-column")
+    return render_for_journal(
+        replace(chart, children=layers, note=""), kind, size="one-column", link=link.write(state)
+    )

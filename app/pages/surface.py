@@ -30,8 +30,9 @@ _POISSON = 2 * np.eye(16) - np.eye(16, k=1) - np.eye(16, k=-1)
 # By label: the settings, and what to look for. tests/app/pages/test_surface.py checks each sentence.
 PRESETS: dict[str, tuple[Mapping[str, Any], str]] = {
     "Two-grid weight": (
-        {"family": "two-grid", "across": "weight", "up": "m", "quantity": "steps"},
-        "Above a Jacobi weight of about 1 the plain two-grid cycle diverges, yet rAA(m) still converges.",
+        {"family": "two-grid", "across": "weight", "up": "m", "quantity": "steps", "xrange": (0.3, 1)},
+        "The weight matters more than m: at ω = 0.8, rAA(1) beats rAA(10) at ω = 0.5, and is within "
+        "a step of any m.",
     ),
     "SOR and damping": (
         {

@@ -35,7 +35,7 @@ def words(nodes):
 
 
 def test_there_are_ten_sound_lessons_that_each_end_with_an_exercise():
-    assert (len(OURS), shelf().faults) == (9, [])
+    assert (len(OURS), shelf().faults) == (10, [])
     assert all(lesson.steps[-1].exercise for lesson in OURS.values())
 
 
@@ -68,6 +68,7 @@ EXERCISES = {
     "multigrid-and-newton": math.ceil(-8 / math.log10(0.1725)),
     "testing-a-conjecture": 0.0576**0.25,
     "when-eigenvalues-mislead": -8 / math.log10(0.5**0.5),
+    "restart-slide-or-alternate": 0.6006,  # from a run in 120 digits
 }
 
 
@@ -136,6 +137,14 @@ def near(a, b, tolerance=5e-4):
                 == round(worst_case([0.7, -0.5, 0.2, 0.1], m=2, method="gmres").factor, 4)
             ),
         ),
+        ("restart-slide-or-alternate", 1, lambda n: n("measured: accelerator=windowed") < n("worst")),
+        (
+            "restart-slide-or-alternate",
+            2,
+            lambda n: n("measured: accelerator=windowed") == 0.4525 > n("worst"),
+        ),
+        ("restart-slide-or-alternate", 3, lambda n: n("worst: period=5") == 0.7368 < n("worst")),
+        ("restart-slide-or-alternate", 3, lambda n: n("worst") == n("worst: accelerator=restarted")),
         ("multigrid-and-newton", 1, lambda n: 0.45 < n("measured") / n("radius") < 0.55),
         ("multigrid-and-newton", 2, lambda n: near(n("measured: grid=32"), n("measured"), 0.01)),
         ("multigrid-and-newton", 3, lambda n: near(n("measured"), n("estimate"), 0.01)),

@@ -68,7 +68,7 @@ def test_the_table_for_the_checked_example():
     table = page.table("The methods")
     assert table["plain"] == ["0.7000", "51", "0.7000 (exact)"]
     assert table["rAA(1)"] == ["0.5650", "33", "0.6614 (exact)"]
-    assert table["AA(1)"][2] == "no formula"
+    assert table["AA(1)"][2].endswith("(measured, slowest of 8 starts)")
     sine = (1 - 1.8**2 / (2 * (0.3**2 + 1.5**2))) ** 0.5  # of the angle between r and Ar
     assert table["GMRES(1)"] == [f"{sine:.4f}", "32", f"{1.2 / 1.8:.4f} (exact)"]
     assert f"GMRES(1) wins with ϱ = {sine:.4f}" in page.sentence
@@ -109,11 +109,13 @@ def test_the_formula_map_follows_the_textbook_formulas():
     x, y = np.broadcast_arrays(*grid(image.box, len(image.values)))
     restarted = np.sqrt(abs(x * y * (y - x)) / (abs(x * (1 - x)) + abs(y * (1 - y))))
     factors = np.array([np.maximum(abs(x), abs(y)), restarted, abs(x - y) / (abs(1 - x) + abs(1 - y))])
-    best, second, _ = np.sort(factors, axis=0)
+    alternating = (abs(x - y) * (x * y) ** 2 / (x**2 * abs(1 - x) + y**2 * abs(1 - y))) ** (1 / 3)
+    factors = np.array([*factors, alternating])
+    best, second, *_ = np.sort(factors, axis=0)
     shown = np.array(image.categories)[image.values.astype(int)]
-    names = np.array(["plain", "rAA(1)", "GMRES(1)"])[factors.argmin(axis=0)]
+    names = np.array(["plain", "rAA(1)", "GMRES(1)", "aAA(1, p=3)"])[factors.argmin(axis=0)]
     expected = np.where(best > 1 - 1e-9, "none converges", np.where(second < 1.001 * best, "tie", names))
-    assert {"rAA(1)", "GMRES(1)", "none converges"} <= set(expected.ravel())
+    assert {"aAA(1, p=3)", "GMRES(1)", "none converges"} <= set(expected.ravel())
     assert (shown == expected).all()
 
 
@@ -135,12 +137,14 @@ def test_the_map_of_starts_is_the_papers_formula():
 def test_a_map_sharpens_and_a_click_does_not_blur_it(monkeypatch):
     monkeypatch.setattr(compare.start_map, "SHARPEST", 200)
 
-    def sides(page):
-        return [len(node.values) for draft in page.drafts for node in draft.walk() if isinstance(node, Image)]
+    def shades(page):
+        images = [node for draft in page.drafts for node in draft.walk() if isinstance(node, Image)]
+        return [len(np.unique(image.values)) for image in images]
 
-    assert sides(show("tab=starts")) == [24, 96]
+    first, *_, last = shades(show("tab=starts"))
+    assert 10 * first < last
     clicked = show("tab=starts&start=point&x=2&y=-0.5")
-    assert sides(clicked) == [96]
+    assert shades(clicked) == [last]
     assert f"your start gives {paper_factor(0.7, -0.5, 0.25):.4f}" in clicked.sentence
 
 

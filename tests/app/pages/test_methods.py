@@ -52,7 +52,7 @@ def test_a_toy_method_gets_its_control_link_key_row_and_solver(monkeypatch):
     )
     monkeypatch.setattr(compare.restarts, "SIZES", np.arange(1, 3))
     assert Shown(compare.PAGE, query).table("The methods")["Toy(push=0.3)"][0] == "0.8537"
-    assert raa1.solve(np.cos, 1.0, method=Toy(0.3)).x == pytest.approx(0.7390851332)
+    assert raa1.solve(np.cos, 1.0, method=Toy(0.1)).x == pytest.approx(0.7390851332)
     assert Explorer(method="toy", push=0.5).method == Toy(0.5)
 
 

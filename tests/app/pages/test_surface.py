@@ -101,9 +101,8 @@ def preset(label, **at):
 
 
 def test_the_two_grid_preset():
-    cells = preset("Two-grid weight", weight=[[0.95], [1.05], [1.2]], m=[[1, 2, 5]])
-    assert np.isfinite(cells.plain[0]).all() and np.isinf(cells.plain[1:]).all()
-    assert np.isfinite(cells.values).all()
+    poor, good = preset("Two-grid weight", weight=[[0.5], [0.8]], m=[range(1, 11)]).values
+    assert good[0] < poor[9] and good[0] <= good.min() + 1
 
 
 def test_the_sor_preset():

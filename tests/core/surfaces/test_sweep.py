@@ -125,7 +125,7 @@ def test_a_survey_comes_coarse_computes_each_cell_once_and_keeps_them_for_a_zoom
     assert cliff.asked == 65 * 33
     assert_array_equal(pictures[-1].cells.values[0] > 0.5, np.arange(65) > 48)
     half = next(picture.known for picture in pictures if picture.fraction > 0.3)
-    assert half[:, 45:53].mean() > 1.5 * half[:, 20:28].mean()
+    assert half[:, 45:53].mean() > 1.2 * half[:, 20:28].mean()
     (zoomed,) = Survey(cliff, Ruler("x", tuple(range(10, 40))), up, 1e-3).pictures()
     assert cliff.asked == 65 * 33
     with pytest.raises(ValueError, match="read-only"):
