@@ -25,15 +25,21 @@ def pin_label(state: State) -> str:
     )
     keys = [key for key in other.keys_of(Role.PROBLEM, Role.METHOD, Role.RUN) if key not in unsaid]
     differing = [key for key in keys if other[key] != state[key]]
-    words = [_assignment(other, key) for key in differing[:_NAMED]]
+    words = [
+        _matrix_name(other, state) if other.parameters[key] is MATRIX else _assignment(other, key)
+        for key in differing[:_NAMED]
+    ]
     if len(differing) > _NAMED:
         words.append("…")
     return f"pinned: {', '.join(words)}" if words else "pinned"
 
 
+def _matrix_name(other: State, state: State) -> str:
+    name = link.left_behind(other)
+    return name if name and name != link.left_behind(state) else f"another {name or 'matrix'}"
+
+
 def _assignment(state: State, key: str) -> str:
-    if state.parameters[key] is MATRIX:
-        return link.left_behind(state) or "another matrix"
     parameter, value = state.parameters[key], state[key]
     text = f"{value:.4g}" if isinstance(value, float) else parameter.text(value)[:24]
     if isinstance(parameter, Choice) and not parameter.symbol:

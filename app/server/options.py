@@ -71,6 +71,7 @@ class Options:
     max_visitors: int = _option(100, _whole(1, 100_000), "N", "how many pages can be open at once")
     job_seconds: int = _option(60, _whole(1, 86_400), "N", "the time that one job may take")
     job_megabytes: int = _option(2048, _whole(512, 1 << 20), "N", "the memory that one worker may take")
+    matrix_megabytes: int = _option(1024, _whole(1, 1 << 20), "N", "the memory for all visitors' matrices")
     lessons: str = _option("", _folder, "DIR", "a folder of your own lessons")
     password: str = field(default="", repr=False)  # has no flag, which any user of the machine could read
     browser: bool = True

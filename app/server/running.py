@@ -23,6 +23,7 @@ from raa1_app.server.admission import Admission
 from raa1_app.server.options import Options
 from raa1_app.server.prefix import WithoutPrefix
 from raa1_app.server.site import add_routes, make_site
+from raa1_app.session.own_matrices import MatrixMemory
 from raa1_app.state import NOTHING_GIVEN, Given
 
 
@@ -42,7 +43,8 @@ async def _serve(options: Options, sockets: list[socket.socket], given: Given) -
         options.workers, options.job_seconds, megabytes=options.job_megabytes, queue=2 * options.max_visitors
     )
     try:
-        site = make_site(admission, SharingPool(pool, {pages.content}), given)
+        memory = MatrixMemory(options.matrix_megabytes)
+        site = make_site(admission, SharingPool(pool, {pages.content}), memory, given)
         site.initialize(IOLoop.current())
         add_routes(site, admission, rooms)
         PeriodicCallback(lambda: rooms.expire(time.monotonic()), 60_000).start()

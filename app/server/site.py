@@ -22,6 +22,7 @@ from raa1_app.server.handlers import Dashboard, Health, Redirect, Socket, new_to
 from raa1_app.server.plain_pages import Missing
 from raa1_app.server.room_socket import RoomSocket
 from raa1_app.server.static_files import PATH, Content, Files, Icon
+from raa1_app.session.own_matrices import MatrixMemory
 from raa1_app.session.page_files import served_page
 from raa1_app.session.served import ServedExplorer
 from raa1_app.session.visit import Jobs
@@ -30,11 +31,11 @@ from raa1_app.state import Given
 LARGEST_MESSAGE = 1 << 20  # an upload comes in parts of 512 KiB, which base64 makes a third larger
 
 
-def make_site(admission: Admission, jobs: Jobs, given: Given) -> BokehTornado:
+def make_site(admission: Admission, jobs: Jobs, memory: MatrixMemory, given: Given) -> BokehTornado:
     """The site knows no prefix: see `WithoutPrefix`."""
     pn.config.browser_info = False  # its model would need Panel's own scripts, which the page does not load
     return BokehTornado(
-        Application(FunctionHandler(partial(_fill, jobs, given))),
+        Application(FunctionHandler(partial(_fill, jobs, memory, given))),
         sign_sessions=False,  # no token from outside is ever used
         check_unused_sessions_milliseconds=250,
         keep_alive_milliseconds=10_000,
@@ -66,7 +67,7 @@ def add_routes(site: BokehTornado, admission: Admission, rooms: Rooms) -> None:
     site.add_handlers(".*", rules)
 
 
-def _fill(jobs: Jobs, given: Given, document: Document) -> None:
+def _fill(jobs: Jobs, memory: MatrixMemory, given: Given, document: Document) -> None:
     with set_curdoc(document):
-        ServedExplorer(document, jobs, given).__panel__().server_doc(document, location=False)
+        ServedExplorer(document, jobs, memory, given).__panel__().server_doc(document, location=False)
     document.config.reconnect_session = False  # the page reloads its link instead

@@ -215,7 +215,8 @@ def _changed(state: State, settings: Mapping[str, Any]) -> State:
 def _read(address: str, current: State) -> State:
     """The state of a link, which may name the matrix or the problem that `current` holds."""
     path, mark, query = str(address).partition("?")
-    state, notices = link.read(path.rpartition("/")[2] + mark + query, current, current.given)
+    own = [each for each in (current, current.pinned) if each is not None]
+    state, notices = link.read(path.rpartition("/")[2] + mark + query, own, current.given)
     if notices:
         raise InputError(notices[0])
     return PAGES[route_of(state.page)].arrive(state)

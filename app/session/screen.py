@@ -11,6 +11,7 @@ from typing import Any
 
 from bokeh.document import Document
 
+from raa1_app.session.own_matrices import MatrixMemory
 from raa1_app.session.visit import Jobs, Visit
 from raa1_app.state import State
 
@@ -31,8 +32,9 @@ class Screen:
         jobs: Jobs,
         loop: asyncio.AbstractEventLoop,
         schedule: Callable[[Callable[[], None]], object] = lambda callback: callback(),
+        memory: MatrixMemory | None = None,
     ) -> None:
-        self._visit = Visit(send, jobs, state, self._report)
+        self._visit = Visit(send, jobs, state, self._report, memory)
         self._on_change, self._loop, self._schedule = on_change, loop, schedule
         self._wanted = state  # the last state given to `show`
         self._taken = state  # the last of those that the visit has had

@@ -15,18 +15,23 @@ from bokeh.models import Spacer
 from panel.viewable import Viewable
 
 from raa1_app.session.explorer import Explorer
+from raa1_app.session.own_matrices import MatrixMemory
 from raa1_app.session.screen import loop_of
 from raa1_app.session.visit import Jobs
 from raa1_app.state import NOTHING_GIVEN, Given
 
 
 class ServedExplorer(Explorer):
-    def __init__(self, document: Document, jobs: Jobs, given: Given = NOTHING_GIVEN) -> None:
+    def __init__(
+        self, document: Document, jobs: Jobs, memory: MatrixMemory, given: Given = NOTHING_GIVEN
+    ) -> None:
         super().__init__(given.problem, **({"method": given.method} if given.method else {}))
-        self._document, self._jobs = document, jobs
+        self._document, self._jobs, self._memory = document, jobs, memory
 
     def __panel__(self) -> Viewable:
-        screen = self._add_screen(send=self._send, jobs=self._jobs, loop=loop_of(self._document))
+        screen = self._add_screen(
+            send=self._send, jobs=self._jobs, loop=loop_of(self._document), memory=self._memory
+        )
         self._document.on_session_destroyed(lambda context: self._remove_screen(screen))
         mailbox = Spacer(name="requests")  # the browser puts each request in its tags
         mailbox.on_change("tags", lambda attribute, old, new: screen.receive(new[0]))

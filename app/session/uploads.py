@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import base64
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pickle import PickleBuffer
 from typing import Any
 
 from raa1 import formats
 from raa1.errors import InputError
 from raa1.formats import limits
-from raa1_app.state import Source, State
+from raa1.problems import custom
+from raa1_app.state import Source, State, link
 
 CHUNK_BYTES = 512 * 1024
 LONGEST_NAME = 120
@@ -25,46 +27,74 @@ _USES = {
 }
 
 
-class Receiver:
-    """Holds one visitor's upload while it arrives."""
+@dataclass(frozen=True)
+class Upload:
+    """What each chunk says about the whole."""
 
-    def __init__(self) -> None:
+    id: object  # the browser's, which every answer repeats
+    file: str | None  # None if it was pasted
+    choice: str | None
+    settings: Mapping[str, Any]  # the splitting that a kept matrix last had
+    restores: link.Reference | None  # if it was sent for a link, and not by the visitor
+
+    @classmethod
+    def of(cls, request: Mapping[str, Any]) -> Upload:
+        file, settings, restores = (request.get(key) for key in ("file", "settings", "restores"))
+        return cls(
+            request.get("id"),
+            None if file is None else _file_name(str(file)),
+            request.get("choice"),
+            settings if isinstance(settings, dict) else {},
+            link.Reference(**restores) if restores else None,
+        )
+
+    @property
+    def name(self) -> str:
+        return "the pasted matrix" if self.file is None else f"“{self.file}”"
+
+
+class Receiver:
+    """Holds one visitor's upload while it arrives. `reserve` is told its size first, and may refuse."""
+
+    def __init__(self, reserve: Callable[[int], None] = lambda size: None) -> None:
+        self._reserve = reserve
         self._data = bytearray()
         self._size = 0
 
-    def add(self, request: Mapping[str, Any]) -> bytes | None:
+    @property
+    def fraction(self) -> float:
+        return len(self._data) / max(self._size, 1)
+
+    def add(self, request: Mapping[str, Any]) -> bytearray | None:
         """Take a chunk, and return the whole if that was the last. A refusal drops what came before."""
         data, self._data = self._data, bytearray()
         offset, size = request.get("offset"), request.get("size")
-        if type(offset) is not int or type(size) is not int:
+        if type(offset) is not int or type(size) is not int or size < 0:
             raise InputError(_BROKEN)
         limits.check_file_size(size)
         if offset == 0:
+            self._reserve(size)
             data, self._size = bytearray(), size
         chunk = _decode(request.get("data"))
         if offset != len(data) or size != self._size or offset + len(chunk) > size:
             raise InputError(_BROKEN)
         data += chunk
         if len(data) == size:
-            return bytes(data)
+            return data
         self._data = data
         return None
 
 
 def load_matrix(
-    data: bytes, file: str | None, choice: str | None, state: State
+    data: bytes | PickleBuffer, file: str | None, choice: str | None, state: State
 ) -> Iterator[State | dict[str, Any]]:
     """Yield the state with the new matrix, or a question whose answer is the next call's `choice`."""
     variable, splitting = _split_choice(choice)
     try:
-        if file is None:
-            reading = formats.read_text(data.decode(errors="replace"), variable=variable)
-        else:
-            reading = formats.read(data, variable=variable)
+        state = _read(data, file, variable, state)
     except formats.AmbiguousMatrix as doubt:
         yield {"question": str(doubt), "choices": list(doubt.choices)}
         return
-    state = state.change({"family": "custom", "matrix": reading.matrix})
     if splitting is not None:
         state = state.change({"splitting": splitting, "omega": None})
     try:
@@ -76,8 +106,40 @@ def load_matrix(
             raise
         yield {"question": str(refusal), "choices": choices}
         return
+    yield state
+
+
+def restore_matrix(data: bytes | PickleBuffer, file: str | None, choice: str | None) -> Iterator[State | str]:
+    """Yield a state with a matrix that was loaded before, or why it cannot be read now.
+
+    The link has the splitting, so one in `choice` is ignored.
+    """
+    try:
+        yield _read(data, file, _split_choice(choice)[0], State())
+    except InputError as refusal:
+        yield str(refusal)
+
+
+def splitting_of(state: State) -> dict[str, Any]:
+    """The settings that make M from the matrix."""
+    keys = (custom.SPLITTING.key, custom.OMEGA.key)
+    return {key: state[key] for key in keys} if state.has(custom.MATRIX) else {}
+
+
+def summary(state: State) -> dict[str, Any]:
+    """What the browser keeps beside the file."""
+    assert state.source is not None
+    return {"digest": link.digest(state), "n": state["matrix"].n, "choice": state.source.choice}
+
+
+def _read(data: bytes | PickleBuffer, file: str | None, variable: str | None, state: State) -> State:
+    if file is None:
+        reading = formats.read_text(str(data, errors="replace"), variable=variable)
+    else:
+        reading = formats.read(bytes(data), variable=variable)
     name = None if file is None else _file_name(str(file))
-    yield replace(state, source=Source(name, variable, reading.format, reading.notes, reading.alternatives))
+    source = Source(name, variable, reading.format, reading.notes, reading.alternatives)
+    return replace(state.change({"family": custom.FAMILY.name, "matrix": reading.matrix}), source=source)
 
 
 def _decode(text: object) -> bytes:

@@ -13,17 +13,19 @@ import logging
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Coroutine, Hashable, Iterator
 from functools import lru_cache
+from pickle import PickleBuffer
 from typing import Any, NamedTuple, Protocol
 
 from raa1.errors import InputError
 from raa1_app import pages
 from raa1_app.experiments import searches
+from raa1_app.lessons.place import ROUTE as LESSONS
 from raa1_app.rendering.chart import Chart
-from raa1_app.rendering.nodes import Group, Node, Progress, Text
-from raa1_app.session import exports, sharing, wire
+from raa1_app.rendering.nodes import Button, Group, Node, Progress, Text
+from raa1_app.session import exports, sharing, uploads, wire
 from raa1_app.session.embed import embedded
-from raa1_app.session.own_matrices import OwnMatrices
-from raa1_app.session.uploads import Receiver, load_matrix
+from raa1_app.session.own_matrices import MatrixMemory, Opening, OwnMatrices, with_matrix_of, with_own_matrix
+from raa1_app.session.uploads import Receiver, Upload
 from raa1_app.state import LOOK, State, link
 
 log = logging.getLogger(__name__)
@@ -63,6 +65,7 @@ class Visit:
         jobs: Jobs,
         state: State | None = None,
         on_change: Callable[[State], None] = lambda state: None,
+        memory: MatrixMemory | None = None,
     ) -> None:
         self.state = state or State()
         self._send, self._jobs, self._announce = send, jobs, on_change
@@ -71,11 +74,15 @@ class Visit:
         self._known: wire.Flat = {}
         self._content: Node = Group([])
         self._shown: State | None = None  # the state that `_content` belongs to
-        self._own = OwnMatrices()
+        self._own = OwnMatrices(memory or MatrixMemory(), lambda: (self.state, self._shown))
+        self._opening: Opening | None = None  # while it waits, `state` has an example for the missing matrix
         self._is_new_problem = False  # whether the next frame should get a history entry of its own
         self._status: dict[str, Any] | None = None
         self._notices: list[str] = []
-        self._receiver = Receiver()
+        self._receiver = Receiver(self._own.reserve)
+        self._upload: Upload | None = None  # that is arriving, or being read
+        self._upload_status: dict[str, Any] | None = None
+        self._ended_upload: Upload | None = None
         self._tasks: dict[str, asyncio.Task[None]] = {}
         self._saves: deque[Save] = deque()  # the first is being made
 
@@ -97,21 +104,19 @@ class Visit:
     def close(self) -> None:
         for task in self._tasks.values():
             task.cancel()
+        self._own.close()
 
     def _on_open(self, request: Request) -> None:
-        own = self._own.find(request.get("matrix"))
-        state, notices = link.read(str(request["link"]), own, self.state.given)
-        if state.page not in pages.PAGES:
-            raise InputError("There is no such page.")
-        if request.get("keep_look"):
-            state = state.change({key: self.state[key] for key in ("theme", "present", "embed")})
-        self._notices += notices
-        self._show(pages.PAGES[state.page].arrive(state))
+        self._open(Opening(str(request["link"]), bool(request.get("keep_look"))))
 
     def _on_change(self, request: Request) -> None:
         changes = dict(request["changes"])
         if "matrix" in changes:
             raise InputError("Paste a matrix under Your matrix.")
+        if self._opening is not None:
+            self._opening.changes |= changes
+            self._open(self._opening)
+            return
         if searches.is_search(changes):
             self._status = {"text": "Searching", "fraction": 0.1}
             self._start("page", self._search(changes))
@@ -130,7 +135,13 @@ class Visit:
         self._show(state)
 
     def _on_stop(self, request: Request) -> None:
+        if self._upload is not None:
+            self._cancel("upload")
+            self._refuse_upload(InputError(f"You stopped the loading of {self._upload.name}."))
+            return
         self._cancel("page")
+        if self._opening is not None:
+            self._opening.wanted = None
         self._status = {"stopped": True, "text": "Stopped before the end", "fraction": 0}
         self._frame()
 
@@ -150,14 +161,123 @@ class Visit:
         self._frame()
 
     def _on_upload(self, request: Request) -> None:
-        data = self._receiver.add(request)
-        if data is not None:
-            self._status = {"text": "Reading the matrix", "fraction": 0.1}
-            self._start("page", self._load(data, request))
+        """Each chunk gets one answer, in a frame's `upload`: see `assets/js/upload.js`."""
+        upload = Upload.of(request)
+        if upload == self._ended_upload and request.get("offset"):  # it was on its way at a Stop
+            self._frame()
+            return
+        self._cancel("upload")
+        self._upload = upload
+        try:
+            data = self._receiver.add(request)
+        except InputError as error:
+            self._refuse_upload(error)
+            return
+        if data is None:
+            self._upload_status = {"text": f"Sending {upload.name}", "fraction": self._receiver.fraction}
+            self._frame(upload={"id": upload.id, "more": True})
+            return
+        self._upload_status = {"text": f"Reading {upload.name}", "fraction": 0}
+        self._start("upload", self._read_upload(upload, PickleBuffer(data)))  # so that no pickle copies it
         self._frame()
+
+    def _on_lack(self, request: Request) -> None:
+        """The browser does not have the matrix that was wanted."""
+        self._cancel("upload")
+        self._answer_opening(link.Reference(**request["restores"]), None)
+        self._upload = Upload.of(request)  # it may have failed to read its copy part of the way through
+        self._end_upload({})
+
+    def _on_forget(self, request: Request) -> None:
+        self._own.forget(str(request["digest"]))
+        self._frame()
+
+    def _open(self, opening: Opening) -> None:
+        state, notices = link.read(opening.link, opening.known(self._own), self.state.given)
+        if state.page not in pages.PAGES:
+            raise InputError("There is no such page.")
+        if opening.keep_look:
+            state = state.change({key: self.state[key] for key in ("theme", "present", "embed")})
+        state, faults = pages.PAGES[state.page].arrive(state).change_leniently(opening.changes)
+        opening.wanted = opening.next_wanted(self._own)
+        if opening.wanted is None:
+            self._notices += opening.notices + notices + faults
+            self._show(state)
+            return
+        self._cancel("page")
+        self._opening, self.state, self._content, self._shown = opening, state, Group([]), None
+        self._status = {"text": f"Looking for “{opening.wanted.file[:80]}” in this browser", "fraction": 0}
+        self._frame()
+
+    def _answer_opening(self, reference: link.Reference, answer: State | str | None) -> None:
+        """The answer is the matrix, why it cannot be read, or None if the browser lacks it."""
+        if (opening := self._opening) is None:
+            return
+        if isinstance(answer, str):
+            opening.notices.append(f"“{reference.file[:80]}” cannot be read any more. {answer}")
+        opening.answers[reference] = answer if isinstance(answer, State) else None
+        self._open(opening)
+
+    async def _read_upload(self, upload: Upload, data: PickleBuffer) -> None:
+        try:
+            outcome = await (self._restore(upload, data) if upload.restores else self._load(upload, data))
+        except Exception as error:
+            self._refuse_upload(error)
+        else:
+            self._end_upload(outcome)
+
+    async def _restore(self, upload: Upload, data: PickleBuffer) -> dict[str, Any]:
+        assert upload.restores is not None
+        found = await self._result(uploads.restore_matrix, data, upload.file, upload.choice)
+        is_read = isinstance(found, State)
+        self._answer_opening(upload.restores, self._own.admit(found) if is_read else found)
+        return {"restored": uploads.summary(found)} if is_read else {}
+
+    async def _load(self, upload: Upload, data: PickleBuffer) -> dict[str, Any]:
+        """The visitor may go on using the page meanwhile, so the matrix joins the state of afterwards."""
+        splitting = None
+        while splitting != (now := uploads.splitting_of(self.state)):  # it is checked with the matrix
+            splitting = now
+            blank, _ = State().change_leniently({"family": "custom", **splitting, **upload.settings})
+            loaded = await self._result(uploads.load_matrix, data, upload.file, upload.choice, blank)
+        if not isinstance(loaded, State):
+            return loaded
+        loaded = self._own.admit(loaded)
+        if self._opening is not None or self.state.page == LESSONS:
+            self._notices.append(f"Your matrix now lists {upload.name}.")
+        else:
+            # The example that stands in for a matrix is not worth going back to.
+            self._is_new_problem = self.state.source is not None or "matrix" not in self.state.parameters
+            self._show(with_matrix_of(loaded, self.state))
+        return {"loaded": uploads.summary(loaded)}
+
+    def _refuse_upload(self, error: Exception) -> None:
+        assert self._upload is not None
+        reason = _explain(error)
+        if self._opening is None or self._upload.restores is None:
+            self._notices.append(reason)
+            self._end_upload({"refused": reason})
+            return
+        # The link stays in the address bar, so that Resume or a reload can try again.
+        self._opening.wanted = None
+        without = Button("Go on without it", link=link.write(self.state))
+        self._content = Group([Text(reason, "sentence warning"), Group([without], "row")], "stack")
+        self._status = {"stopped": True, "text": "The matrix is not loaded", "fraction": 0}
+        self._end_upload({})
+
+    def _end_upload(self, outcome: dict[str, Any]) -> None:
+        assert self._upload is not None
+        self._ended_upload, self._upload, self._upload_status = self._upload, None, None
+        self._receiver, self._own.reserved = Receiver(self._own.reserve), 0
+        self._frame(upload={"id": self._ended_upload.id, **outcome})
+
+    async def _result(self, function: Callable[..., Iterator[Any]], *arguments: Any) -> Any:
+        """Of a job that yields once."""
+        return [item async for item in self._jobs.stream(function, *arguments)][-1]
 
     def _show(self, state: State) -> None:
         self._cancel("page")
+        self._opening = None
         self.state = state
         if self._shown is not None and self._shown.page != state.page:
             self._content, self._shown = Group([]), None
@@ -173,7 +293,9 @@ class Visit:
         self._frame()
 
     def _show_quickly(self, state: State) -> None:
-        tree, progress = _quick_part(state.without(LOOK))
+        # The cache would hold on to a visitor's matrix after they have left.
+        quick_part = _quick_part.__wrapped__ if with_own_matrix(state) else _quick_part
+        tree, progress = quick_part(state.without(LOOK))
         self._accept(tree)
         if progress is not None:
             self._status = vars(progress)
@@ -219,31 +341,13 @@ class Visit:
         while self._saves:
             save, file = self._saves[0], None
             try:
-                (file,) = [each async for each in self._jobs.stream(exports.download, *save)]
+                file = await self._result(exports.download, *save)
             except Exception as error:
                 self._notices.append(
                     f"“{save.chart.name}” was not saved as {save.form[:40]}. {_explain(error)}"
                 )
             self._saves.popleft()
             self._frame(download=file)
-
-    async def _load(self, data: bytes, request: Request) -> None:
-        outcome: State | dict[str, Any] = {}
-        try:
-            job = (data, request.get("file"), request.get("choice"), self.state)
-            async for result in self._jobs.stream(load_matrix, *job):
-                outcome = result
-        except Exception as error:
-            self._notices.append(_explain(error))
-        del self._tasks["page"]  # this task, which `_show` must not cancel
-        if not isinstance(outcome, State):
-            self._frame(upload=outcome)
-            self._show(self.state)
-            return
-        self._frame(upload={"loaded": True})
-        # The example that stands in for a matrix is not worth going back to.
-        self._is_new_problem = self.state.source is not None or "matrix" not in self.state.parameters
-        self._show(outcome)
 
     def _accept(self, content: Node) -> None:
         self._content, self._shown = content, self.state.without(LOOK)
@@ -266,30 +370,32 @@ class Visit:
             self._content = _warning(error)
             message = self._encode(self._content, Group([]), extras)
         self._send(message)
-        if self.state is not self._announced:
+        if self.state is not self._announced and self._opening is None:
             self._announced = self.state
             self._announce(self.state)
 
     def _controls(self) -> Node:
         controls = pages.PAGES[self.state.page].controls
-        return controls(self.state) if controls else Group([])
+        return controls(self.state) if controls and self._opening is None else Group([])
 
     def _encode(self, content: Node, controls: Node, extras: dict[str, Any]) -> bytes:
-        state = self.state
-        if state["embed"]:
+        state, opening = self.state, self._opening
+        if state["embed"] and opening is None:
             content, controls = embedded(state, content, controls)
         flat = wire.flatten(content, "content") | wire.flatten(controls, "controls")
         frame = {
             "number": self._number,
-            "link": link.write(state),
-            "matrix": self._own.token(state),
+            "link": link.write(state) if opening is None else opening.link,
+            "matrix": link.digest(state),
+            "splitting": uploads.splitting_of(state),
+            "wanted": opening and opening.wanted and opening.wanted._asdict(),
             "new_problem": self._is_new_problem,
             "family": state["family"],
             "page": state.page,
             "title": pages.PAGES[state.page].title,
             "place": f"{state.page}/{state['lesson']}/{state['step']}",  # a new one is read from its top
             **{key: state[key] for key in LOOK},
-            "status": self._status,
+            "status": self._upload_status or self._status,
             "saving": len(self._saves),
             "ready": self._shown == state.without(LOOK),
             "stale": self._shown is not None and self._shown != state.without(LOOK),

@@ -2,17 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
 from raa1.problems.custom import MATRIX
 from raa1_app.state import GIVEN, NOTHING_GIVEN, Given, State
 
 LONGEST = 8000
-# Stands in for the visitor's own matrix when a link cannot carry it. Its value is the file's name.
-FILE_KEY = "file"
+# These stand for the visitor's own matrix when a link cannot carry it.
+FILE_KEY, DIGEST_KEY = "file", "digest"
+DIGEST_LENGTH = 16  # hexadecimal digits
+
+
+class Reference(NamedTuple):
+    """A matrix that a link does not carry. The name is for people: two matrices may share it."""
+
+    file: str
+    digest: str | None  # None in a link from before there were digests
+
+    def find(self, own: Sequence[State]) -> State | None:
+        """The first of these states that has the matrix."""
+        if self.digest is None:
+            return next((state for state in own if left_behind(state) == self.file), None)
+        return next((state for state in own if digest(state) == self.digest), None)
 
 
 def write(state: State) -> str:
@@ -23,17 +37,24 @@ def write(state: State) -> str:
     return link
 
 
-def read(link: str, own: State | None = None, given: Given = NOTHING_GIVEN) -> tuple[State, list[str]]:
+def read(link: str, own: Sequence[State] = (), given: Given = NOTHING_GIVEN) -> tuple[State, list[str]]:
     """Return the state, and a notice for each part of the link that had to be left out.
 
-    `own` is the last state in which the visitor gave a matrix, which the link may name.
+    `own` are states with the visitor's matrices, to which the link and its pin may refer.
     `given` comes from Python. A link that names no other matrix or method, and no lesson, opens it.
     """
     if len(link) > LONGEST:
         notice = f"The link is longer than {LONGEST} characters, so it was not used."
         return read("", own, given)[0], [notice]
-    page, _, query = link.partition("#")[0].removeprefix("./").partition("?")
-    return apply(State(page, given=given), read_query(query), own)
+    page, values = _split(link)
+    return apply(State(page, given=given), values, own)
+
+
+def references(link: str) -> list[Reference]:
+    """The matrices that the link and its pin need, but do not carry."""
+    values = _split(link)[1] if len(link) <= LONGEST else {}
+    found = (_pop_reference(each) for each in (values, read_query(values.get("pin", ""))))
+    return [reference for reference in found if reference is not None]
 
 
 def settings(state: State) -> dict[str, str]:
@@ -45,14 +66,14 @@ def settings(state: State) -> dict[str, str]:
     pairs = {key: parameter.text(chosen[key]) for key, parameter in state.parameters.items() if key in chosen}
     if name := left_behind(state):
         pairs.pop("matrix", None)
-        pairs[FILE_KEY] = name
+        pairs |= {FILE_KEY: name, DIGEST_KEY: str(digest(state))}
     if state.pinned is not None:
         # The family is always named, so that a pin of all defaults is not empty.
         pairs["pin"] = _join({"family": state.pinned["family"]} | settings(state.pinned))
     return pairs
 
 
-def apply(blank: State, values: Mapping[str, Any], own: State | None = None) -> tuple[State, list[str]]:
+def apply(blank: State, values: Mapping[str, Any], own: Sequence[State] = ()) -> tuple[State, list[str]]:
     """The inverse of `settings`: `blank` with these values, and a notice for each that was left out."""
     values = dict(values)
     pin = values.pop("pin", "")
@@ -81,12 +102,31 @@ def left_behind(state: State) -> str | None:
     return None
 
 
+def digest(state: State) -> str | None:
+    """What the state's own matrix is known by, in links and in the browser.
+
+    It depends on the entries alone.
+    """
+    return state["matrix"].digest[:DIGEST_LENGTH] if state.has(MATRIX) else None
+
+
+def _split(link: str) -> tuple[str, dict[str, str]]:
+    page, _, query = link.partition("#")[0].removeprefix("./").partition("?")
+    return page, read_query(query)
+
+
+def _pop_reference(values: dict[str, Any]) -> Reference | None:
+    if FILE_KEY not in values:
+        return None
+    return Reference(values.pop(FILE_KEY), values.pop(DIGEST_KEY, None))
+
+
 def _join(pairs: Mapping[str, str]) -> str:
     return "&".join(f"{key}={quote(text, safe=',;/')}" for key, text in pairs.items())
 
 
-def _read_values(blank: State, values: dict[str, Any], own: State | None) -> tuple[State, list[str]]:
-    name = values.pop(FILE_KEY, None)
+def _read_values(blank: State, values: dict[str, Any], own: Sequence[State]) -> tuple[State, list[str]]:
+    reference = _pop_reference(values)
     if "lesson" not in values:
         if (problem := blank.given.problem) is not None:
             built_in = blank.family_values.keys() - {parameter.key for parameter in problem.parameters}
@@ -95,11 +135,14 @@ def _read_values(blank: State, values: dict[str, Any], own: State | None) -> tup
             values.setdefault("accelerator", GIVEN)
     state, faults = blank.change_leniently(values)
     notices = [f"Part of the link was left out: {fault}" for fault in faults]
-    if name is not None and state.has(MATRIX):
-        if own is not None and left_behind(own) == name:
-            return replace(state.change({"matrix": own["matrix"]}), source=own.source), notices
+    if reference is not None and state.has(MATRIX):
+        if (found := reference.find(own)) is not None:
+            # The matrix goes first, since the default steps and starts depend on it.
+            values.pop("matrix", None)
+            state, _ = blank.change_leniently({"matrix": found["matrix"], **values})
+            return replace(state, source=found.source), notices
         notices.append(
-            f"The link does not carry the matrix “{name[:80]}”, so an example stands in for it. "
+            f"The link does not carry the matrix “{reference.file[:80]}”, so an example stands in for it. "
             "Load it again under Your matrix."
         )
     return state, notices

@@ -10,7 +10,6 @@ export class Address {
   #timer = null
   #waiting = null
   #since = null
-  #matrix = null // names the visitor's own matrix to the server, for Back
 
   constructor(onWritten) {
     this.onWritten = onWritten
@@ -21,10 +20,8 @@ export class Address {
   }
 
   /** A drag rewrites one entry of the history. */
-  replace(link, matrix) {
-    const isWritten = new URL(link, location).href === location.href && matrix === (history.state?.matrix ?? null)
-    this.#waiting = isWritten ? null : link
-    this.#matrix = matrix
+  replace(link) {
+    this.#waiting = new URL(link, location).href === location.href ? null : link
     this.#since = this.behind ? (this.#since ?? performance.now()) : null
     clearTimeout(this.#timer)
     if (!this.behind) return
@@ -43,7 +40,7 @@ export class Address {
 
   #write() {
     if (!this.behind) return
-    history.replaceState({matrix: this.#matrix}, "", this.#waiting)
+    history.replaceState(null, "", this.#waiting)
     this.forget()
     this.onWritten()
   }

@@ -5,7 +5,6 @@ import {currentLink} from "./address.js"
 import {start} from "./main.js"
 import {roomBar} from "./room.js"
 import {Stored} from "./stored.js"
-import {restoreUpload} from "./upload.js"
 import {visit} from "./visit.js"
 
 /** @type {any} BokehJS comes without its types. */
@@ -30,29 +29,19 @@ function begin(session) {
   const mailbox = session.get_model_by_name("requests")
   session.on_event("connection_lost", comeBack)
   const bar = roomBar()
-  const link = currentLink()
-  visit.request({do: "open", link})
-  visit.during(restoreUpload(link))
+  visit.request({do: "open", link: currentLink()})
   start({
     send: (/** @type {string} */ text) => (mailbox.tags = [text]),
     onFrame: (/** @type {(frame: ArrayBuffer) => void} */ listener) => session.on_message("frame", listener),
     locate: (/** @type {string} */ name) => `static/js/${name}.min.js?v=${Bokeh.version}`,
   })
   document.querySelector(".banner")?.append(bar)
-  addEventListener("popstate", resendIfMissing)
   if (unsaved.get()) visit.on("frame", reportUnsaved, {once: true})
 }
 
 function reportUnsaved() {
   visit.notify("The connection was lost before your plot was saved. Save it again.")
   unsaved.set(false)
-}
-
-/** Back may lead to a matrix from before a reload, which only the browser still has. */
-function resendIfMissing() {
-  const link = currentLink()
-  const resend = (/** @type {{notices: string[]}} */ frame) => frame.notices.length && visit.during(restoreUpload(link))
-  visit.on("frame", resend, {once: true})
 }
 
 /** The link holds the state, so loading it again is all that a restarted server needs. */

@@ -1,7 +1,7 @@
 // @ts-check
 // Stands in for address.js inside someone else's page, whose address and history are not ours to change.
 
-/** @typedef {{link: string, matrix: string | null}} Entry */
+/** @typedef {{link: string}} Entry */
 
 /** Fires "change" when there comes to be, or ceases to be, something to go back to. */
 export class Trail extends EventTarget {
@@ -15,9 +15,9 @@ export class Trail extends EventTarget {
     return this.#earlier.length > 0
   }
 
-  /** @param {string} link @param {string | null} matrix */
-  replace(link, matrix) {
-    this.#present = {link, matrix}
+  /** @param {string} link */
+  replace(link) {
+    this.#present = {link}
   }
 
   push() {

@@ -3,7 +3,7 @@
 import {chartView} from "./chart.js"
 import {FIELD_VIEWS} from "./fields.js"
 import {LESSON_VIEWS} from "./lesson_views.js"
-import {matrixInput} from "./upload.js"
+import {matrixInput} from "./matrix_input.js"
 import {VIEWS} from "./views.js"
 
 // Each makes a view: {el, update(node, nodes), slot (where its children go), dispose(), watchful}.

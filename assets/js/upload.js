@@ -1,131 +1,138 @@
-// Sends a file or pasted text to app/session/uploads.py, and keeps it for this tab's next reload.
+// @ts-check
+// Sends matrices to app/session/uploads.py: those that the visitor gives, and kept ones that a link needs.
 
-import {h, setText, uniqueId} from "./dom.js"
+import {findKept, keep, noteSplitting} from "./kept_matrices.js"
 import {visit} from "./visit.js"
 
+/**
+ * @typedef {import("./kept_matrices.js").Kept} Kept
+ * @typedef {Pick<Kept, "blob" | "file" | "choice"> & Partial<Kept>} Given
+ * @typedef {{digest: string, n: number, choice: string | null}} Summary
+ * @typedef {{more?: true, loaded?: Summary, restored?: Summary, refused?: string, question?: string, choices?: string[]}} Answer
+ * @typedef {{given: Given, text: string, choices: string[]}} Question
+ */
+
 const CHUNK = 512 * 1024
-let sending = null // {blob, file, choice}
-let loaded = null
+/** @returns {any} */
+const frame = () => visit.frame
 
-visit.on("frame", (frame) => {
-  if (frame.notices.length) visit.channel.drop("upload") // refused part of the way through
-  if (frame.upload?.loaded && sending) visit.during(keep((loaded = sending)).catch(() => {}))
-})
+/** @type {Question[]} Uploads that wait for the visitor's choice, the newest last. */
+export const questions = []
+/** Fires "change" when `questions` has. */
+export const asking = new EventTarget()
 
-async function send(upload) {
-  const {blob, file, choice} = upload
-  const chunks = []
-  for (let offset = 0; offset === 0 || offset < blob.size; offset += CHUNK) {
-    const data = await base64(blob.slice(offset, offset + CHUNK))
-    chunks.push({do: "upload", offset, size: blob.size, data, file, choice})
-  }
-  sending = upload
-  visit.channel.drop("upload")
-  chunks.forEach((chunk) => visit.request(chunk))
+let lastId = 0
+let queue = Promise.resolve()
+let queued = 0
+let isRestoring = false
+/** @type {string[]} A later request clears the notices, so these wait until the queue is empty. */
+const complaints = []
+
+/** One upload at a time, so that none cancels another. @param {() => Promise<void>} work */
+function enqueue(work) {
+  queued++
+  queue = queue.then(work).catch(reportError).then(() => {
+    if (--queued === 0) complaints.splice(0).forEach((text) => visit.notify(text))
+  })
+  return visit.during(queue)
 }
 
-function base64(blob) {
-  return new Promise((resolve, reject) => {
-    const reader = Object.assign(new FileReader(), {
-      onload: () => resolve(reader.result.split(",")[1] ?? ""),
-      onerror: () => reject(reader.error),
-    })
-    reader.readAsDataURL(blob)
+/**
+ * Show a matrix, and keep it once the server has read it.
+ * @param {Given} given
+ * @param {object} [settings] Its splitting, if that should not be the page's.
+ */
+export function give(given, settings) {
+  questions.length = 0
+  asking.dispatchEvent(new Event("change"))
+  return enqueue(async () => {
+    const name = given.file === null ? "the pasted matrix" : `“${given.file}”`
+    let blob
+    try {
+      blob = new Blob([await given.blob.arrayBuffer()]) // a copy, since the file may be overwritten
+    } catch {
+      complaints.push(`The browser could not read ${name}. Choose one file, not a folder.`)
+      return
+    }
+    const {loaded, refused, question, choices} = await send({...given, blob}, {settings})
+    if (refused) complaints.push(refused)
+    if (question && choices) {
+      questions.push({given: {...given, blob}, text: question, choices})
+      asking.dispatchEvent(new Event("change"))
+      if (frame().page !== "matrix") complaints.push(`Your matrix has a question about ${name}.`)
+    }
+    if (!loaded) return
+    const {digest: key, n, choice} = loaded
+    if (!(await keep({...given, blob, key, n, choice, time: given.time ?? Date.now()}, given.key))) {
+      complaints.push(`This browser could not store ${name}, so after a reload you will have to give it again.`)
+    }
+    onFrame()
   })
 }
 
-export function matrixInput(node) {
-  const megabytes = Math.floor(node.largest / (node.largest % 2 ** 20 ? 1e6 : 2 ** 20))
-  async function offer(blob, file, choice = null) {
-    if (blob.size > node.largest) {
-      visit.notify(`That is over the limit of ${megabytes} MB. Save it in a sparse format, or compress it with gzip.`)
-      return
-    }
-    question.hidden = true
-    const unreadable = () => visit.notify(`The browser could not read “${file}”. Choose one file, not a folder.`)
-    await visit.during(send({blob, file, choice}).catch(unreadable))
-  }
-  const take = (file) => file && offer(file, file.name)
+/** Send the matrix that the server wants for a link, or say that this browser lacks it. */
+async function restore() {
+  const restores = frame().wanted
+  if (!restores) return
+  const kept = await findKept(restores)
+  const answer = kept && (await send(kept, {restores}).catch(() => null))
+  if (!answer) await ask({do: "lack", id: ++lastId, restores})
+  if (!kept || !answer?.restored) return
+  const {digest: key, n, choice} = answer.restored
+  if (key !== kept.key) await keep({...kept, key, n, choice}, kept.key)
+}
 
-  const picker = h("input", {type: "file", hidden: true, "aria-label": "Matrix file"})
-  picker.onchange = async () => {
-    await take(picker.files[0])
-    picker.value = "" // so that the same file can be chosen again
-  }
-  const zone = h(
-    "div.drop",
-    {},
-    h("p", {}, "Drop a matrix file here"),
-    h("button.button.primary", {type: "button", onclick: () => picker.click()}, "Choose a file"),
-    h("p.hint", {}, `Matrix Market, Harwell–Boeing, .mat, .npy, .npz, .xlsx, CSV, text or an archive, up to ${megabytes} MB`),
-    picker,
-  )
-  const id = uniqueId()
-  const box = h("textarea", {id, rows: 4, wrap: "off", spellcheck: "false", placeholder: "0.5  2\n0    0.25"})
-  const read = h("button.button", {type: "button", onclick: () => offer(new Blob([box.value]), null)}, "Read it")
-  const [ask, choices] = [h("p"), h("div.row")]
-  const question = h("div.question.stack", {hidden: true, role: "alert"}, ask, choices)
-  const paste = h("div.field", {}, h("label", {for: id}, "Or paste a matrix"), box, read)
-  const others = h("div.question.row", {hidden: true})
-  const el = h("div.matrix-input", {}, zone, paste, question, others)
+function onFrame() {
+  const {wanted, matrix, splitting, ready} = frame()
+  if (matrix && ready && !document.hidden) noteSplitting(matrix, splitting)
+  if (!wanted || isRestoring) return
+  isRestoring = true
+  enqueue(async () => {
+    await restore().finally(() => (isRestoring = false))
+    onFrame()
+  })
+}
+visit.on("frame", onFrame)
 
-  // A file dropped beside the zone would otherwise replace the page.
+/**
+ * Chunk by chunk, so that the controls are answered in between.
+ * @param {Given} given
+ * @param {object} details
+ */
+async function send({blob, file, choice}, details) {
+  const id = ++lastId
   const listening = new AbortController()
-  const onDrag = (event) => {
-    if (!event.dataTransfer.types.includes("Files")) return
-    event.preventDefault()
-    zone.classList.toggle("over", event.type === "dragover")
-    if (event.type === "drop") take(event.dataTransfer.files[0])
-  }
-  for (const name of ["dragover", "dragleave", "drop"]) addEventListener(name, onDrag, {signal: listening.signal})
-
-  function onFrame({upload}) {
-    if (!upload?.choices) return
-    const {blob, file} = sending
-    const button = (choice) => h("button.button", {type: "button", onclick: () => offer(blob, file, choice)}, choice)
-    setText(ask, upload.question)
-    choices.replaceChildren(...upload.choices.map(button))
-    question.hidden = false
-  }
-  visit.on("frame", onFrame, {signal: listening.signal})
-  function update({alternatives}) {
-    const button = (choice) => h("button.button", {type: "button", onclick: () => offer(loaded.blob, loaded.file, choice)}, choice)
-    others.hidden = !loaded || !alternatives.length
-    others.replaceChildren(h("p", {}, "This can be read in another way too: see the notes. Read it as"), ...alternatives.map(button))
-  }
-  return {el, update, dispose: () => listening.abort()}
-}
-
-// The server keeps nothing, so the browser holds the last matrix that a link could not carry. The
-// token ties it to this tab: someone else's link may name another file with the same name.
-
-async function keep(upload) {
-  const token = String(Math.random())
-  await withStore((store) => store.put({...upload, token}, "last"))
-  sessionStorage.setItem("raa1-upload", token)
-}
-
-export async function restoreUpload(link) {
-  const name = new URL(link, location).searchParams.get("file")
-  const kept = name && (await withStore((store) => store.get("last")))
-  if (!kept || kept.token !== sessionStorage.getItem("raa1-upload")) return
-  if ((kept.file ?? "pasted matrix") !== name) return
-  // The first frame says that the link lacks the matrix, which would pass for a refusal of the upload.
-  if (!visit.frame) await new Promise((resolve) => visit.on("frame", resolve, {once: true}))
-  await send(kept).catch(() => {})
-}
-
-/** Resolves to nothing where storage is switched off or full. */
-function withStore(use) {
-  return new Promise((resolve) => {
-    const opening = indexedDB.open("raa1")
-    opening.onupgradeneeded = () => opening.result.createObjectStore("uploads")
-    opening.onerror = () => resolve()
-    opening.onsuccess = () => {
-      const transaction = opening.result.transaction("uploads", "readwrite")
-      const request = use(transaction.objectStore("uploads"))
-      transaction.oncomplete = () => resolve(request.result) // until then, a reload would undo a write
-      transaction.onabort = () => resolve()
+  /** @type {Answer | undefined} It may come between two chunks, after a Stop. */
+  let end
+  visit.on("frame", () => {
+    if (frame().upload?.id === id && !frame().upload.more) end = frame().upload
+  }, {signal: listening.signal})
+  try {
+    for (let offset = 0; !end; offset += CHUNK) {
+      const data = await base64(blob.slice(offset, offset + CHUNK))
+      if (!end) await ask({do: "upload", id, offset, size: blob.size, data, file, choice, ...details})
     }
+    return end
+  } finally {
+    listening.abort()
+  }
+}
+
+/** Resolves when the server has answered. @param {{id: number, [key: string]: unknown}} request */
+function ask(request) {
+  const listening = new AbortController()
+  return new Promise((resolve) => {
+    visit.on("frame", () => frame().upload?.id === request.id && resolve(null), {signal: listening.signal})
+    visit.request(request)
+  }).finally(() => listening.abort())
+}
+
+/** @param {Blob} blob @returns {Promise<string>} */
+function base64(blob) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader()
+    reader.onload = () => resolve(String(reader.result).split(",")[1] ?? "")
+    reader.onerror = () => reject(reader.error)
+    reader.readAsDataURL(blob)
   })
 }

@@ -23,7 +23,7 @@ class Visit extends EventTarget {
     prefersDark.addEventListener("change", () => this.#emit("refresh"))
     addEventListener("popstate", ({state}) => {
       this.address.forget()
-      this.request({do: "open", link: state?.link ?? currentLink(), matrix: state?.matrix})
+      this.request({do: "open", link: state?.link ?? currentLink()})
     })
   }
 
@@ -101,7 +101,7 @@ class Visit extends EventTarget {
     root.toggleAttribute("data-embed", frame.embed)
     setText(document.querySelector("title"), `${frame.title} · raa1`)
     if (frame.new_problem) this.address.push()
-    this.address.replace(frame.link, frame.matrix)
+    this.address.replace(frame.link)
     this.#emit("frame")
     frame.notices.forEach((text) => this.notify(text))
     this.#markBusy()

@@ -43,6 +43,11 @@ class GivenMatrix:
     def n(self) -> int:
         return self.entries.shape[0]
 
+    @property
+    def nbytes(self) -> int:
+        A: Any = self.entries
+        return A.data.nbytes + A.indices.nbytes + A.indptr.nbytes if sparse.issparse(A) else A.nbytes
+
 
 @dataclass(frozen=True, eq=False)
 class SquareMatrix(Parameter):

@@ -1,4 +1,5 @@
 import io
+from unittest.mock import ANY
 
 import numpy as np
 import scipy.io
@@ -47,7 +48,13 @@ def test_a_variable_is_chosen_and_the_file_name_stays_text(visit):
     tab = upload(visit("matrix"), name, file.getvalue()).press("B").select("splitting", "jacobi")
     assert tab.type("omega", 0.8).readout("ρ(M)") == "0.4000"
     assert name in tab.text and "The link does not carry this matrix" in tab.text
-    assert tab.query == {"family": "custom", "splitting": "jacobi", "omega": "0.8", "file": name}
+    assert tab.query == {
+        "family": "custom",
+        "splitting": "jacobi",
+        "omega": "0.8",
+        "file": name,
+        "digest": ANY,
+    }
     assert "does not carry" in visit(tab.page.url.removeprefix(tab.url)).notices[0]
 
 

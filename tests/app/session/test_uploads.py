@@ -1,6 +1,8 @@
 import ast
 import base64
+import hashlib
 import io
+import struct
 
 import numpy as np
 import pytest
@@ -75,7 +77,10 @@ def test_a_file_keeps_the_page_and_the_splitting():
     state = load(b"Title\n2,-1\n-1,3", "a.csv", state=JACOBI)
     assert state["matrix"].entries.tolist() == [[2, -1], [-1, 3]]
     assert "Title" in state.source.notes[0]
-    assert link.write(state) == "matrix?family=custom&splitting=jacobi&omega=0.8&m=3&file=a.csv"
+    written, _, digest = link.write(state).partition("&digest=")
+    assert written == "matrix?family=custom&splitting=jacobi&omega=0.8&m=3&file=a.csv"
+    # Stored links and browsers hold this value, so its recipe may never change.
+    assert digest == hashlib.sha256(b"2,4" + struct.pack("<4d", 2, -1, -1, 3)).hexdigest()[:16]
 
 
 def test_a_small_pasted_matrix_travels_in_the_link_and_a_large_one_does_not():
@@ -135,7 +140,7 @@ def test_a_refusal_with_no_way_round_is_an_error(text, cause):
 def test_a_hostile_file_name_stays_text(name, kept):
     state = load(b"[0.5]", name)
     assert state.source.file == kept
-    assert link.read(link.write(state), state) == (state, [])
+    assert link.read(link.write(state), [state]) == (state, [])
     script, usual = (chart_script("history", each) for each in (state, load(b"[0.5]", "M.txt")))
     assert len(ast.parse(script).body) == len(ast.parse(usual).body)
     calls = [node for node in ast.walk(ast.parse(script)) if isinstance(node, ast.Call)]
