@@ -55,3 +55,20 @@ def repeats(matrix: Matrix, stored: int) -> list[str]:
     """A note, if `from_entries` merged some of the `stored` entries."""
     count = stored - matrix.nnz
     return [f"Added up entries listed more than once ({counted(count, 'repeat')})."] if count else []
+
+
+def inferred_size(n: int, rows: np.ndarray, columns: np.ndarray, source: str = "") -> str:
+    """A note for a list that declares no size. One that is cut at a line's end leaves no other trace."""
+    indices = np.maximum(rows, columns)
+    k = int(indices.argmax())
+    source = source or f"its largest index, in the entry ({rows[k]:.0f}, {columns[k]:.0f})"
+    empty = [
+        counted(n - used, noun)
+        for noun, used in (("row", len(np.unique(rows))), ("column", len(np.unique(columns))))
+        if used < n
+    ]
+    return (
+        f"The list gives no size, so {n}×{n} was inferred from {source}. "
+        + (f"That leaves {' and '.join(empty)} empty. " if empty else "")
+        + f"Check that the list is whole: it ends at entry {len(rows):,}."
+    )

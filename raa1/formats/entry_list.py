@@ -14,8 +14,8 @@ import numpy as np
 from scipy import sparse
 
 from raa1.formats.decoding import head
-from raa1.formats.entries import from_entries, mirrored, repeats
-from raa1.formats.limits import check_shape
+from raa1.formats.entries import from_entries, inferred_size, mirrored, repeats
+from raa1.formats.limits import MAX_ENTRIES, MEGABYTE, check_entry_count, check_index, check_shape
 from raa1.formats.reading import AmbiguousMatrix, MatrixError, Offer, Reading, skipped
 from raa1.formats.text import brackets, printouts, wrappers
 from raa1.formats.text.code import check_captions, not_evaluated
@@ -130,17 +130,18 @@ class EntryList:
         size = (self.rows[0], self.columns[0]) if first and self._has_size_line else self._size_in_captions()
 
         base = 0 if "from-0" in self.options or (indices.min() == 0 and "from-1" not in self.options) else 1
-        reach = int(indices.max()) + 1 - base
-        n = check_shape([int(side) for side in size or (reach, reach)], is_sparse=True)
+        smallest_n = int(indices.max()) + 1 - base
+        n = check_shape([int(side) for side in size or (smallest_n, smallest_n)], is_sparse=True)
         matrix = from_entries(n, rows, columns, values, base=base)
         notes += repeats(matrix, len(values))
         if self.is_abaqus:
             notes.append("Numbered the rows and columns by node, and then by degree of freedom.")
+            notes.append(inferred_size(n, rows, columns, "the number of freedoms that it names"))
         else:
             notes.append(f"Counted rows and columns from {base}.")
             if not size:
-                notes.append(f"The list gives no size, so n = {n} was taken from the largest index.")
-            if base == 1 and "from-1" not in self.options and (not size or reach < n):
+                notes.append(inferred_size(n, rows, columns))
+            if base == 1 and "from-1" not in self.options and (not size or smallest_n < n):
                 offers.append(self._offer("If the indices count from 0, and row 0 is empty", "from-0"))
 
         is_one_triangle = (sparse.tril(matrix, -1).nnz == 0) != (sparse.triu(matrix, 1).nnz == 0)
@@ -216,6 +217,8 @@ def find(text: str, options: frozenset[str] = frozenset()) -> EntryList | None:
     above, body, below, width, named = layout
     is_abaqus = width == 5 and not named
     is_declared = bool(named or _ABAQUS_LINE.fullmatch(body[:_LONGEST_LINE].partition("\n")[0]))
+    if len(body) > MEGABYTE:  # it can be nothing but a list
+        _check_limits(layout)
     commas = _DECIMAL_COMMA.findall(head(body))
     body = _with_spaces(body, "" if "decimal-point" in options else ".")
     try:
@@ -243,6 +246,19 @@ def find(text: str, options: frozenset[str] = frozenset()) -> EntryList | None:
     name = f"{'Abaqus' if is_abaqus else tool} list of entries".strip()
     rows, columns, values = records.T
     return EntryList(rows, columns, values, captions, options, name, is_declared, is_abaqus, commas)
+
+
+def _check_limits(layout: _Layout) -> None:
+    """From the number of lines and the last indices, as parsing millions of entries takes seconds."""
+    body = layout.body
+    if (lines := body.count("\n") + 1) > MAX_ENTRIES:
+        check_entry_count(lines - 2 * body.count("\n\n") - body.count("%") - body.count("#"))
+    if layout.named or layout.width == 3:
+        last_lines = [
+            cells for line in body[-10_000:].split("\n")[1:] if len(cells := _cells(line)) == layout.width
+        ]
+        indices = [cells[k] for cells in last_lines for k in layout.named[:2] or (0, 1)]
+        check_index(max((int(index) for index in indices if re.fullmatch("[0-9]{1,18}", index)), default=0))
 
 
 def _cells(line: str) -> list[str]:

@@ -13,12 +13,21 @@ import numpy as np
 
 from raa1.formats import limits
 from raa1.formats.entries import expand_pointers, from_entries
-from raa1.formats.reading import MatrixError, Offer, Reading, blaming_the_file
+from raa1.formats.reading import MatrixError, Offer, Reading, blaming_the_file, quoted
 from raa1.formats.variables import MAX_CELLS, MAX_DEPTH, Contents
 
 _MATLAB = "MATLAB v7.3 .mat"
 _MATLAB_NUMBERS = ("double", "single", "logical", "int", "uint")  # how the classes' names begin
 _TRANSPOSED = "transposed"
+# By the number that The HDF Group has registered. A file need not store the name.
+_FILTERS = {
+    307: "bzip2",
+    32001: "Blosc",
+    32004: "LZ4",
+    32008: "Bitshuffle",
+    32015: "Zstandard",
+    32026: "Blosc2",
+}
 
 
 @contextmanager
@@ -93,7 +102,24 @@ def _values(dataset: Any) -> np.ndarray:
         raise MatrixError("The HDF5 file keeps its entries in other files; save them in the file itself.")
     for shape in dataset.shape, dataset.chunks or ():  # a chunk is unpacked whole
         limits.check_unpacked_size(math.prod(shape) * dataset.dtype.itemsize)
-    return dataset[()]
+    try:
+        return dataset[()]
+    except OSError:
+        _check_filters(dataset)
+        raise
+
+
+def _check_filters(dataset: Any) -> None:
+    import h5py
+
+    properties = dataset.id.get_create_plist()
+    for code, _, _, stored_name in map(properties.get_filter, range(properties.get_nfilters())):
+        if not h5py.h5z.filter_avail(code):
+            name = _FILTERS.get(code) or quoted(stored_name.decode("latin-1") or "unnamed")
+            raise MatrixError(
+                f"The array is compressed with the {name} filter (HDF5 filter {code}), which is not "
+                "installed; save it again with gzip or with no compression."
+            )
 
 
 def _numbers(dataset: Any) -> np.ndarray:

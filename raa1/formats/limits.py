@@ -49,9 +49,16 @@ def check_entry_count(count: int) -> None:
         )
 
 
+def check_index(index: int) -> None:
+    if index > MAX_SPARSE_N:
+        raise MatrixError(
+            f"The list has the index {index:,}, over the limit of n = {MAX_SPARSE_N:,}; use a smaller matrix."
+        )
+
+
 def too_large_for_dense() -> MatrixError:
     return MatrixError(
-        f"The text is too large for the limit of n = {MAX_DENSE_N:,} on dense matrices; "
+        f"The input is too large for the limit of n = {MAX_DENSE_N:,} on dense matrices; "
         "save the matrix in a sparse format."
     )
 

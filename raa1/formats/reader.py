@@ -130,6 +130,8 @@ def _parse_zip(files: dict[str, archives.Fetch], variable: str | None, is_in_arc
             return numpy_files.read_npz(files, variable)
         case "workbook":
             return read_workbook(files, variable)
+    if f"{variable}.npy" in files:  # an array among other files is also known by its name in NumPy
+        variable = f"{variable}.npy"
     return _parse_archive(files, variable, is_in_archive)
 
 

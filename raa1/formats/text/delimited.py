@@ -12,12 +12,12 @@ from raa1.formats.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, check_shape, to
 from raa1.formats.reading import AmbiguousMatrix, MatrixError, Reading, quoted, skipped
 from raa1.formats.text.code import check_captions, check_line_above
 from raa1.formats.text.numerals import is_entry, is_number, number, parse_row, stacked
+from raa1.formats.text.oversize import MAX_EXTRA_LINES
 from raa1.formats.text.table import Table, sample, split
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 DECIMALS = {"decimal-point": ".", "decimal-comma": ","}
 _SKIP_LABELS = "skip-labels"
-_MAX_EXTRA_LINES = 200  # titles, labels and footnotes
 _COMMENT = re.compile(r" *+(?:%|//|#(?!N/A|[A-Z/0]+[!?]|#*+[,;\t]))")
 _TRAILING_COMMENT = re.compile(r" [#%] *+[A-Za-z]{2}(?![A-Z/0]*+[!?]).*")
 _NO_CONTENT = re.compile(r"[\s,;|\"]*+|[\s|:+]*+[-=]{3}[-=\s|:+]*+")
@@ -86,7 +86,7 @@ def _lines(text: str) -> tuple[list[str], list[str]]:
         lines = [row for row in lines[0].split(";", 2 * MAX_DENSE_N) if row.strip()]
     elif all(";" not in line.rstrip()[:-1] for line in lines):
         lines = [line.rstrip(" ").removesuffix(";") for line in lines]
-    if len(lines) > MAX_DENSE_N + _MAX_EXTRA_LINES or any(len(line) > MAX_ROW_CHARACTERS for line in lines):
+    if len(lines) > MAX_DENSE_N + MAX_EXTRA_LINES or any(len(line) > MAX_ROW_CHARACTERS for line in lines):
         raise too_large_for_dense()
     return lines, comments
 

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from raa1.formats import limits
-from raa1.formats.entries import from_entries, repeats
+from raa1.formats.entries import from_entries, inferred_size, repeats
 from raa1.formats.reading import AmbiguousMatrix, Matrix, MatrixError, Reading, damaged, quoted, skipped
 from raa1.formats.text.code import check_captions
 from raa1.formats.text.numerals import elided, is_entry, number, parse_records, parse_rows
@@ -129,8 +129,8 @@ def _side_by_side(blocks: list[list[str]]) -> np.ndarray:
 def _sparse(body: list[str], wanted: str | None) -> Reading:
     captions, lines, scale = _split_captions(body)
     if lines and (last := _ENTRY.fullmatch(lines[-1])):  # entries are sorted, so this tells the size early
-        reach = max(int(last[1]), int(last[2]), 1)
-        limits.check_shape((reach, reach), is_sparse=True)
+        smallest_n = max(int(last[1]), int(last[2]), 1)
+        limits.check_shape((smallest_n, smallest_n), is_sparse=True)
     entries = []
     for line in lines:
         if not (entry := _ENTRY.fullmatch(line)):
@@ -150,7 +150,7 @@ def _sparse(body: list[str], wanted: str | None) -> Reading:
     else:
         largest = int(records[:, :2].max()) + 1 - base
         n = limits.check_shape((largest, largest), is_sparse=True)
-        notes.append(f"The display gives no size, so n = {n} was taken from the largest index.")
+        notes.append(inferred_size(n, records[:, 0], records[:, 1]))
     matrix = from_entries(n, *records.T, base=base)
     notes += repeats(matrix, len(records))
     matrix.data = _scaled(matrix.data, scale, notes)

@@ -9,7 +9,7 @@ from raa1.formats import entry_list, harwell_boeing, matrix_market
 from raa1.formats.decoding import head
 from raa1.formats.limits import check_shape
 from raa1.formats.reading import AmbiguousMatrix, MatrixError, Offer, Reading
-from raa1.formats.text import brackets, delimited, octave, printouts, wrappers
+from raa1.formats.text import brackets, delimited, octave, oversize, printouts, wrappers
 from raa1.formats.text.code import not_evaluated
 from raa1.formats.variables import refuse_choice
 
@@ -29,6 +29,7 @@ def parse_text(text: str, wanted: str | None) -> Reading:
         refuse_choice(wanted)
         return harwell_boeing.read_harwell_boeing(text, header)
     if wanted is None:
+        oversize.check_text(text)
         return _read_likeliest(text)
     if wanted.startswith(entry_list.CHOICE):
         return _read_list(text, entry_list.parse(text, wanted))

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from raa1.formats.reading import MatrixError, quoted
-from raa1.formats.text.numerals import elided, is_entry
+from raa1.formats.text.numerals import elided, is_entry, number
 
 _TOTAL = re.compile(r"(?:grand |row |column )?(?:totals?|sums?)", re.IGNORECASE)
 _LOOSE_SIGN = re.compile(r"[-+—](?: ++[.0-9][-+.,0-9eE]*+)?")
@@ -139,18 +139,22 @@ class Table:
             return [self._skip_column()]
         if _counts(head) and len(head) == width == height - 1 > 1:
             # 0, 1, 2 above decimals is how pandas names columns.
-            if head[0] != "0" or is_named or not self._has_decimals():
+            if not head[0].startswith("0") or is_named or not self._has_fractions(head):
                 confirm(f"{unsure} row is only numbering")
             return [self._skip_row()]
         notes = []
         for line, cells in ("row", head), ("column", firsts):
-            if len(cells) > 1 and _counts(cells) and self._has_decimals():
+            if len(cells) > 1 and cells[0].isdigit() and _counts(cells) and self._has_fractions(cells):
                 example = quoted(", ".join(cells[:20]))
                 notes.append(f"Read the first {line}, {example}, as entries and not as numbering.")
         return notes
 
-    def _has_decimals(self) -> bool:
-        return any("." in cell or "," in cell for line in sample(self.lines) for cell in self.cells(line))
+    def _has_fractions(self, numbering: list[str]) -> bool:
+        """Whether the entries look unlike the `numbering`, as 2.0 does beside 0, 1 but not 0.0, 1.0."""
+        cells = (
+            cell for line in sample(self.lines) for cell in self.cells(line) if "." in cell or "," in cell
+        )
+        return any(numbering[0].isdigit() or (_value(cell) or 0) % 1 for cell in cells)
 
     def _skip_row(self) -> str:
         self.lines.pop(0)
@@ -193,4 +197,8 @@ def _are_words(cells: list[str]) -> bool:
 
 def _counts(cells: list[str]) -> bool:
     """Whether the cells count up from 0 or 1."""
-    return any(cells == [str(first + k) for k in range(len(cells))] for first in (0, 1))
+    return any(all(_value(cell) == k for k, cell in enumerate(cells, first)) for first in (0, 1))
+
+
+def _value(cell: str) -> float | None:
+    return number(cell.replace(",", "."))

@@ -16,6 +16,7 @@ import raa1
 from raa1 import formats
 from raa1.formats import limits
 from raa1.formats.reading import MatrixError
+from tests.core.formats.writers import assert_reads, refusal, saved
 
 FOLDER = Path(__file__).parents[2] / "data/other-tools"
 USUAL = np.array([[4, -1.5, 0, 0], [-1, 5, -2, 0], [0, -0.5, 6, -1], [0.25, 0, -1, 3]])
@@ -24,6 +25,7 @@ OTHERS = {
     "julia_rational.txt": [[1 / 2, 1 / 4], [1 / 8, 1 / 3]],
     "skew_diag_array.mtx": [[0, 0.5, -0.25], [-0.5, 0, 0.125], [0.25, -0.125, 0]],
     "petsc3.m": SMALL,
+    "calculated.xlsx": [[0.9, 0.1], [0.2, 0.25]],
     "triplets3.txt": np.loadtxt(FOLDER / "triplets3.txt"),
     "abaqus_3_springs.mtx": 1000 * np.array([[2, -1, 0], [-1, 2, -1], [0, -1, 1]]),
     "abaqus.mtx": np.tril(USUAL) + np.tril(USUAL, -1).T,
@@ -34,7 +36,9 @@ def dense(reading):
     return reading.matrix.toarray() if sparse.issparse(reading.matrix) else reading.matrix
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("[a-z]*")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", sorted(set(FOLDER.glob("[a-z]*")) - {FOLDER / "uncalculated.xlsx"}), ids=lambda path: path.name
+)
 def test_each_file(path):
     np.testing.assert_allclose(dense(formats.read_file(path)), OTHERS.get(path.name, USUAL), rtol=1e-12)
 
@@ -122,6 +126,46 @@ def test_a_truncated_file_is_refused(write):
     for length in (len(data) // 3, 2 * len(data) // 3):
         with pytest.raises(MatrixError):
             formats.read(data[:length])
+
+
+def test_the_one_matrix_among_an_archives_files_is_read():
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("A.npy", saved(np.save, USUAL))
+        archive.writestr("b.npy", saved(np.save, USUAL[0]))
+        archive.writestr("b.txt", "1\n2\n3\n4\n")
+    for variable in (None, "A.npy", "A"):
+        assert "Skipped “b.npy”, “b.txt”" in assert_reads(file.getvalue(), USUAL, variable)
+
+
+@pytest.mark.parametrize(("code", "name"), [(32001, "Blosc"), (32015, "Zstandard"), (32999, "filter 32999")])
+def test_a_missing_hdf5_filter_is_named(code, name):
+    file = io.BytesIO()
+    with h5py.File(file, "w") as store:
+        array = store.create_dataset(
+            "A", (4, 4), float, chunks=(4, 4), compression=code, allow_unknown_filter=True
+        )
+        array.id.write_direct_chunk((0, 0), b"compressed")
+    assert name in refusal(file.getvalue())
+
+
+@pytest.mark.parametrize("form", ["%.1f", "%.18e"])
+def test_column_names_written_as_floats(form):
+    A = [[0.5, 0.1, 0], [0.2, 0.3, 0], [0, 0, 0.4]]
+    assert "first row" in assert_reads(saved(np.savetxt, [[0, 1, 2], *A], fmt=form, delimiter=","), A)
+    whole = saved(np.savetxt, [[0, 1, 2], *np.eye(3)], fmt=form, delimiter=",")  # or four rows of entries
+    assert "numbering" in refusal(whole)
+    assert_reads(whole, np.eye(3), "skip-labels")
+    assert_reads(",0.0,1.0\n0.0,0.5,0.1\n1.0,0,0.25\n", SMALL)
+
+
+def test_a_list_cut_at_a_lines_end_says_where_its_size_came_from():
+    lines = [f"{k} {j} 0.5\n" for k in range(1, 7) for j in (k - 1, k, k + 1) if 0 < j < 7]
+    notes = " ".join(formats.read_text("".join(lines[:8])).notes)
+    assert "4×4 was inferred from its largest index, in the entry (3, 4)" in notes
+    assert "1 row empty" in notes and "at entry 8" in notes
+    assert "inferred" not in " ".join(formats.read_text("".join(["6 6 16\n", *lines])).notes)
+    assert "3×3 was inferred" in " ".join(formats.read_file(FOLDER / "abaqus_3_springs.mtx").notes)
 
 
 def test_an_archive_keeps_the_limit_on_unpacked_size(monkeypatch):
