@@ -141,7 +141,7 @@ def start_buttons(state: State) -> Group:
     ]
     if state.has(M1):
         buttons.insert(0, _worst_eps(state))
-    if state["start"] == "point":
+    if state["start"] in ("point", "dragged"):
         label = f"Drop the start ({state['x']:.4g}, {state['y']:.4g})"
         buttons.append(Button(label, {"start": None, "x": None, "y": None}, "Go back to the usual start."))
     return Group(buttons, "row", "start")

@@ -15,7 +15,7 @@ from raa1_app.state import State
 
 def can_hold(chart: Chart) -> bool:
     """An image is computed for its own axes, and a map's already hold still while its marker is in view."""
-    return not chart.images
+    return not chart.images and chart.player is None
 
 
 def held(chart: Chart, plot: str, step: Step) -> Chart:

@@ -21,6 +21,7 @@ from raa1_app.plots.dependence import current_eps, dependence, spectrum
 from raa1_app.plots.geometry import best_weight, geometry, geometry_with_mix, own_mix
 from raa1_app.plots.glossary import HELP
 from raa1_app.plots.history import history
+from raa1_app.plots.iterates import iterates
 from raa1_app.plots.maps import maps
 from raa1_app.plots.non_normal import power_norms, pseudospectra
 from raa1_app.plots.polynomial import polynomial
@@ -44,6 +45,7 @@ def _finished(drafts: Iterator[Draft]) -> Draft:
 PLOTS: dict[str, Callable[[State], Chart]] = {
     "plain": lambda state: history(state, [PLAIN], "plain"),
     "history": history,
+    "iterates": iterates,
     "methods": lambda state: history(
         cost.affordable(state, state.methods.values()), list(state.methods.values()), "methods"
     ),

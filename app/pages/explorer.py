@@ -1,20 +1,23 @@
-"""The home page: four linked panels."""
+"""The home page: the answer in a sentence, four numbers and four linked plots, and the rest in a fold."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
+from raa1.methods import DAMPING
 from raa1_app.controls.fields import field
-from raa1_app.controls.side_panel import pin_buttons, problem_controls
+from raa1_app.controls.panels import attempt
+from raa1_app.controls.side_panel import damping_fields, pin_buttons, problem_controls
 from raa1_app.experiments import experiment
 from raa1_app.pages.page import Page
 from raa1_app.plots.dependence import dependence
-from raa1_app.plots.history import history
+from raa1_app.plots.history import close_up, history
+from raa1_app.plots.iterates import iterates
 from raa1_app.plots.maps import Maps, maps
 from raa1_app.plots.summary import readouts, sentence, terms
 from raa1_app.rendering.nodes import Button, Fold, Group, Node, Progress, Text
 from raa1_app.rendering.prose import markdown
-from raa1_app.state import Detail, State
+from raa1_app.state import PLAIN, Detail, State
 
 # Without $ mathematics, which would hold up the first picture.
 WELCOME = (
@@ -30,6 +33,12 @@ REGIMES = {
     "Rescue": (1.5, 0.5, "The plain iteration diverges, but rAA(1) converges from every start."),
     "rAA diverges": (2.0, -2.5, "Large eigenvalues of opposite sign defeat both methods."),
     "Exact finish": (0.7, 0.0, "An eigenvalue 0 leaves one component, which an Anderson step removes."),
+}
+
+_FOLDED_PLOTS = {
+    "against-eps": "ϱ against the start",
+    "against-radius": "ϱ against the size of the eigenvalues",
+    "spectrum": "the spectrum",
 }
 
 SYMBOLS = r"""
@@ -51,13 +60,22 @@ $$\varrho^2 = \frac{|m_1 m_2 (m_2-m_1)|}{|m_1 a_1|+|m_2 a_2|}$$
 
 def controls(state: State) -> Node:
     regimes = [_regime(state, name, *regime) for name, regime in REGIMES.items()]
+    is_damped = state.method != PLAIN and DAMPING.key in state.method.settings
+    tuning = [*(damping_fields(state) if is_damped else []), pin_buttons(state)]
+    in_use = state["damping"] != 1 or state.pinned is not None
     own = (
         field(state, "curve"),
-        pin_buttons(state),
-        Text("Regimes", "label"),
-        Group(regimes, "row", "regimes"),
+        *([] if state.marker else [field(state, "paths")]),
+        Fold("Examples", [Group(regimes, "row", "regimes")]),
+        Fold("Damping and pinning", tuning, open=in_use, embeds=True),
     )
-    return Group([problem_controls(state, *own), Fold("Symbols and formulas", [markdown(SYMBOLS, "small")])])
+    main = problem_controls(state, *own, without=("damping", "dampings"))
+    return Group([main, Fold("Symbols and formulas", [markdown(SYMBOLS, "small")])], "stack quiet")
+
+
+def arrive(state: State) -> State:
+    """A large problem's iterates are computed only on request, and a link that names the plot is one."""
+    return state.change({"paths": True}) if state["plot"] == "iterates" and not state.marker else state
 
 
 def content(state: State) -> Iterator[Node | Progress]:
@@ -77,16 +95,27 @@ def content(state: State) -> Iterator[Node | Progress]:
 
 
 def _tree(state: State, pair: Maps) -> Node:
-    charts = [pair.worst, pair.ratio, history(state), dependence(state)]
-    nodes = [
+    runs, cause = close_up(history(state)), dependence(state)
+    predicted, *headline, steps = readouts(state).children
+    numbers: list[Node] = [Group(headline, "readouts")]
+    if experiment.is_beyond_paper(state):
+        numbers.append(Text(experiment.NOT_IN_PAPER, "hint"))
+    more: list[Node] = [Group([predicted, steps], "readouts")]
+    if state.marker or state["paths"]:
+        first = Group([attempt(iterates, state), runs], "grid runs paths", "runs")
+        folded = f"the predicted ϱ, the steps, and {_FOLDED_PLOTS[cause.name]}"
+        more.append(cause)
+    else:
+        first = Group([runs, cause], "grid runs", "runs")
+        folded = "the predicted ϱ and the steps"
+    screen = [
         markdown(WELCOME, "welcome"),
         Text(sentence(state), "sentence", terms(state)),
-        readouts(state),
-        Group(charts, "grid", "plots"),
+        Group(numbers, "stack numbers", "numbers"),
+        first,
+        Group([pair.worst, pair.ratio], "grid maps", "maps"),
     ]
-    if experiment.is_beyond_paper(state):
-        nodes.append(Text(experiment.NOT_IN_PAPER, "hint"))
-    return Group(nodes, "stack fit")
+    return Group([Group(screen, "fit"), Fold(f"Also: {folded}", more)], "explorer")
 
 
 def _regime(state: State, name: str, m1: float, m2: float, why: str) -> Button:
@@ -106,4 +135,4 @@ def _regime(state: State, name: str, m1: float, m2: float, why: str) -> Button:
     )
 
 
-PAGE = Page("", "Explorer", content, controls, experiment.is_small)
+PAGE = Page("", "Explorer", content, controls, experiment.is_small, arrive)

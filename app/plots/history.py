@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from raa1_app.state import PLAIN, State
 
 MOST_POINTS = 1000  # of a curve; a longer run is sampled
 MOST_DIGITS = 32  # that the axis of norms spans. Zooming out shows the rest.
+_FINEST_STEP = 0.05  # of the ends of a fitted axis of factors
 _FACTOR_TOPS = (0.1, 0.25, 0.5, 0.75, 1.08, 1.5, 2.25, 3.25, 4.5)
 _HELP = {
     "factor": "ϱₖ is what a step has multiplied the residual by, on average, over the first k steps. "
@@ -69,6 +71,29 @@ def history(
         note=_note(state, methods, list(bounds.values())),
         help=_HELP[state["curve"]],
     )
+
+
+def close_up(chart: Chart) -> Chart:
+    """A chart of ϱₖ with its axis fitted to the curves, in steps coarse enough that a small move keeps it."""
+    if chart.y.scale != "linear":
+        return chart
+    late, early = [], []
+    for layer in chart.children:
+        if isinstance(layer, Series) and layer.style != GUIDE:
+            heights = np.atleast_2d(layer.y)
+            late.append(heights[:, heights.shape[1] // 10 :].ravel())
+            early.append(heights.ravel() if layer.legend else late[-1])
+    settled, every = (np.concatenate(each).clip(0, chart.y.high) for each in (late, early))
+    if np.isnan(settled).all():
+        return chart
+    least, most = np.nanmin(settled), np.nanmax(settled)
+    # The first steps may leap far from all that follows. They get as much room again, and no more.
+    span = max(most - least, _FINEST_STEP)
+    least, most = max(np.nanmin(every), least - span), min(np.nanmax(every), most + span)
+    step = max(round_step((most - least) / 8), _FINEST_STEP)
+    low, high = step * math.floor(least / step - 0.1), step * math.ceil(most / step + 0.1)
+    fitted = replace(chart.y, low=round(max(low, 0.0), 10), high=round(high, 10))
+    return replace(chart, y=fitted, roomy_y=(0.0, max(chart.y.high, 1.08)))
 
 
 def factor_axis(label: str, largest: float) -> Axis:

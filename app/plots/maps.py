@@ -124,7 +124,7 @@ def _ratio_map(state: State, plane: Plane | None, layers: Layers) -> Chart:
         lines.append(Line("m₂ = −m₁", ends, -ends, Style(BLACK, "dashed", 1.2)))
     title, note = (
         "Ratio to the plain iteration",
-        "The first map divided by ρ(M). Below 1, acceleration helps.",
+        "Blue: acceleration helps. Red: it hurts.",
     )
     if plane is None:
         title = "That gain, divided by ρ(M)"

@@ -119,6 +119,18 @@ class Picks:
     snaps: bool = False  # to the cells of the chart's image, which has `places`
 
 
+@dataclass(frozen=True)
+class Player:
+    """Buttons that take the setting `key` from 0 to `last`, and a box for the switch `follow_key`."""
+
+    key: str
+    step: int
+    last: int
+    follow_key: str
+    follow_label: str
+    follows: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Chart(Node):
     name: str  # also the stem of a downloaded file
@@ -131,6 +143,8 @@ class Chart(Node):
     square: bool = False
     picks: Picks | None = None
     zoom: str | None = None  # the key of the Window that zooming changes, or of two Intervals, with a comma
+    player: Player | None = None
+    roomy_y: tuple[float, float] | None = None  # the y axis widens to this, once, if a drag outgrows it
 
     @property
     def images(self) -> list[Image]:

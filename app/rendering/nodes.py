@@ -31,6 +31,8 @@ class Fold(Node):
 
     name: str
     children: Sequence[Node]
+    open: bool = False  # at first
+    embeds: bool = False  # whether an embedded plot keeps the sliders in it
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,9 @@ def embedded(state: State, content: Node, controls: Node) -> Embedded:
     charts = {node.name: node for node in content.walk() if isinstance(node, Chart)}
     if not charts:
         return Embedded(content, controls)
-    chart = charts.get(state["plot"], next(iter(charts.values())))
+    # Links that name no plot were made when the explorer began with the worst-case map.
+    first = charts.get(_MAPS[0]) if state.page == "" else None
+    chart = charts.get(state["plot"], first or next(iter(charts.values())))
     fields = {field.name: field for tree in (controls, content) for field in _fields(tree, chart)}
     side: list[Node] = [
         field for key, field in fields.items() if chart.name not in _MAPS or key not in _RUN_KEYS
@@ -40,7 +42,7 @@ def _fields(node: Node, chart: Chart) -> Iterator[Field]:
     """The sliders and switches in sight, without those that belong to another plot's panel."""
     if isinstance(node, Slider | Segments):
         yield node
-    elif not isinstance(node, Fold) and not _is_another_panel(node, chart):
+    elif (not isinstance(node, Fold) or node.embeds) and not _is_another_panel(node, chart):
         for child in getattr(node, "children", ()):
             yield from _fields(child, chart)
 

@@ -150,6 +150,20 @@ VIEW = declare(
     Window("view", "Zoom", (), "The part of the eigenvalue plane that the maps show."),
     per_family=True,
 )
+PATHS = declare(
+    Role.PAGE,
+    Switch("paths", "Show the iterates", False, "Draw both paths in the plane of the two slowest modes."),
+    per_family=True,
+)
+UPTO = declare(
+    Role.PAGE,
+    Integer("upto", "Steps drawn", 40, "The step up to which the paths of the iterates are drawn.", 0, 40),
+    per_family=True,
+)
+FOLLOW = declare(
+    Role.PAGE,
+    Switch("follow", "Zoom with the path", False, "Keep the newest iterates in view as they close in."),
+)
 THEME = declare(
     Role.DISPLAY,
     Choice("theme", "Theme", "auto", "Colours.", {"auto": "Automatic", "light": "Light", "dark": "Dark"}),

@@ -4,11 +4,15 @@ import {h, iconButton, setAttribute, setFormula} from "./dom.js"
 import {borders, Figure} from "./figure.js"
 import {colourBar, legend} from "./key.js"
 import {Overlay} from "./overlay.js"
+import {player} from "./player.js"
 import {saveMenu} from "./save_menu.js"
 import {visit} from "./visit.js"
 
 // Figures are built one after another, so that the first shows while the others are on their way.
 let building = Promise.resolve()
+
+const GLIDE = 450 // ms in which a view that follows a path reaches its next size
+const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)")
 
 export const chartView = (node) => new ChartView(node)
 
@@ -17,6 +21,8 @@ class ChartView {
   figure = null
   #box = null
   #ownBox = null // a line plot's zoom, which needs nothing new from the server
+  #glide = null // {from, began}, while the view is on its way to #box
+  #wasDragged = false
   #drawn = []
   #extraBorder = 0
   #queued = false
@@ -29,6 +35,7 @@ class ChartView {
     })
     this.legend = legend()
     this.colourBar = colourBar()
+    this.player = player()
     this.title = h("h2")
     this.note = h("p.hint")
     this.canvas = h("div.canvas", {"aria-hidden": "true"}) // the overlay speaks for it, and takes the focus
@@ -43,8 +50,8 @@ class ChartView {
     )
     const toggleSize = () => visit.change({plot: visit.frame.plot === node.name ? null : node.name})
     this.enlarge = iconButton("enlarge", "Enlarge this plot", toggleSize)
-    const heading = h("div.heading", {}, this.title, this.zoomTools, this.enlarge, saveMenu(node.name, () => this.#ownBox))
-    const body = h("div.chart-body", {}, this.area, h("div.key", {}, this.legend.el, this.note))
+    const heading = h("div.heading", {}, this.title, h("div.chart-tools", {}, this.zoomTools, this.enlarge, saveMenu(node.name, () => this.#ownBox)))
+    const body = h("div.chart-body", {}, this.area, h("div.key", {}, this.legend.el, this.player.el, this.note))
     this.el = h("figure.chart", {"data-chart": node.name}, heading, body)
     this.el.view = this // for tests
     this.resizing = new ResizeObserver(([{contentRect}]) => {
@@ -53,6 +60,7 @@ class ChartView {
     })
     this.resizing.observe(this.area)
     visit.during(new Promise((resolve) => (this.onFirstDraw = resolve)))
+    requestAnimationFrame(() => this.area.offsetWidth || this.onFirstDraw()) // a closed fold reports no size
   }
 
   update(chart, nodes) {
@@ -66,12 +74,17 @@ class ChartView {
     this.#drawn = inputs
 
     this.look = {dark: visit.dark, text: present ? 1.4 : 1, line: present ? 1.8 : 1}
+    const before = this.#box
     this.#box = this.#nextBox(chart, isCurrent)
+    if (chart.player && before && (chart.player.follows || this.#wasDragged) && String(before) !== String(this.#box) && !visit.moving) this.#glideFrom(before)
+    this.#wasDragged = this.overlay.isDragged
+    this.player.update(chart.player)
+    if (plot === chart.name) queueMicrotask(() => this.el.closest("details")?.setAttribute("open", ""))
     setFormula(this.title, chart.title)
     setAttribute(this.title, "data-help", chart.help || null)
     setAttribute(this.title, "tabindex", chart.help ? 0 : null)
     setFormula(this.note, chart.note)
-    this.el.classList.toggle("square", chart.square)
+    this.el.classList.toggle("square", chart.square || Boolean(chart.player)) // both have their key at the side
     this.el.classList.toggle("enlarged", plot === chart.name)
     this.enlarge.ariaPressed = plot === chart.name
     this.zoomTools.classList.toggle("quiet", !chart.zoom)
@@ -79,6 +92,27 @@ class ChartView {
     this.colourBar.update(this.layers)
     this.overlay.update(chart, this.layers, this.#box)
     this.#draw()
+  }
+
+  /** Zoom smoothly, so that the eye keeps hold of the path. */
+  #glideFrom(from) {
+    if (reducedMotion.matches || !this.figure) return
+    const glide = (this.#glide = {from, began: performance.now()})
+    const tick = (done) => {
+      if (this.#glide === glide && (this.#disposed || performance.now() - glide.began >= GLIDE)) this.#glide = null
+      if (!this.#disposed) this.figure?.setBox(this.#shownBox)
+      if (this.#glide === glide) requestAnimationFrame(() => tick(done))
+      else done()
+    }
+    visit.during(new Promise(tick))
+  }
+
+  get #shownBox() {
+    if (!this.#glide) return this.#box
+    const {from, began} = this.#glide
+    const part = (1 - Math.cos(Math.PI * Math.min((performance.now() - began) / GLIDE, 1))) / 2
+    const between = (a, b) => (a * b > 0 ? a * (b / a) ** part : a + (b - a) * part)
+    return this.#box.map((edge, i) => between(from[i], edge))
   }
 
   #resetZoom() {
@@ -90,6 +124,7 @@ class ChartView {
 
   dispose() {
     this.#disposed = true
+    this.player.pause()
     this.resizing.disconnect()
     this.overlay.release()
     this.onFirstDraw()
@@ -97,16 +132,20 @@ class ChartView {
   }
 
   /** During a drag the axes may grow but not shrink, and a zoom stays ahead of its recomputed map. */
-  #nextBox({x, y, zoom}, isCurrent) {
+  #nextBox({x, y, zoom, roomy_y, player}, isCurrent) {
     const box = [x.low, x.high, y.low, y.high]
-    const axes = String([x.label, x.scale, y.label, y.scale, visit.frame.family])
+    const axes = String([x.symbol || x.label, x.scale, y.symbol || y.label, y.scale, visit.frame.family])
     const before = axes === this.axes && this.#box
     const isSameMap = String(box) === String(this.sentBox)
     Object.assign(this, {axes, sentBox: box})
     if (!before || (this.#ownBox && !isSameMap && !visit.moving && !this.#showsSomething())) this.#ownBox = null
     if (!before || this.#ownBox) return this.#ownBox ?? box
     if (zoom) return isCurrent || (visit.moving && !isSameMap) ? box : before
-    return visit.moving ? box.map((edge, i) => (i % 2 ? Math.max : Math.min)(edge, before[i])) : box
+    if (!visit.moving) return box
+    if (player && this.overlay.isDragged) return before // or the start would flee from the pointer
+    const around = (one, other) => one.map((edge, i) => (i % 2 ? Math.max : Math.min)(edge, other[i]))
+    const outgrows = roomy_y && (y.low < before[2] || y.high > before[3])
+    return around(outgrows ? around(box, [x.low, x.high, ...roomy_y]) : box, before)
   }
 
   #showsSomething() {
@@ -166,7 +205,7 @@ class ChartView {
     figure.setSize(width, height)
     figure.setLook(look, width, height)
     figure.setLabels(x.label, y.label)
-    figure.setBox(this.#box)
+    figure.setBox(this.#shownBox)
     const painted = this.paths.map((path, i) => [path, this.layers[i]]).filter(([, node]) => node.type !== "Handle")
     figure.setLayers(painted, {x, y}, this.look)
   }

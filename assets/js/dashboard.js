@@ -1,6 +1,7 @@
 // Everything below the app bar: the controls, the page's content, progress and notices.
 
 import {h, iconButton, setAttribute, setText} from "./dom.js"
+import {bringIntoSight} from "./in_sight.js"
 import {Scroll} from "./scroll.js"
 import {Tree} from "./tree.js"
 import {visit} from "./visit.js"
@@ -11,6 +12,13 @@ export function dashboard() {
   const content = h("div.content", {tabindex: 0, role: "region", "aria-label": "Results"})
   const side = h("section.controls", {"aria-label": "Controls", hidden: true}, sheetToggle(), controls)
   const scroll = new Scroll(content)
+  let isSliding = false // whether the last thing that the visitor touched is a slider on a phone's sheet
+  for (const name of ["pointerdown", "keydown"]) {
+    addEventListener(name, (event) => {
+      const [target] = event.composedPath()
+      isSliding = Boolean(target.closest?.(".controls .slider")) && side.firstChild.offsetHeight > 0
+    }, {capture: true})
+  }
 
   function draw(frame) {
     const hadFocus = content.matches(":focus-within")
@@ -24,6 +32,7 @@ export function dashboard() {
   visit.on("frame", (frame) => {
     tree.take(frame.nodes)
     scroll.across(frame, () => draw(frame))
+    if (isSliding) bringIntoSight(content, Object.keys(frame.nodes))
     if (frame.download) save(frame.download)
   })
   addEventListener("keydown", (event) => {

@@ -58,6 +58,7 @@ const ICONS = {
   reset: "M5 5v5h5M5.5 10a7 7 0 1 1 .2 5",
   save: "M12 4v11M7 10l5 5 5-5M5 20h14",
   share: "M4 4h6v6H4zM14 4h6v6h-6zM4 14h6v6H4zM14 14h2v2h-2zM18 18h2v2h-2z",
+  step: "M6 6v12l9-6zM18.5 6v12",
   theme: "M20 14.5A8 8 0 0 1 9.5 4 8.3 8.3 0 1 0 20 14.5z",
 }
 

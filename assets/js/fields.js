@@ -88,6 +88,17 @@ function Slider(node) {
     sweep.stop()
     choose(track.value(range.valueAsNumber))
   }
+  // A finger cannot pick one of 600 positions, so on a phone these step to the next.
+  const nudge = (name, label, count) => {
+    const button = iconButton(name, `${label} ${node.label}`, () => {
+      sweep.stop()
+      const before = track.value(range.valueAsNumber)
+      for (let i = 0; i < 20 && track.value(range.valueAsNumber) === before; i++) range.stepUp(count)
+      choose(track.value(range.valueAsNumber))
+    })
+    button.classList.add("nudge")
+    return button
+  }
   range.onpointerdown = () => visit.hold(range)
   range.onpointerup = range.onpointercancel = range.onblur = () => visit.release(range)
   box.onfocus = () => sweep.stop()
@@ -109,7 +120,7 @@ function Slider(node) {
     box.show(node.value)
     el.style.setProperty("--letters", String(node.value).length)
   }
-  const el = h("div.field.slider", {}, labelled(node, id), box, play, h("div.track", {}, ticks, range))
+  const el = h("div.field.slider", {}, labelled(node, id), nudge("minus", "Lower", -1), box, nudge("plus", "Raise", 1), play, h("div.track", {}, ticks, range))
   return field(el, show, () => {
     sweep.stop()
     visit.release(range)

@@ -24,7 +24,7 @@ export const dashPattern = (style, width) => DASHES[style.dash].map((length) => 
 /** The room for ticks and labels around the frame. It is fixed, so that the frame does not jump. */
 export function borders({text, extra = 0}, yScale) {
   const left = yScale === "decades" || yScale === "log" ? 68 : 58
-  return {left: Math.round(left * text) + extra, right: Math.round(14 * text), top: 8, bottom: Math.round(47 * text)}
+  return {left: Math.round(left * text) + extra, right: Math.round(14 * text), top: 7, bottom: Math.round(43 * text)}
 }
 
 export class Figure {

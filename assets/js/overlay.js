@@ -51,6 +51,10 @@ export class Overlay {
     Object.assign(this.el.style, {left: `${left}px`, top: `${top}px`, width: `${width}px`, height: `${height}px`})
   }
 
+  get isDragged() {
+    return Boolean(this.#drag)
+  }
+
   release() {
     this.#drag = null
     visit.release(this)

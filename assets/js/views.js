@@ -26,7 +26,7 @@ function Group(node) {
 
 function Fold(node) {
   const slot = h("div.stack")
-  return {el: h("details.fold", {}, h("summary", {}, node.name), slot), slot, update() {}}
+  return {el: h("details.fold", {open: node.open}, h("summary", {}, node.name), slot), slot, update() {}}
 }
 
 function Text() {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from raa1.methods import Method
 from raa1.parameters import Choice, Integer, Number
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
+from raa1.problems.slow_plane import moved_start
 
 LARGE = 300  # the n beyond which runs and searches are no longer quick
 SEEDED_STARTS = 8  # at least, of which the slowest stands in for a worst case that has no formula
@@ -24,7 +26,12 @@ START = Choice(
     "Start",
     "usual",
     "Which start the thick curve and the measured factor belong to.",
-    {"usual": "Usual start", "worst": "Worst start", "point": "Point on the map of starts"},
+    {
+        "usual": "Usual start",
+        "worst": "Worst start",
+        "point": "Point on the map of starts",
+        "dragged": "Point in the plane of the iterates",
+    },
     symbol="start",
 )
 START_X = Number("x", "x", 1.0, "The start's first coordinate on the map of starts.", -1e6, 1e6)
@@ -60,10 +67,13 @@ class Runs:
             rows[0] = problem.worst_start(method=method)
         elif self.start == "point":
             rows[0] = problem.plane_starts(self.x, self.y)
-            if problem.is_linear and not rows[0].any():
-                raise InputError("The start (0, 0) is the solution itself, so there is nothing to run.")
         elif self.start != "random" and problem.first_start is not None:
             rows[0] = problem.first_start
+        if self.start == "dragged":
+            with suppress(InputError):  # a matrix that has no such plane keeps its usual start
+                rows[0] = moved_start(problem, rows[0], self.x, self.y)
+        if self.start in ("point", "dragged") and problem.is_linear and not rows[0].any():
+            raise InputError("The start (0, 0) is the solution itself, so there is nothing to run.")
         return rows
 
     def for_a_limit(self, method: Method, n: int, is_linear: bool = True) -> Runs:

@@ -144,6 +144,20 @@ class NonlinearProblem(Problem):
         run = self._linear.run(residuals, method=method, steps=steps, keep_directions=keep_directions)
         return replace(run, log_norms=np.where(finite, run.log_norms, np.nan))
 
+    def iterates(self, guess: Array, method: FixedPointMethod, steps: int) -> tuple[Array, Array]:
+        """Return the iterates of one run, and their residuals, as rows."""
+        seen: list[tuple[Array, Array]] = []
+
+        def q(rows: Array) -> Array:
+            images = self._q_of_rows(rows)
+            seen.append((rows[0].copy(), rows[0] - images[0]))
+            return images
+
+        level = self._rounding_level
+        run = iterate_map(q, guess[None], method, steps=steps, rounding_level=level, keep_directions=False)
+        points, residuals = zip(*seen[: run.last_step[0] + 1], strict=True)
+        return np.array(points), np.array(residuals)
+
     def _q_of_rows(self, rows: Array) -> Array:
         """Return q of each row. A subclass may have a quicker way."""
         images = np.full(rows.shape, np.nan)

@@ -32,9 +32,9 @@ def layer(chart, name):
 @pytest.mark.parametrize("m", [1, 3])
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.slow
-def test_every_family_has_four_plots_whose_scripts_remake_them(family, m):
+def test_every_family_has_plots_whose_scripts_remake_them(family, m):
     shown = charts(state_of(f"family={family}&m={m}&steps=40&starts=2"))
-    assert len(shown) == 4
+    assert len(shown) == (5 if "iterates" in shown else 4)
     for chart in shown.values():
         check_script(chart)
 
