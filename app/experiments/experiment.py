@@ -48,7 +48,7 @@ def assess(state: State, method: Method | None = None) -> Assessment:
     if state.family is custom.FAMILY:
         _check_work(state, method)
     leader = state.method if state["start"] == "worst" else None
-    return assessment(build(state.family, state.family_items), method, state.runs, leader)
+    return assessment(problem(state), method, state.runs, leader)
 
 
 @lru_cache(maxsize=64)
@@ -63,7 +63,7 @@ def run(state: State, method: Method | None = None) -> Run:
 def starts(state: State) -> Array:
     """The chosen start, then the extra random ones."""
     leader = state.method if state["start"] == "worst" else None
-    return _starts(build(state.family, state.family_items), state.runs, leader)
+    return _starts(problem(state), state.runs, leader)
 
 
 def formula(state: State, method: Method | None = None) -> WorstCase | None:

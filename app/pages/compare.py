@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 from functools import cache
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from raa1.analysis import comparison
 from raa1.analysis.factor import decimals
+from raa1.analysis.runs import LARGE
 from raa1.methods import Method
 from raa1_app.controls.fields import field
 from raa1_app.controls.panels import CAVEAT, WAITING, Examples, examples, headline, in_its_place, panel
@@ -25,7 +25,6 @@ from raa1_app.rendering.prose import markdown
 from raa1_app.state import Detail, State, link
 from raa1_app.state.settings import METHOD, TAB
 
-BLINK = 0.25  # seconds: a chart that fills up within this time is shown only when it is full
 _WIDE = (-10, 10, -10, 10)
 _NORMS = {"starts": 0, "steps": 100, "curve": "norm"}
 
@@ -172,23 +171,18 @@ def _methods(state: State) -> Iterator[list[Node] | Progress]:
         else:
             break
     try:
-        for count, second in enumerate(_now_and_then(restarts.against_restart(state)), 1):
+        charts = restarts.against_restart(state)
+        second = next(charts)
+        if not experiment.is_small(state):
             yield page(draft, second)
-            yield Progress(min(0.3 + 0.07 * count, 0.9), "Trying each restart size")
+            yield Progress(0.4, "Trying each restart size")
+        second = next(charts)
+        if draft != state and experiment.problem(state).n > LARGE:
+            yield page(draft, second)
+            yield Progress(0.8, "Finding the guarantees")
     except NotApplicable as reason:
         second = in_its_place(reason)
     yield page(state, second)
-
-
-def _now_and_then(charts: Iterator[Chart]) -> Iterator[Chart]:
-    """The last of the charts, and those before it that took a while to come."""
-    shown, waiting = time.monotonic(), None
-    for waiting in charts:
-        if time.monotonic() - shown > BLINK:
-            yield waiting
-            shown, waiting = time.monotonic(), None
-    if waiting is not None:
-        yield waiting
 
 
 def _tuning(state: State) -> Iterator[list[Node] | Progress]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from raa1.analysis.cost import fewest_steps, run_seconds
 from raa1.analysis.report import basis
 from raa1.methods import M, Method
+from raa1.simulation.histories import factors_by_method
 from raa1_app.experiments import cost, experiment
 from raa1_app.experiments.not_applicable import known_worst
 from raa1_app.plots.history import factor_axis
@@ -32,26 +34,41 @@ class Row(NamedTuple):
 
 
 def against_restart(state: State) -> Iterator[Chart]:
-    """The chart again after each restart size. They all have the state's own matrix and start."""
+    """The worst cases, and then the runs too. At every m they have the state's own matrix."""
     if experiment.is_singular(state):
         known_worst(state)  # says why there is no factor
     methods = [method for method in state.methods.values() if M in method.parameters]
     steps, measured_sizes = _plan(state, methods)
-    rows = []
-    for m in SIZES.tolist():
-        there = state.change({"m": m, "starts": 0, "steps": steps, **state.same_matrix})
-        rows.append(_row(there, methods, is_measured=m <= measured_sizes))
-        yield _chart(state, rows, steps, measured_sizes)
+    sized = [[method.with_settings(m=m) for method in methods] for m in SIZES.tolist()]
+    formulas = [[experiment.formula(state, method) for method in row] for row in sized]
+    rows = [
+        Row(
+            {key: each.factor if each else np.nan for key, each in zip(methods, row, strict=True)},
+            dict.fromkeys(methods, np.nan),
+        )
+        for row in formulas
+    ]
+    yield _chart(state, rows, steps, measured_sizes)
+    key = state.change({"m": 1, "starts": 0, "steps": steps, **state.same_matrix}).run_key
+    for row, factors in zip(rows, _measured(key, tuple(map(tuple, sized[:measured_sizes]))), strict=False):
+        row.measured.update(zip(methods, factors, strict=True))
+    yield _chart(state, rows, steps, measured_sizes)
 
 
-def _row(state: State, methods: list[Method], *, is_measured: bool) -> Row:
-    row = Row({}, {})
-    for method in methods:
-        sized = method.with_settings(m=state["m"])
-        worst = experiment.formula(state, sized)
-        row.formulas[method] = worst.factor if worst else np.nan
-        row.measured[method] = experiment.run(state, sized).factor[0] if is_measured else np.nan
-    return row
+@lru_cache(maxsize=8)
+def _measured(state: State, sized: tuple[tuple[Method, ...], ...]) -> tuple[tuple[float, ...], ...]:
+    problem = experiment.problem(state)
+    if problem.is_linear and state["start"] != "worst":
+        methods = [method for row in sized for method in row]
+        factors = factors_by_method(
+            problem.working_matrix, experiment.starts(state)[0], methods, state["steps"]
+        )
+        return tuple(map(tuple, np.reshape(factors, (len(sized), -1)).tolist()))
+    states = (state.change({"m": m, **state.same_matrix}) for m in SIZES.tolist())
+    return tuple(
+        tuple(experiment.run(there, each).factor[0] for each in row)
+        for there, row in zip(states, sized, strict=False)
+    )
 
 
 def _plan(state: State, methods: list[Method]) -> tuple[int, int]:

@@ -98,7 +98,7 @@ class Explorer(Viewer):
         super().__init__(**layout)
         self._screens: list[Screen] = []
         self._unused: dict[str, Any] = {}  # the parameters that this family lacks, as they were left
-        self._state = _read(address, _DEFAULTS) if address else _DEFAULTS
+        self._state = _read(address, State()) if address else State()
         page = {"page": settings.pop("page")} if "page" in settings else {}
         self._choose(_changed(with_arguments(self._state, problem, settings), page))
 

@@ -19,7 +19,7 @@ from raa1.problems.problem import Problem
 from raa1.simulation.damping import damped, damped_eigenvalues
 from raa1.simulation.run import Run
 from raa1.theory.closed_forms import factor_of_cycle
-from raa1.theory.guarantees import Guarantee, guarantee
+from raa1.theory.guarantees import Guarantee, deferred_guarantee
 from raa1.theory.minimax import WorstCase, worst_case
 from raa1.theory.two_by_two import factor_any_2x2
 
@@ -66,7 +66,7 @@ class Theory:
 
     @lazy
     def guarantee(self) -> Guarantee:
-        return guarantee(self.problem.working_matrix, method=self.method)
+        return deferred_guarantee(self.problem.working_matrix, self.method)
 
     @lazy
     def limit_2x2(self) -> float:

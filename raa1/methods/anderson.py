@@ -76,8 +76,9 @@ class Anderson(FixedPointMethod):
         if self.memory > 1 and batch.starts > max(batch.n, _FEW_STARTS):  # LAPACK takes one start at a time
             return None
         depths = [self.depth(k) for k in range(steps)]
-        run = fast_paths.by_secant if self.memory == 1 else fast_paths.by_normal_equations
-        return run(batch, u, depths, keep_directions)
+        if self.memory == 1:
+            return fast_paths.by_secant(batch, u, depths, keep_directions)
+        return fast_paths.by_normal_equations(batch, u, np.array(depths)[:, None], keep_directions)
 
     def combine(self, k: int, residuals: Sequence[Array], images: Sequence[Array]) -> Array:
         """x ← g − ΔG γ, for the images g."""

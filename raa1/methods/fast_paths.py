@@ -82,13 +82,15 @@ def by_secant(batch: Batch, start: np.ndarray, depths: Sequence[int], keep_direc
 
 
 def by_normal_equations(
-    batch: Batch, start: np.ndarray, depths: Sequence[int], keep_directions: bool
+    batch: Batch, start: np.ndarray, depths: np.ndarray, keep_directions: bool
 ) -> Attempt:
     """Anderson's method from the Gram matrix G = DDᵀ of the residuals' directions, updated a row at a time.
 
     With φⱼ = ‖r‖/‖rⱼ‖, the shortest combination is w = v/‖v‖², for the least-norm solution v of Dv = φ.
+    `depths` has a row for each step, with one entry or one for each start: so several methods can share a
+    batch.
     """
-    starts, slots = batch.starts, max(depths) + 1
+    starts, slots = batch.starts, int(depths.max()) + 1
     D, G, phi = (
         np.zeros((starts, slots, batch.n)),
         np.zeros((starts, slots, slots)),
@@ -105,16 +107,20 @@ def by_normal_equations(
         G[:, slot] = G[:, :, slot] = (D @ D[:, slot, :, None])[..., 0]
         G[:, slot, slot] = 1 + 2**-50  # so that a repeated direction is ill-conditioned, and not singular
         phi[:, 0, slot] = 1
-        if depth:
-            used = slice(None) if depth == slots - 1 else (k - np.arange(depth + 1)) % slots
+        if depth.any():
+            gram, target = G, phi
+            if depth.min() < slots - 1:  # a slot that is left out gets the weight 0
+                is_used = ((k - np.arange(slots)) % slots <= depth[:, None])[:, None]
+                gram, target = np.where(is_used & is_used.mT, G, np.eye(slots)), np.where(is_used, phi, 0.0)
             try:
-                inverse = np.linalg.inv(G[:, used][:, :, used])
+                inverse = np.linalg.inv(gram)
             except np.linalg.LinAlgError:
                 break
             np.maximum(condition, abs(inverse).max(axis=(1, 2)), out=condition)
-            rows, target = D[:, used], phi[..., used]
-            v = target @ inverse @ rows
-            v += (target - v @ rows.mT) @ inverse @ rows  # iterative refinement
+            if target is not phi:
+                inverse *= is_used.mT
+            v = target @ inverse @ D
+            v += (target - v @ D.mT) @ inverse @ D  # iterative refinement
             np.divide(v[:, 0].T, np.vecdot(v, v)[:, 0], u)
         batch.product(u, r)
         gain = np.sqrt(batch.inner(r, r), gains[k])

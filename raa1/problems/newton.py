@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.lapack import dpbsv
 
 from raa1.parameters import Number
 from raa1.problems.eigensolvers import Array
@@ -43,13 +44,25 @@ class NewtonProblem(NonlinearProblem):
 
     def _step(self, u: Array) -> Array:
         """Return one inexact Newton step from `u`; it is not finite if eᵘ overflows."""
-        with np.errstate(over="ignore", invalid="ignore"):
-            growth = np.exp(u)
-            F = self._grids.A @ u + self._gamma * u * growth - self._f
-            try:
-                return u - self._cycle(u, growth).T(F[:, None])[:, 0]
-            except np.linalg.LinAlgError:
-                return np.full_like(u, np.nan)
+        return self._q_of_rows(u[None])[0]
+
+    def _q_of_rows(self, rows: Array) -> Array:
+        """The cycle is `Cycle.T`, with a Jacobian for each row. Only the coarse solves go one by one."""
+        grids, U = self._grids, np.ascontiguousarray(rows.T)
+        with np.errstate(all="ignore"):
+            growth = np.exp(U)
+            shifts = self._gamma * (1 + U) * growth
+            F = grids.A @ U + self._gamma * U * growth - self._f[:, None]
+            damping = grids.weight / (grids.diagonal + shifts)
+            X = damping * F
+            coarse = (grids.R @ (F - grids.A @ X - shifts * X)).T.copy()
+            for defect, shift in zip(coarse, (self._shift_to_bands @ shifts).T, strict=True):
+                bands = self._coarse_laplacian + shift.reshape(self._coarse_laplacian.shape)
+                _, solution, failed = dpbsv(bands, defect, lower=True)
+                defect[:] = np.nan if failed else solution
+            X += grids.P @ coarse.T
+            X += damping * (F - grids.A @ X - shifts * X)
+            return (U - X).T
 
     def _cycle(self, u: Array, growth: Array) -> Cycle:
         shift = self._gamma * (1 + u) * growth

@@ -1,6 +1,7 @@
 """Residual histories of the methods on a linear problem q(x) = M x + b."""
 
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import compress, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,9 @@ from numpy.typing import ArrayLike
 from raa1.arguments import check_count, real_array
 from raa1.errors import InputError
 from raa1.methods import Method, as_method
-from raa1.methods.batch import Batch
-from raa1.methods.fast_paths import Gains
+from raa1.methods.anderson import Anderson
+from raa1.methods.batch import Batch, EachDamped
+from raa1.methods.fast_paths import Gains, by_normal_equations
 from raa1.operators import check_matrix
 from raa1.simulation.damping import damped
 from raa1.simulation.finishes import run_guarded
@@ -80,6 +82,27 @@ def histories(M: Any, r0: np.ndarray, method: Method, steps: int, keep_direction
                 directions[chunk, 0] = start.direction.T
                 directions[chunk, 1:] = gains.directions.transpose(2, 0, 1)
     return Run(log_norms.T, period, directions)
+
+
+def factors_by_method(M: Any, r0: np.ndarray, methods: Sequence[Method], steps: int) -> list[float]:
+    """The measured ϱ of each method from one start.
+
+    The Anderson methods share a batch, as far as it is accurate.
+    """
+    factors: dict[Method, float] = {}
+    shared = [each for each in methods if isinstance(each, Anderson) and each.memory < len(r0)]
+    if len(shared) > 1:
+        batch = Batch(EachDamped(M, np.array([each.damping for each in shared])), len(shared))
+        depths = np.array([[each.depth(k) for each in shared] for k in range(steps)])
+        with np.errstate(all="ignore"):
+            gains, trusted = by_normal_equations(batch, _polar(r0[:, None]).direction, depths, False)
+            log_norms = np.vstack([np.zeros(len(shared)), np.log(gains.values).cumsum(axis=0)]).T
+        for method, logs in compress(zip(shared, log_norms, strict=True), trusted):
+            factors[method] = Run(logs[None], method.run_period).factor[0]
+    return [
+        factors[each] if each in factors else histories(M, r0[None], each, steps).factor[0]
+        for each in methods
+    ]
 
 
 def _gains(M: Any, u: np.ndarray, method: Method, steps: int, keep_directions: bool) -> Gains:

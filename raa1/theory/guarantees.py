@@ -87,9 +87,16 @@ def guarantee(M: Any, *, m: int = 1, method: str | Method = "restarted", damping
     >>> guarantee([[0.5, 2], [0, 0.25]])
     <Guarantee: ϱ ≤ 0.7071, 8 digits within 58 steps>
     """
-    method = as_method(method, m, damping)
+    bound = deferred_guarantee(check_matrix(M), as_method(method, m, damping))
+    if isinstance(bound._steps, _Cycles):
+        bound.steps()  # now, for the caller may change M
+    return bound
+
+
+def deferred_guarantee(given: Any, method: Method) -> Guarantee:
+    """The same, but the norms that only the steps need are left until those are asked for."""
     degree, plain_steps, can_stagnate = minimax_of(method)
-    M = _in_working_form(damped(check_matrix(M), method.damping))
+    M = _in_working_form(damped(given, method.damping))
     if degree == 0:
         return _of_plain_iteration(M)
 
@@ -110,10 +117,26 @@ def guarantee(M: Any, *, m: int = 1, method: str | Method = "restarted", damping
     if tau >= 1:
         notes.append(NO_PROMISE)
 
-    # The first least-squares step has one product with M too few before it to lean on τ.
-    first_gain = _norm(M) * _norm(M, plain_steps - 1) if plain_steps else tau
-    steps = partial(_cycles_to_reach, first_gain, tau, cycle)
+    steps = _Cycles(given, method, tau)
     return Guarantee(tau ** (1 / cycle), tau, ideal.is_approximate, may_stagnate, tuple(notes), steps)
+
+
+class _Cycles:
+    """The steps to a tolerance.
+
+    The first least-squares step has one product too few before it to lean on τ.
+    """
+
+    def __init__(self, M: Any, method: Method, tau: float) -> None:
+        self._M, self._method, self._tau, self._first_gain = M, method, tau, tau
+
+    def __call__(self, log_tolerance: float) -> float:
+        degree, plain_steps, _ = minimax_of(self._method)
+        if (given := self._M) is not None and plain_steps:
+            M = _in_working_form(damped(given, self._method.damping))
+            self._first_gain = _norm(M) * _norm(M, plain_steps - 1)
+        self._M = None
+        return _cycles_to_reach(self._first_gain, self._tau, degree + plain_steps, log_tolerance)
 
 
 def _in_working_form(M: Any) -> Any:

@@ -16,12 +16,13 @@ from raa1.errors import InputError
 from raa1.operators import has_transpose
 from raa1.theory.arnoldi import arnoldi
 from raa1.theory.least_norm import least_norm
-from raa1.theory.norms import Norm, dense_norm, lanczos_norm, product_work
+from raa1.theory.norms import Norm, certified, dense_norm, lanczos_norm, product_work, searched_norm
 from raa1.theory.powers import repeated
 
 _GAP = 1e-6  # between the two bounds, relative to τ
 _DENSE_ROUNDS = 10
 _ALL_VECTORS = 24  # up to this n, V is the identity
+_SEARCHED_FROM = 150  # the n from which Lanczos's process is quicker than a dense eigensolver
 _KRYLOV_VECTORS = 24  # that a large M begins with
 _VECTORS_WITHOUT_TRANSPOSE = 80
 _LANCZOS_STEPS = (30, 300)  # the fewest and the most
@@ -112,6 +113,8 @@ def _is_in_range(M: Any, power: int, image: np.ndarray) -> bool:
 
 def _dense_search(polynomials: _Polynomials, n: int) -> float:
     matrices = polynomials.on_probe
+    if n >= _SEARCHED_FROM and (bound := _search_and_certify(polynomials, n)) is not None:
+        return bound
     V, least = np.eye(n), np.inf
     if n > _ALL_VECTORS:
         V = dense_norm(np.tensordot(polynomials.at_one, matrices, 1)).vectors
@@ -124,6 +127,27 @@ def _dense_search(polynomials: _Polynomials, n: int) -> float:
             break
         V = orth(np.hstack([V, norm.vectors]), 1e-8)
     return least
+
+
+def _search_and_certify(polynomials: _Polynomials, n: int) -> float | None:
+    """Search with estimates of the norms, and prove only the last.
+
+    None if that fails, as in a tight cluster.
+    """
+    matrices, noise = polynomials.on_probe, np.random.default_rng(0).standard_normal(n) / np.sqrt(n)
+    R = np.tensordot(polynomials.at_one / np.abs(polynomials.at_one).max(), matrices, 1)
+    V = searched_norm(R, noise).vectors
+    for _ in range(_DENSE_ROUNDS):
+        R = np.tensordot(polynomials.best_on(matrices @ V), matrices, 1)
+        scale = np.abs(R).max() or 1.0
+        R /= scale
+        _, on_vectors, right = np.linalg.svd(R @ V, full_matrices=False)
+        norm = searched_norm(R, V @ right[0] + 0.1 * noise)
+        if norm.value <= (1 + _GAP) * on_vectors[0]:
+            bound = certified(R, max(norm.value, on_vectors[0]))
+            return bound and scale * bound
+        V = orth(np.hstack([V, norm.vectors]), 1e-8)
+    return None
 
 
 def _large_search(polynomials: _Polynomials, M: Any, seed: np.ndarray) -> float:

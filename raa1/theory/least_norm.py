@@ -4,17 +4,22 @@ With R(y) for that sum, this minimises s while S = sI − RᵀR stays positive d
 method (Boyd and Vandenberghe, Convex Optimization, section 11.3): Newton steps on κs − ln det S, as κ grows.
 """
 
+import math
+
 import numpy as np
 
 _GAP = 1e-8  # relative to s
 _GROWTH = 30  # of κ, each time that the iterate is near the central path
 _CENTRED = 0.25  # the square of a Newton decrement that counts as near
 _MOST_STEPS = 150
+_BISECTIONS = 44
 
 
 def least_norm(T: np.ndarray) -> np.ndarray:
     """Return (1, y), for the matrices stacked along the first axis."""
     T = T / np.linalg.norm(T[0], 2)
+    if len(T) == 2:
+        return np.array([1.0, _bisect(*T)])
     columns = T.shape[2]
     x = np.append(2.0, np.zeros(len(T) - 1))  # s, then y
     kappa = float(columns)
@@ -39,6 +44,19 @@ def least_norm(T: np.ndarray) -> np.ndarray:
                 break
             kappa *= _GROWTH
     return np.append(1.0, x[1:])
+
+
+def _bisect(T0: np.ndarray, T1: np.ndarray) -> float:
+    """With one unknown, bisection on the sign of a subgradient is far quicker.
+
+    Beyond ±2/‖T₁‖, y = 0 is better.
+    """
+    y, step = 0.0, 1 / (float(np.linalg.norm(T1, 2)) or np.inf)
+    for _ in range(_BISECTIONS):
+        R = T0 + y * T1
+        v = np.linalg.eigh(R.T @ R)[1][:, -1]
+        y, step = y - math.copysign(step, (R @ v) @ (T1 @ v)), step / 2
+    return y
 
 
 def _sum(T: np.ndarray, x: np.ndarray) -> np.ndarray:

@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh, eigh_tridiagonal
+from scipy.linalg.lapack import dpotrf
 
 Product = Callable[[np.ndarray], np.ndarray]
 
 VECTORS = 8  # that are returned with a norm
 _CHECK_EVERY = 20
+_SEARCH_STEPS, _SEARCH_CHECK_EVERY = 150, 8
+_MARGIN = 1e-7  # of a certified bound, over the estimate that it certifies
 _SETTLED = 1e-9  # a relative rise of Lanczos's estimate, between two checks, at which it stops
 
 
@@ -29,6 +32,42 @@ def dense_norm(R: np.ndarray) -> Norm:
     scaled = R / scale
     squares, vectors = eigh(scaled.T @ scaled, subset_by_index=(max(n - VECTORS, 0), n - 1))
     return Norm(float(scale * np.sqrt(max(squares[-1], 0))), vectors)
+
+
+def searched_norm(R: np.ndarray, start: np.ndarray) -> Norm:
+    """‖R‖ from below, by Lanczos's process on RᵀR with full reorthogonalisation. See `certified`."""
+    basis = np.empty((_SEARCH_STEPS + 1, len(R)))
+    basis[0] = start / np.linalg.norm(start)
+    diagonal: list[float] = []
+    beside: list[float] = []
+    largest = 0.0
+    for k in range(1, _SEARCH_STEPS + 1):
+        w = (R @ basis[k - 1]) @ R
+        diagonal.append(float(w @ basis[k - 1]))
+        for _ in range(2):
+            w -= (basis[:k] @ w) @ basis[:k]
+        beside.append(float(np.linalg.norm(w)))
+        if not beside[-1] > _SETTLED * max(diagonal):
+            break
+        if k % _SEARCH_CHECK_EVERY == 0:
+            before, largest = largest, eigh_tridiagonal(diagonal, beside[:-1], eigvals_only=True)[-1]
+            if largest - before <= _MARGIN * largest:
+                break
+        basis[k] = w / beside[-1]
+    squares, weights = eigh_tridiagonal(diagonal, beside[:-1])
+    return Norm(float(np.sqrt(max(squares[-1], 0))), basis[:k].T @ weights[:, -VECTORS:])
+
+
+def certified(R: np.ndarray, estimate: float) -> float | None:
+    """A bound s just above the estimate, if a Cholesky factorisation of s²I − RᵀR proves that ‖R‖ < s."""
+    bound = estimate * (1 + _MARGIN)
+    if not bound > 0:
+        return None
+    scaled = R / bound
+    slack = scaled.T @ scaled
+    slack *= -1
+    slack.flat[:: len(R) + 1] += 1
+    return bound if dpotrf(slack.T, overwrite_a=True, clean=False)[1] == 0 else None
 
 
 def lanczos_norm(product: Product, transposed: Product, n: int, steps: int) -> Norm:

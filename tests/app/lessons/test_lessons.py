@@ -7,7 +7,6 @@ import pytest
 
 from raa1 import worst_case
 from raa1.analysis.diagnostics import geometry
-from raa1_app.experiments.experiment import worst
 from raa1_app.lessons.nodes import Option
 from raa1_app.lessons.shelf import shelf
 from raa1_app.lessons.vocabulary import NUMBERS, PLOTS
@@ -202,7 +201,7 @@ def test_an_explanation_has_the_numbers_of_the_readouts_after_the_try():
 
 def test_the_counts_that_lessons_state():
     assert split(OURS["the-start"].steps[2].setting)[2].sum() == 2
-    assert len(worst(OURS["restart-size"].steps[1].varied("m=4")).active) == 5
+    assert len(experiment.formula(OURS["restart-size"].steps[1].varied("m=4")).active) == 5
 
 
 @pytest.mark.slow

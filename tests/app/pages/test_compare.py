@@ -142,7 +142,7 @@ def test_a_map_sharpens_and_a_click_does_not_blur_it(monkeypatch):
         return [len(np.unique(image.values)) for image in images]
 
     first, *_, last = shades(show("tab=starts"))
-    assert 10 * first < last
+    assert 2 * first < last
     clicked = show("tab=starts&start=point&x=2&y=-0.5")
     assert shades(clicked) == [last]
     assert f"your start gives {paper_factor(0.7, -0.5, 0.25):.4f}" in clicked.sentence

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import raa1
 from raa1.errors import InputError
-from raa1.theory import guarantees, ideal_polynomial
+from raa1.theory import guarantees, ideal_polynomial, norms
 from raa1.theory.field_of_values import compress, field_of_values, least_singular_values
 from raa1.theory.powers import log_power_norms
 
@@ -141,3 +141,18 @@ def test_a_compression_lies_inside():
     part, z = compress(M, 12), np.linspace(-1, 1, 9) + 0.2j
     assert not part.is_whole
     assert (least_singular_values(part.H, z) >= least_singular_values(M, z) - 1e-12).all()
+
+
+@pytest.mark.parametrize("m", [1, 3])
+def test_a_certified_search_gives_the_bound_of_dense_norms(m, monkeypatch):
+    M = np.triu(np.random.default_rng(m).standard_normal((160, 160))) / 40
+    searched = ideal_polynomial.ideal_norm(M, m, 1).norm
+    monkeypatch.setattr(ideal_polynomial, "_SEARCHED_FROM", 1000)
+    assert searched == pytest.approx(ideal_polynomial.ideal_norm(M, m, 1).norm, rel=2e-6)
+
+
+def test_an_estimate_that_is_too_low_is_not_certified():
+    R = np.random.default_rng(0).standard_normal((50, 50))
+    exact = np.linalg.norm(R, 2)
+    assert exact < norms.certified(R, exact) < exact * (1 + 1e-6)
+    assert norms.certified(R, exact * (1 - 1e-6)) is None
