@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from raa1_app.controls.panels import in_its_place
@@ -43,7 +44,15 @@ def _plot(place: Place, name: str) -> Node:
         return replace(in_its_place(reason), name=name)
     if not place.state["refit"]:
         chart = axes.held(chart, name, place.step)
-    return replace(chart, name=name)
+    return replace(chart, name=name, note=_without_solution(chart.note, place))
+
+
+def _without_solution(note: str, place: Place) -> str:
+    """A plot's note may state the very number that an open exercise asks for."""
+    if not place.solution or place.is_explained:
+        return note
+    # Not part of a longer number, nor of a formula such as rAA(1) or 1 − z.
+    return re.sub(rf"(?<!\S){re.escape(place.solution)}(?=[.,;:]?(?:\s|$))(?! [−+])", "?", note)
 
 
 def _tools(place: Place, plots: list[Node]) -> Group:

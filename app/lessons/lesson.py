@@ -7,12 +7,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from raa1_app.lessons.exercise import Exercise
-from raa1_app.lessons.vocabulary import number_text
-from raa1_app.state import State, link
+from raa1_app.lessons.vocabulary import NUMBERS, number_text
+from raa1_app.state import LESSON_KEYS, LOOK, State, link
+from raa1_app.state.settings import REFIT
 
 # {{name}}, {{name: changes}} or {{name: now}}
 PLACEHOLDER = re.compile(r"\{\{\s*([\w-]+)\s*(?::([^{}]*))?\}\}")
 NOW = "now"
+
+
+def settings_in(query: str) -> dict[str, str]:
+    """A pasted link also holds its author's place, answers and theme, which no student may inherit."""
+    personal = {*LESSON_KEYS, *LOOK} - {REFIT.key}
+    return {key: text for key, text in link.read_query(query).items() if key not in personal}
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,8 @@ class Step:
 
         def compute(match: re.Match[str]) -> str:
             name, changes = match[1], (match[2] or "").strip()
+            if name not in NUMBERS:  # braces in a code fence
+                return match[0]
             if changes == NOW:
                 return number_text(name, now or self.setting)
             return number_text(name, self.varied(changes))
@@ -46,7 +55,7 @@ class Step:
         return PLACEHOLDER.sub(compute, text)
 
     def varied(self, query: str) -> State:
-        return self.setting.change(link.read_query(query))
+        return self.setting.change(settings_in(query))
 
 
 @dataclass(frozen=True)

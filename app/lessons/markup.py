@@ -41,6 +41,13 @@ def image_addresses(text: str) -> Iterator[tuple[int, str]]:
                 yield line, str(token.attrs["src"])
 
 
+def fenced_lines(text: str) -> Iterator[range]:
+    """The numbers of the lines in each code fence, with those of its marks."""
+    for block in _PROSE.parse(text):
+        if block.type == "fence" and block.map:
+            yield range(block.map[0] + 1, block.map[1] + 1)
+
+
 def _bracketed_mathematics(state: StateInline, silent: bool) -> bool:
     for pattern, kind in ((_INLINE, "math_inline"), (_DISPLAYED, "math_displayed")):
         if match := pattern.match(state.src, state.pos, state.posMax):

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from typing import NamedTuple
 
 from raa1.errors import InputError
-from raa1_app.lessons.exercise import Exercise, readings
-from raa1_app.lessons.lesson import NOW, PLACEHOLDER, Lesson, Step
+from raa1_app.lessons.exercise import Exercise, intervals, readings
+from raa1_app.lessons.lesson import NOW, PLACEHOLDER, Lesson, Step, settings_in
+from raa1_app.lessons.source import LessonError, Line, Section, check_braces, read_lines, split
 from raa1_app.lessons.vocabulary import NUMBERS, PLOTS
-from raa1_app.state import State, link
+from raa1_app.state import State
 from raa1_app.state.settings import ANSWER, STEP
 
 _PARTS = ("predict", "exercise", "try", "explain")  # in this order
 _DIRECTIVE = re.compile(r"\s*[-*] +(\w+):(.*)")
-_OPTION = re.compile(r"[-*] +\[([ xX])\] +(.*)")
+# Also "- [] C" and "-[x]C", but neither the link "- [x](…)" nor the citation "- [1] …".
+_OPTION = re.compile(r" {0,3}(?:[-*+]|\d[.)])\s*\[ *([^\s\d\]]?) *\](?!\()\s*(.*)")
 # What follows each directive's name. Below a sentence, this tells a directive from an item of a list.
 _QUERY = r".*\w=.*"
 _NAMES = r"[\w-]+(\s*,\s*[\w-]+)*"
@@ -30,29 +31,12 @@ _STEP_DIRECTIVES = {
 _EXERCISE_DIRECTIVES = {"answer": ".*", "within": ".*"}
 
 
-class LessonError(InputError):
-    def __init__(self, line: int, cause: str) -> None:
-        super().__init__(cause)
-        self.line = line
-
-
-class Line(NamedTuple):
-    number: int
-    text: str
-
-
-class Section(NamedTuple):
-    heading: Line
-    lines: list[Line]
-
-
 _NOT_GIVEN = Line(0, "")
 
 
 def parse(text: str) -> Lesson:
-    lines = [Line(number, line) for number, line in enumerate(text.split("\n"), 1)]
-    head, sections = _split(lines, "##")
-    _, titles = _split(head, "#")
+    head, sections = split(read_lines(text), "##")
+    _, titles = split(head, "#")
     if len(titles) != 1 or not sections:
         line = titles[1].heading.number if len(titles) > 1 else 1
         raise LessonError(line, "A lesson needs one “# Title”, and then a “## Title” for each step.")
@@ -67,27 +51,14 @@ def parse(text: str) -> Lesson:
     return Lesson(titles[0].heading.text, _joined(titles[0].lines), tuple(steps))
 
 
-def _split(lines: list[Line], mark: str) -> tuple[list[Line], list[Section]]:
-    """The lines before the first heading with this mark, and then each heading with its lines."""
-    before: list[Line] = []
-    sections: list[Section] = []
-    for line in lines:
-        if line.text.startswith(f"{mark} "):
-            sections.append(Section(Line(line.number, line.text.removeprefix(mark).strip()), []))
-        elif sections:
-            sections[-1].lines.append(line)
-        else:
-            before.append(line)
-    return before, sections
-
-
 def _step(section: Section) -> Step:
-    opening, subsections = _split(section.lines, "###")
+    check_braces(section.lines)
+    opening, subsections = split(section.lines, "###")
     given, opening = _directives(opening, _STEP_DIRECTIVES)
     parts = _parts(subsections)
 
     line = given.get("set", _NOT_GIVEN)
-    setting = _changed(State(), line.text.rpartition("?")[2], line)
+    setting = _changed(State(), _query_of(line.text), line)
     plots = _names(given, "plots", PLOTS, "plot")
     reveal = _names(given, "reveal", PLOTS, "plot", taken=plots)
     controls = _names(given, "controls", setting.parameters, "control")
@@ -101,7 +72,7 @@ def _step(section: Section) -> Step:
     right = 0
     exercise = None
     if "predict" in parts:
-        question = [line for line in parts["predict"].lines if not _OPTION.match(line.text)]
+        question = [line for line in parts["predict"].lines if not line.match(_OPTION)]
         options, right = _options(parts["predict"])
     if "exercise" in parts:
         exercise, question = _exercise(parts["exercise"])
@@ -123,11 +94,19 @@ def _step(section: Section) -> Step:
     )
 
 
+def _query_of(address: str) -> str:
+    """Of a link as it was pasted: bare, between < and >, or as Markdown's [text](link)."""
+    if wrapped := re.fullmatch(r"<(.*)>|\[.*\]\((.*)\)", address):
+        address = wrapped[1] or wrapped[2] or ""
+    address = address.partition("#")[0]
+    return "" if re.fullmatch(r"https?://[^?]*", address) else address.rpartition("?")[2]
+
+
 def _parts(sections: list[Section]) -> dict[str, Section]:
     parts: dict[str, Section] = {}
     allowed: tuple[str, ...] = _PARTS
     for section in sections:
-        name = section.heading.text.lower()
+        name = section.heading.text.lower().strip("*_:. ")
         if name not in allowed:
             raise LessonError(
                 section.heading.number,
@@ -144,7 +123,7 @@ def _directives(lines: list[Line], known: dict[str, str]) -> tuple[dict[str, Lin
     given: dict[str, Line] = {}
     others: list[Line] = []
     for line in lines:
-        match = _DIRECTIVE.match(line.text)
+        match = line.match(_DIRECTIVE)
         if match is None:
             others.append(line)
             continue
@@ -177,6 +156,8 @@ def _settings_in_text(section: Section, setting: State) -> list[State]:
     settings = []
     for match in PLACEHOLDER.finditer(text):
         line = section.lines[text.count("\n", 0, match.start())]
+        if line.is_code and match[1] not in NUMBERS:
+            continue
         _check(match[1], NUMBERS, "number", line)
         changes = (match[2] or "").strip()
         if changes not in ("", NOW):
@@ -186,8 +167,13 @@ def _settings_in_text(section: Section, setting: State) -> list[State]:
 
 def _options(section: Section) -> tuple[tuple[str, ...], int]:
     """The options, and the number of the right one."""
-    matches = [match for line in section.lines if (match := _OPTION.match(line.text))]
-    marked = [number for number, match in enumerate(matches, 1) if match[1] != " "]
+    matches = []
+    for line in section.lines:
+        if match := line.match(_OPTION):
+            if match[1] not in ("", "x", "X") or not match[2]:
+                raise LessonError(line.number, "an option is “- [ ] its text”, or “- [x] its text” if right.")
+            matches.append(match)
+    marked = [number for number, match in enumerate(matches, 1) if match[1]]
     if len(marked) != 1 or not 2 <= len(matches) <= ANSWER.high:
         cause = f"it needs 2 to {ANSWER.high} options “- [ ] …”, and just one of them “- [x] …”."
         raise LessonError(section.heading.number, cause)
@@ -198,7 +184,7 @@ def _exercise(section: Section) -> tuple[Exercise, list[Line]]:
     """The exercise, and the lines of its question."""
     given, question = _directives(section.lines, _EXERCISE_DIRECTIVES)
     answer = given.get("answer", Line(section.heading.number, ""))
-    if not (PLACEHOLDER.fullmatch(answer.text) or readings(answer.text)):
+    if not (PLACEHOLDER.fullmatch(answer.text) or intervals(answer.text)):
         raise LessonError(answer.number, "it needs a line such as “- answer: {{worst}}” or “- answer: 0.5”.")
     if "within" not in given:
         return Exercise(answer.text), question
@@ -212,7 +198,7 @@ def _exercise(section: Section) -> tuple[Exercise, list[Line]]:
 
 def _changed(setting: State, query: str, line: Line) -> State:
     try:
-        return setting.change(link.read_query(query))
+        return setting.change(settings_in(query))
     except InputError as fault:
         raise LessonError(line.number, str(fault)) from None
 

@@ -49,10 +49,15 @@ class Place:
         return self.state["answer"] if self.state["answer"] <= len(self.step.options) else 0
 
     @property
+    def solution(self) -> str:
+        """The answer to the step's exercise, or nothing if it has none."""
+        return self.fill(self.step.exercise.answer) if self.step.exercise else ""
+
+    @property
     def is_solved(self) -> bool:
         """Whether the step has an exercise, and the student's number is right."""
         exercise, guess = self.step.exercise, self.state["guess"]
-        return exercise is not None and guess != "" and exercise.accepts(guess, self.fill(exercise.answer))
+        return exercise is not None and guess != "" and exercise.accepts(guess, self.solution)
 
     @property
     def is_explained(self) -> bool:

@@ -16,7 +16,8 @@ from raa1.formats.decoding import decode
 from raa1_app.folders import ASSETS
 from raa1_app.lessons import images, markup
 from raa1_app.lessons.lesson import Lesson
-from raa1_app.lessons.parser import LessonError, parse
+from raa1_app.lessons.parser import parse
+from raa1_app.lessons.source import LessonError
 
 log = logging.getLogger(__name__)
 

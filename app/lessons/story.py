@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from raa1_app.lessons import markup
-from raa1_app.lessons.exercise import readings
+from raa1_app.lessons.exercise import intervals
 from raa1_app.lessons.nodes import GuessBox, Option, Work
 from raa1_app.lessons.place import Place, step_id
 from raa1_app.rendering.nodes import Button, Group, Html, Node, Text
@@ -84,14 +84,16 @@ def _feedback(place: Place) -> Text:
     assert place.step.exercise is not None
     guess, precision = place.state["guess"], place.step.exercise.precision
     if not guess or place.is_explained:
+        if any(low < high for low, high in intervals(place.solution)):
+            return Text(f"The answer is a range. Any number in it counts, {precision}.", "hint")
         return Text(f"It is checked {precision}.", "hint")
-    if not readings(guess):
+    if not intervals(guess):
         return Text(f"“{guess}” is not a number. Type one such as 0.25 or 1/4.", "warning")
     return Text(f"Not yet: {guess} is not right {precision}. Try again.", "warning")
 
 
 def _verdict(place: Place) -> str:
-    if place.step.exercise and readings(place.state["guess"]):
+    if place.step.exercise and (place.is_solved or intervals(place.state["guess"])):
         return "right" if place.is_solved else "wrong"
     if place.answer and place.is_explained:
         return "right" if place.answer == place.right else "wrong"

@@ -25,6 +25,7 @@ def text(form, width):
     return oversized.dense(*form[:4], height=N // 2, width=width, entry=form[4]).decode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_the_first_rows_tell_the_width(form):
     oversize.check_text(text(form, N))
