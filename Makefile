@@ -8,6 +8,9 @@ ONE_THREAD := OPENBLAS_NUM_THREADS=1
 PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 
+# The release that `make bench` measures beside today's code, with its own packages.
+RELEASE := df10acf
+
 .PHONY: run test quick newest lint browser bench load image screenshots pins
 
 # `make run FLAGS="--port 8000"` passes flags on.
@@ -42,20 +45,18 @@ browser: .venv/has-test
 
 # These two take about ten minutes each, and want an otherwise idle machine.
 # `make bench ONLY="solver explorer"` runs some of the modules in tests/benchmarks.
-bench: browser build/released/COMMIT
+bench: browser build/released/$(RELEASE)
 	$(BIN)/pip install --quiet --constraint requirements/test.txt --editable '.[bench]'
 	$(ONE_THREAD) $(BIN)/python -m tests.benchmarks $(ONLY)
 
-load: .venv/has-test build/released/COMMIT
+load: .venv/has-test
 	$(ONE_THREAD) $(BIN)/python -m tests.benchmarks $(or $(ONLY),load busy_class live_room)
 
-# The release that the benchmarks measure beside today's code, with its own packages.
-RELEASE := df88dd2
-build/released/COMMIT:
-	mkdir -p $(@D)
+build/released/$(RELEASE):
+	rm -rf $(@D) && mkdir -p $(@D)
 	git archive $(RELEASE) | tar --extract --directory $(@D)
 	$(MAKE) --directory $(@D) .venv/has-test
-	echo $(RELEASE) > $@
+	echo $(RELEASE) | tee $(@D)/COMMIT > $@
 
 # Builds the Dockerfile and runs the image, with no container engine. Needs root, buildah and debootstrap.
 image: .venv/has-test

@@ -42,6 +42,18 @@ def test_the_wheel_holds_every_file_under_our_two_names(wheel):
     assert {name for name in archive.namelist() if ".dist-info/" not in name} == wanted
 
 
+def test_the_installed_wheel_runs_the_readmes_examples(wheel, tmp_path):
+    wheel[1].extractall(tmp_path / "installed")
+    program = "import doctest, raa1, sys; print(raa1.__file__, *doctest.testfile(sys.argv[1], False, encoding='utf-8'))"
+    environment = os.environ | {"PYTHONPATH": os.fspath(tmp_path / "installed")}
+    command = [sys.executable, "-c", program, ROOT / "README.md"]
+    output = subprocess.run(
+        command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
+    ).stdout
+    examples = (ROOT / "README.md").read_text(encoding="utf-8").count(">>> ")
+    assert output.split() == [os.fspath(tmp_path / "installed/raa1/__init__.py"), "0", str(examples)]
+
+
 def test_the_installed_server_has_its_assets(wheel, tmp_path):
     wheel[1].extractall(tmp_path)
     marked = tmp_path / "raa1_app/assets/css/theme.css"  # tells this copy from the checkout's

@@ -5,7 +5,9 @@ import sys
 
 # Those with a class of students are left out: they are `make load`.
 USUAL = (
+    "against_release",
     "explorer",
+    "surfaces",
     "start_map",
     "simulation",
     "worst_case",

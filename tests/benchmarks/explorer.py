@@ -8,7 +8,6 @@ from urllib.parse import quote
 
 import numpy as np
 
-from tests.benchmarks.released import at_release, release_name
 from tests.benchmarks.report import Row, speed
 from tests.benchmarks.watching import moves, opening, our_pages, watched
 from tests.browser.driver import chromium
@@ -43,11 +42,11 @@ FOLLOW = """chart => {
 
 
 def measure():
-    ours, released = our_pages(SLIDERS), at_release(our_pages, SLIDERS)
+    ours = our_pages(SLIDERS)
     with baselines() as plain_url, chromium() as browser:
-        yield opening_row(ours["opening"], released["opening"], opening(browser, plain_url, "bare"))
+        yield opening_row(ours["opening"], opening(browser, plain_url, "bare"))
         for name in SLIDERS:
-            yield slider_row(name, ours[name], released[name])
+            yield slider_row(name, ours[name])
         for name, query in SETTINGS.items():
             yield ordinary_row(name, ours[name], browser, plain_url, query)
     with serving() as server, chromium() as browser:
@@ -69,21 +68,21 @@ def baselines():
             process.terminate()
 
 
-def opening_row(ours, released, bare):
+def opening_row(ours, bare):
     def both(page):
         return f"{page['ms']:,.0f} ms, {page['MB']:.1f} MB"
 
     return Row(
         "Opening the explorer, to its first plot, and the script that it takes",
         both(ours),
-        f"{both(released)} ({release_name()}); {both(bare)} (a bare Panel page with one plot)",
-        speed(released["ms"] / ours["ms"]),
+        f"{both(bare)} (a bare Panel page with one plot)",
+        speed(bare["ms"] / ours["ms"]),
         "700 ms, 2.5 MB",
         ours["ms"] <= 700 and ours["MB"] <= 2.5,
     )
 
 
-def slider_row(name, ours, released):
+def slider_row(name, ours):
     def both(page):
         return f"{page['first']:,.0f} ms, complete in {page['last']:,.0f} ms"
 
@@ -91,8 +90,8 @@ def slider_row(name, ours, released):
     return Row(
         f"A slider moves, until new curves are painted: {name}",
         both(ours),
-        f"{both(released)} ({release_name()})",
-        speed(released[which] / ours[which]),
+        "",
+        "",
         f"{target} ms" if which == "first" else f"complete in {target} ms",
         ours[which] <= target,
     )

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 import raa1
-from raa1.analysis.planes import Plane
+from raa1.problems.stack import Stack
 from raa1.problems.two_grid import laplacian
 from tests.benchmarks.report import Row, best_time
 
@@ -31,7 +31,8 @@ def measure():
     for m in (1, 10):
         yield against_runs("Gauss–Seidel, sparse n = 10,000", large, m, 20)
     x, y = np.meshgrid(*[np.linspace(-1, 1, 201)] * 2)
-    sheared, normal = (best_time(partial(Plane(False, shear=shear).restarted, x, y)) for shear in (2.0, 0.0))
+    sheared = best_time(lambda: raa1.theory.factor_any_2x2(Stack(x, y, shear=2.0).matrices))
+    normal = best_time(partial(raa1.theory.worst_2x2, x, y))
     baseline = f"{1e3 * normal:.0f} ms (the symmetric formula)"
     yield Row(
         "`factor_any_2x2` on a 201×201 map",

@@ -61,10 +61,10 @@ def moves(browser, url, link, slider, *, count, quiet):
     return {"first": np.median(firsts), "last": np.median(lasts), "p95": np.percentile(firsts, 95)}
 
 
-def our_pages(sliders):
+def our_pages(sliders, with_opening=True):
     """`sliders` gives a link, a key and a number of moves for each name. This also runs on the release."""
     with serving() as server, chromium() as browser:
-        times = {"opening": opening(browser, server.url)}
+        times = {"opening": opening(browser, server.url)} if with_opening else {}
         for name, (link, key, count) in sliders.items():
             slider = f"[data-key={key}] input[type=range]"
             times[name] = moves(browser, server.url, link, slider, count=count, quiet=200)
