@@ -6,13 +6,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from raa1_app.plotting import plot
+    from raa1_app.plotting import plot, save_plot
     from raa1_app.session.explorer import Explorer
 
-__all__ = ["Explorer", "plot"]
+__all__ = ["Explorer", "plot", "save_plot"]
 
 # Panel and HoloViews take seconds to import, which the commands and the workers should not pay.
-_HOMES = {"Explorer": "raa1_app.session.explorer", "plot": "raa1_app.plotting"}
+_HOMES = {
+    "Explorer": "raa1_app.session.explorer",
+    "plot": "raa1_app.plotting",
+    "save_plot": "raa1_app.plotting",
+}
 
 
 def __getattr__(name: str) -> Any:

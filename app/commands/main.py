@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from raa1.errors import InputError
-from raa1_app.commands import analyze, figures, serve, sweep
+from raa1_app.commands import analyze, export, figures, serve, sweep
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -17,7 +17,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"raa1 {version('raa1')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, module in {"serve": serve, "analyze": analyze, "sweep": sweep, "figures": figures}.items():
+    for name, module in {
+        "serve": serve,
+        "analyze": analyze,
+        "sweep": sweep,
+        "export": export,
+        "figures": figures,
+    }.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
         command.set_defaults(run=module.run)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from raa1.problems.custom import MATRIX
 from raa1_app.rendering.files import maker
 from raa1_app.state import GIVEN, LESSON_KEYS, LOOK, State, link
@@ -23,13 +25,13 @@ for name, values in series.items():
     print(name, values, sep="\\n")
 
 if __name__ == "__main__":
-    hv.save(figure, {file!r}, backend="matplotlib")
+    save_plot({file!r}, {arguments}, **settings)
     print("Wrote", {file!r})
 """
 
 
-def chart_script(name: str, state: State) -> str:
-    """For the chart of this name on the state's page."""
+def chart_script(name: str, state: State, zoom: Sequence[float] | None = None) -> str:
+    """For the chart of this name on the state's page. Run, it writes the save menu's own PDF."""
     shown = [each for each in (state, state.pinned) if each is not None]
     is_given = any(each["family"] == GIVEN for each in shown)
     arguments = [repr(name)]
@@ -41,12 +43,13 @@ def chart_script(name: str, state: State) -> str:
     if state.given.method is not None:
         problem += f"{state.given.method.code}\n"
         arguments.append("offer=method")
-    settings = "{}" if state.page == "paper" else _dictionary(_settings(state))
+    codes = {} if state.page == "paper" else _settings(state)
+    if zoom is not None:
+        codes["zoom"] = repr(tuple(map(float, zoom)))
+    settings = _dictionary(codes) if codes else "{}"
 
-    imports = ["import holoviews as hv", ""]
-    if "raa1." in problem + settings:
-        imports.append("import raa1")
-    imports.append("from raa1_app import plot")
+    imports = ["import raa1"] if "raa1." in problem + settings else []
+    imports.append("from raa1_app import plot, save_plot")
     return _TEMPLATE.format(
         maker=maker(),
         link=link.write(state),

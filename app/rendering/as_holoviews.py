@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import holoviews as hv
@@ -45,6 +46,12 @@ def as_holoviews(chart: Chart) -> hv.Overlay:
     overlay.opts(backend="bokeh", show_legend=True, legend_position="right", **bokeh_frame)
     overlay.opts(backend="matplotlib", show_legend=True, legend_position="best", **matplotlib_frame)
     return overlay
+
+
+def as_holomap(frames: Mapping[tuple[Any, ...], Chart], labels: Mapping[str, str]) -> hv.HoloMap:
+    """`labels` names each part of a frame's key."""
+    dimensions = [hv.Dimension(key, label=label) for key, label in labels.items()]
+    return hv.HoloMap({key: as_holoviews(chart) for key, chart in frames.items()}, dimensions, sort=False)
 
 
 def _frames(chart: Chart) -> tuple[dict[str, Any], dict[str, Any]]:

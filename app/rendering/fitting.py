@@ -10,6 +10,7 @@ import numpy as np
 from bokeh.palettes import interp_palette
 from numpy.typing import ArrayLike
 
+from raa1.errors import InputError
 from raa1_app.rendering.chart import Array, Axis, Chart, Scale, Series
 from raa1_app.rendering.styles import GUIDE, ColorScale
 
@@ -59,6 +60,28 @@ def tightened(chart: Chart) -> Chart:
     fitted = fitted_axis(y.label, heights, zero, scale=y.scale)
     low, high = max(fitted.low, y.low), min(fitted.high, y.high)
     return replace(chart, y=replace(y, low=low, high=high)) if low < high else chart
+
+
+def framed(chart: Chart, zoom: Sequence[float] | None = None) -> Chart:
+    """The chart as it is exported: within the edges (left, right, bottom, top), or else tightened."""
+    if zoom is None:
+        return tightened(chart)
+    try:
+        left, right, bottom, top = map(float, zoom)
+    except (TypeError, ValueError):
+        raise InputError("zoom must be four numbers: left, right, bottom, top.") from None
+    x, y = replace(chart.x, low=left, high=right), replace(chart.y, low=bottom, high=top)
+    for axis in (x, y):
+        if not (0 if axis.scale == "log" else -math.inf) < axis.low < axis.high < math.inf:
+            ends = "positive" if axis.scale == "log" else "finite"
+            raise InputError(f"zoom must give {axis.label} two {ends} ends, the smaller first.")
+    return replace(chart, x=x, y=y)
+
+
+def held_still(charts: Sequence[Chart], zoom: Sequence[float] | None = None) -> list[Chart]:
+    """The frames of an animation, all on the same axes."""
+    fitted = [framed(chart, zoom) for chart in charts]
+    return [with_axes_of(chart, fitted) for chart in fitted]
 
 
 def with_axes_of(chart: Chart, references: Sequence[Chart]) -> Chart:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -16,7 +15,8 @@ from raa1.errors import InputError
 from raa1_app.rendering import lettering
 from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.files import COLUMN_WIDTHS, maker
-from raa1_app.rendering.fitting import tightened
+from raa1_app.rendering.fitting import framed
+from raa1_app.rendering.journal import reworded
 from raa1_app.rendering.print_frame import LEFT, draw_frame
 from raa1_app.rendering.print_key import draw_key, entries
 from raa1_app.rendering.print_sheet import GAP, Sheet
@@ -51,14 +51,15 @@ def render(
     return _file(compose(charts, columns=columns, title=title, credit=credit), kind, title, link)
 
 
-def render_for_journal(chart: Chart, kind: str, *, size: str, link: str) -> bytes:
+def render_for_journal(
+    chart: Chart, kind: str, *, size: str, link: str, zoom: Sequence[float] | None = None
+) -> bytes:
     """The chart's title goes into the file's metadata, beside the link that opens it."""
-    return _file(compose_for_journal(chart, size), kind, chart.title, link)
+    return _file(compose_for_journal(chart, size, zoom), kind, chart.title, link)
 
 
-def compose_for_journal(chart: Chart, size: str) -> Figure:
-    """With fitted axes, and without the title and the note, whose place a caption takes."""
-    return compose([replace(tightened(chart), title="", note="")], width=COLUMN_WIDTHS[size])
+def compose_for_journal(chart: Chart, size: str, zoom: Sequence[float] | None = None) -> Figure:
+    return compose([reworded(framed(chart, zoom))], width=COLUMN_WIDTHS[size])
 
 
 @mpl.rc_context(_SETTINGS)
@@ -121,10 +122,14 @@ def _file(figure: Figure, kind: str, title: str, link: str) -> bytes:
         "svg": {"Title": title, "Source": link, "Creator": maker(), "Date": None},
         "png": {"Title": title, "Source": link, "Software": maker()},
     }
+    return printed(figure, kind, 300, metadata[kind])
+
+
+def printed(figure: Figure, kind: str, dpi: int, metadata: Any = None) -> bytes:
     file = io.BytesIO()
     with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
         _allow_missing_glyphs()
-        figure.savefig(file, format=kind, dpi=300, facecolor="white", metadata=metadata[kind])
+        figure.savefig(file, format=kind, dpi=dpi, facecolor="white", metadata=metadata)
     return file.getvalue()
 
 

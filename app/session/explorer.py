@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -14,7 +16,10 @@ from raa1.errors import InputError
 from raa1.methods import Method
 from raa1.parameters import Integer, Number
 from raa1.problems import FAMILIES, Problem, custom
+from raa1_app.experiments.variation import Variation
 from raa1_app.pages import NAMES, PAGES, route_of
+from raa1_app.pages.finished import opened
+from raa1_app.session.exports import record
 from raa1_app.session.inline_frame import InlineFrame
 from raa1_app.session.screen import Screen
 from raa1_app.state import State, link
@@ -98,7 +103,7 @@ class Explorer(Viewer):
         super().__init__(**layout)
         self._screens: list[Screen] = []
         self._unused: dict[str, Any] = {}  # the parameters that this family lacks, as they were left
-        self._state = _read(address, State()) if address else State()
+        self._state = opened(address, State()) if address else State()
         page = {"page": settings.pop("page")} if "page" in settings else {}
         self._choose(_changed(with_arguments(self._state, problem, settings), page))
 
@@ -106,6 +111,7 @@ class Explorer(Viewer):
         return InlineFrame(
             self._add_screen,
             self._remove_screen,
+            lambda: self._recorded("html").decode(),
             has_controls=self.param.controls,
             height=self.param.height,
             width=self.param.width,
@@ -147,7 +153,20 @@ class Explorer(Viewer):
 
     def open(self, link: str) -> None:
         """Show what a link to raa1 shows. It may be relative, as `self.link` is, or a whole address."""
-        self._choose(_read(link, self._state))
+        self._choose(opened(link, self._state))
+
+    def save(self, filename: str | os.PathLike[str], *, vary: Mapping[str, Any] | None = None) -> None:
+        """Write the current view as one .html file, which needs no Python and no network.
+
+        `vary`, such as {"m1": [0.5, 0.7, 0.9]}, gives it one or two sliders. A name that ends in .gif
+        gives an animation of the plot that the key `plot` names, along one setting.
+        """
+        path = Path(filename)
+        path.write_bytes(self._recorded(path.suffix[1:].lower(), vary))
+
+    def _recorded(self, kind: str, vary: Mapping[str, Any] | None = None) -> bytes:
+        items = record(kind, self._state, Variation.of(self._state, {} if vary is None else vary))
+        return next(item for item in items if isinstance(item, bytes))
 
     @param.depends("page", *_SETTINGS, watch=True)
     def _follow_parameters(self) -> None:
@@ -210,13 +229,3 @@ def _changed(state: State, settings: Mapping[str, Any]) -> State:
     if "page" in settings:
         changed = replace(changed, page=route_of(settings["page"]))
     return PAGES[changed.page].arrive(changed) if "page" in settings else changed
-
-
-def _read(address: str, current: State) -> State:
-    """The state of a link, which may name the matrix or the problem that `current` holds."""
-    path, mark, query = str(address).partition("?")
-    own = [each for each in (current, current.pinned) if each is not None]
-    state, notices = link.read(path.rpartition("/")[2] + mark + query, own, current.given)
-    if notices:
-        raise InputError(notices[0])
-    return PAGES[route_of(state.page)].arrive(state)

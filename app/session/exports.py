@@ -1,18 +1,23 @@
-"""What a visitor can take away: a chart's data, figure and script, and the link."""
+"""What a visitor can take away: a chart's data, figure, script and GIF, and the page as a file."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from raa1.errors import InputError
 from raa1_app.experiments.script import chart_script
+from raa1_app.experiments.variation import Variation
+from raa1_app.pages.finished import finished_chart
 from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.csv_file import to_csv
-from raa1_app.rendering.files import COLUMN_WIDTHS
-from raa1_app.state import State, link
+from raa1_app.rendering.files import COLUMN_WIDTHS, maker
+from raa1_app.rendering.fitting import framed, held_still
+from raa1_app.rendering.nodes import Node, Progress, Slider
+from raa1_app.session.saved_page import saved_page
+from raa1_app.state import LOOK, State, link
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -21,13 +26,16 @@ MEDIA_TYPES = {
     "png": "image/png",
     "py": "text/x-python",
 }
+RECORDED_TYPES = {"html": "text/html", "gif": "image/gif"}
+USUAL_FRAMES = 25
 
 
 def download(
     chart: Chart, form: str, state: State | None = None, options: Mapping[str, Any] | None = None
 ) -> Iterator[dict[str, Any]]:
     """`form` is a kind of file. A figure's may be followed by its size, as in "pdf two-column"."""
-    state = state or State()
+    state, zoom = state or State(), (options or {}).get("zoom")
+    framed(chart, zoom)  # refuses a bad zoom, before it can reach a script
     kind, _, size = form.partition(" ")
     if kind not in MEDIA_TYPES:
         raise InputError(f"A plot can be saved as {', '.join(MEDIA_TYPES)}.")
@@ -36,13 +44,83 @@ def download(
     if kind == "csv":
         data = to_csv(chart, link.write(state))
     elif kind == "py":
-        data = chart_script(chart.name, state).encode()
+        data = chart_script(chart.name, state, zoom).encode()
     else:
         from raa1_app.rendering.print_figure import render_for_journal  # Matplotlib is slow to import
 
-        data = render_for_journal(chart, kind, size=size or "one-column", link=link.write(state))
-    yield {
-        "name": f"raa1-{chart.name}.{kind}",
-        "type": MEDIA_TYPES[kind],
-        "data": np.frombuffer(data, np.uint8),
-    }
+        data = render_for_journal(chart, kind, size=size or "one-column", link=link.write(state), zoom=zoom)
+    yield _file(f"raa1-{chart.name}.{kind}", MEDIA_TYPES[kind], data)
+
+
+def variables(*trees: Node) -> list[dict[str, Any]]:
+    """What the dialog offers to vary: the page's sliders, each over the range that its play button has."""
+    sliders = {node.name: node for tree in trees for node in tree.walk() if isinstance(node, Slider)}
+    offered = []
+    for key, slider in sliders.items():
+        low, high = slider.sweep or (slider.low, slider.high)
+        count = min(USUAL_FRAMES, round((high - low) / slider.step) + 1) if slider.whole else USUAL_FRAMES
+        offered.append({"key": key, "label": slider.label, "low": low, "high": high, "count": count})
+    return offered
+
+
+def record_for_dialog(state: State, request: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """The news for `assets/js/recorder.js`: progress, and last the file."""
+    kind, name = request["format"], str(request["chart"])
+    variation = Variation.of(state, ranges_by_key(request["vary"]))
+    if kind == "html":
+        variation = variation.through(state)
+    is_one_plot = kind == "gif" or request["alone"]
+    state = state.change({"embed": True, "plot": name} if is_one_plot else {"embed": False})
+    reported = None
+    for item in record(kind, state, variation, request["zoom"]):
+        if isinstance(item, bytes):
+            stem = name if is_one_plot else state.page or "explorer"
+            yield {"file": _file(f"raa1-{stem}.{kind}", RECORDED_TYPES[kind], item)}
+        elif item != reported:
+            yield {"progress": (reported := item)}
+
+
+def ranges_by_key(pairs: Iterable[Sequence[str]]) -> dict[str, str]:
+    ranges: dict[str, str] = {}
+    for key, text in pairs:
+        if key in ranges:
+            raise InputError(f"“{key[:40]}” is varied twice. Choose two different settings.")
+        ranges[key] = text
+    return ranges
+
+
+def record(
+    kind: str, state: State, variation: Variation, zoom: Sequence[float] | None = None
+) -> Iterator[Progress | bytes]:
+    """Yields its progress, and last the file. A GIF shows the plot that the state names, or the first."""
+    if kind not in RECORDED_TYPES:
+        raise InputError(f"The file's name must end in {' or '.join(f'.{each}' for each in RECORDED_TYPES)}.")
+    return saved_page(state, variation) if kind == "html" else _animation(state, variation, zoom)
+
+
+def _animation(
+    state: State, variation: Variation, zoom: Sequence[float] | None
+) -> Iterator[Progress | bytes]:
+    if len(variation.keys) != 1:
+        raise InputError("A GIF runs along exactly one setting.")
+    from raa1_app.rendering.animation import gif, gif_frame  # Matplotlib is slow to import
+
+    captions, name = [variation.caption(each) for each in variation.combinations], state["plot"]
+    count = len(captions)
+    charts: list[Chart] = []
+    for caption, each in zip(captions, variation.states(state), strict=True):
+        yield Progress(len(charts) / count / 2, f"Computing frame {len(charts) + 1} of {count}")
+        try:
+            charts.append(finished_chart(name, each.without(LOOK)))
+        except InputError as error:
+            raise InputError(f"At {caption}: {error}") from None
+        name = charts[0].name
+    frames: list[Any] = []
+    for caption, chart in zip(captions, held_still(charts, zoom), strict=True):
+        yield Progress((1 + len(frames) / count) / 2, f"Drawing frame {len(frames) + 1} of {count}")
+        frames.append(gif_frame(chart, caption))
+    yield gif(frames, f"Made by {maker()} from the link {link.write(state)}")
+
+
+def _file(name: str, media_type: str, data: bytes) -> dict[str, Any]:
+    return {"name": name, "type": media_type, "data": np.frombuffer(data, np.uint8)}

@@ -1,7 +1,8 @@
-"""The page's HTML, scripts and styles: as a lab server links to them, and as a frame is sent them."""
+"""The page's HTML, scripts and styles: linked by a server, sent to a frame, or held in a saved file."""
 
 from __future__ import annotations
 
+import base64
 import gzip
 import json
 import re
@@ -15,6 +16,7 @@ from bokeh.settings import settings
 
 from raa1_app.folders import ASSETS
 from raa1_app.pages import PAGES
+from raa1_app.rendering.files import maker
 
 # Later sheets override earlier ones. Any that are not named here come in between.
 _FIRST_SHEETS = ("theme.css", "layout.css", "controls.css", "chart.css", "lesson.css")
@@ -34,11 +36,32 @@ def served_page(token: str) -> str:
 def framed_file(name: str) -> bytes:
     """One of `BOKEH_BUNDLES`, or "page": the JSON of {html, modules}. It is compressed with gzip."""
     if name in BOKEH_BUNDLES:
-        return gzip.compress(Path(settings.bokehjs_path(), "js", f"{name}.min.js").read_bytes(), 3)
-    styles = "\n".join(_read(f"css/{sheet}") for sheet in _sheets())
-    modules = {module: _without_server(_read(f"js/{module}")) for module in _modules("framed.js")}
-    page = {"html": _template().render(framed=True, styles=styles), "modules": modules}
+        return gzip.compress(Path(settings.bokehjs_path(), "js", f"{name}.min.js").read_bytes(), 6, mtime=0)
+    page = {"html": _template().render(framed=True, styles=_styles()), "modules": _scripts("framed.js")}
     return gzip.compress(json.dumps(page).encode())
+
+
+def standalone_page(recording: bytes, link: str, *, has_formulas: bool) -> bytes:
+    """`recording` is compressed with gzip, like all that `assets/js/unpack.js` finds in the file."""
+    bundles = [name for name in BOKEH_BUNDLES if has_formulas or name != "bokeh-mathjax"]
+    files = {name: framed_file(name) for name in bundles}
+    files |= {"modules": gzip.compress(json.dumps(_scripts("saved.js")).encode(), mtime=0)}
+    files |= {"recording": recording}
+    saved = {
+        "files": {name: base64.b64encode(data).decode() for name, data in files.items()},
+        "script": _read("js/unpack.js"),
+        "maker": maker(),
+        "link": link,
+    }
+    return _template().render(framed=True, styles=_styles(), saved=saved).encode()
+
+
+def _styles() -> str:
+    return "\n".join(_read(f"css/{sheet}") for sheet in _sheets())
+
+
+def _scripts(entry: str) -> dict[str, str]:
+    return {module: _without_server(_read(f"js/{module}")) for module in _modules(entry)}
 
 
 def _template() -> jinja2.Template:

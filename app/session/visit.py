@@ -160,6 +160,17 @@ class Visit:
             self._start("download", self._download_all())
         self._frame()
 
+    def _on_list_variables(self, request: Request) -> None:
+        self._frame(variables=exports.variables(self._controls(), self._content))
+
+    def _on_record(self, request: Request) -> None:
+        self._start("record", self._record(self.state, request))
+        self._frame()
+
+    def _on_stop_recording(self, request: Request) -> None:
+        self._cancel("record")
+        self._frame()
+
     def _on_upload(self, request: Request) -> None:
         """Each chunk gets one answer, in a frame's `upload`: see `assets/js/upload.js`."""
         upload = Upload.of(request)
@@ -348,6 +359,14 @@ class Visit:
                 )
             self._saves.popleft()
             self._frame(download=file)
+
+    async def _record(self, state: State, request: Request) -> None:
+        ticket = {"ticket": request.get("ticket")}
+        try:
+            async for news in self._jobs.stream(exports.record_for_dialog, state, request):
+                self._frame(recording=ticket | news)
+        except Exception as error:
+            self._frame(recording=ticket | {"refusal": _explain(error)})
 
     def _accept(self, content: Node) -> None:
         self._content, self._shown = content, self.state.without(LOOK)

@@ -32,7 +32,7 @@ def flatten(node: Node, path: str) -> Flat:
 
 
 def news(flat: Flat, known: Flat) -> Flat:
-    return {path: _compact(fields) for path, fields in flat.items() if not _same(fields, known.get(path, {}))}
+    return {path: compact(fields) for path, fields in flat.items() if not _same(fields, known.get(path, {}))}
 
 
 def encode(frame: dict[str, Any]) -> bytes:
@@ -68,7 +68,7 @@ def decode(message: bytes) -> dict[str, Any]:
     return json.loads(message[4:start], object_hook=restore)
 
 
-def _compact(fields: dict[str, Any]) -> dict[str, Any]:
+def compact(fields: dict[str, Any]) -> dict[str, Any]:
     """Halve an image. Rounding first keeps the four decimals that a read-off shows right."""
     if fields["type"] != "Image":
         return fields

@@ -5,6 +5,7 @@
  * @typedef {{screen: string, file?: string, data: ArrayBuffer}} Message
  * @typedef {object} Model Panel's handle on the component.
  * @property {boolean} has_controls
+ * @property {string} saved_page The whole page, if the host is a saved file.
  * @property {(name: string, listener: (message: Message) => void) => void} on
  * @property {(message: object) => void} send_msg
  */
@@ -83,11 +84,12 @@ async function pageOf(line) {
 
 /** @param {{model: Model, el: HTMLElement}} view */
 export function render({model, el}) {
-  const line = new Line(model)
   const frame = Object.assign(document.createElement("iframe"), {title: "raa1 explorer", allow: "clipboard-write"})
   frame.style.cssText = "display: block; width: 100%; height: 100%; border: 0"
   const showControls = () => frame.contentDocument?.documentElement.toggleAttribute("data-bare", !model.has_controls)
+  if (model.saved_page) return el.replaceChildren(Object.assign(frame, {srcdoc: model.saved_page, onload: showControls}))
 
+  const line = new Line(model)
   // framed.js calls this each time that the iframe loads, and gets what main.js knows as the host.
   Reflect.set(frame, "join", () => {
     showControls()

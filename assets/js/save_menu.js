@@ -2,6 +2,7 @@
 // A chart's save menu. app/session/exports.py makes the files.
 
 import {h, icon} from "./dom.js"
+import {openRecorder} from "./recorder.js"
 import {visit} from "./visit.js"
 
 const FORMATS = {
@@ -13,6 +14,8 @@ const FORMATS = {
   "pdf two-column": "Two columns wide (PDF)",
   "png two-column": "Two columns wide (PNG)",
   py: "Python script",
+  html: "Interactive page…",
+  gif: "Animated GIF…",
 }
 
 /**
@@ -24,7 +27,8 @@ export function saveMenu(chart, zoom) {
   const item = ([format, label]) => {
     const onclick = () => {
       close()
-      visit.request({do: "download", chart, format, options: {zoom: zoom()}})
+      if (format === "html" || format === "gif") openRecorder(format, chart, zoom())
+      else visit.request({do: "download", chart, format, options: {zoom: zoom()}})
     }
     return h("button", {type: "button", onclick}, label)
   }

@@ -11,7 +11,7 @@ from raa1_app.session import explorer as module
 
 
 def test_the_public_names_and_their_examples():
-    assert raa1_app.__all__ == ["Explorer", "plot"]
+    assert raa1_app.__all__ == ["Explorer", "plot", "save_plot"]
     for source in (module, plotting):
         failed, tried = doctest.testmod(source)
         assert tried and not failed

@@ -1,0 +1,44 @@
+"""A chart in a journal's words. The screen speaks to its visitor, and a printed figure to any reader."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from raa1_app.rendering.chart import Chart, Handle, Image, Series
+
+_REWORDINGS = ((r"\bpinned: ", ""), (r"\bpinned\b", "reference"), (r"\byours?\b", "chosen"))
+
+
+def reworded(chart: Chart) -> Chart:
+    """Without the title and the note, whose place a caption takes, and with an impersonal legend."""
+    names: list[str] = []
+    for layer in chart.children:
+        name = _name(layer, chart)
+        names.append(layer.name if name in names else name)
+    layers = (replace(layer, name=name) for layer, name in zip(chart.children, names, strict=True))
+    return replace(chart, title="", note="", children=tuple(layers))
+
+
+def _name(layer: Series | Image, chart: Chart) -> str:
+    if isinstance(layer, Handle) and layer.has_points and (place := _place(layer, chart)):
+        return place
+    name = layer.name
+    for pattern, words in _REWORDINGS:
+        name = re.sub(pattern, words, name)
+    return name
+
+
+def _place(handle: Handle, chart: Chart) -> str:
+    """The setting that the marker stands for, such as "m₁ = 0.7, m₂ = −0.5", if the axes have symbols."""
+    if chart.picks is None:
+        return ""
+    sides = ((chart.picks.x, chart.x, handle.x), (chart.picks.y, chart.y, handle.y))
+    pairs = [
+        (axis.symbol or axis.label, values[0])  # type: ignore[index]
+        for key, axis, values in sides
+        if key
+    ]
+    if any(" " in symbol for symbol, _ in pairs):
+        return ""
+    return ", ".join(f"{symbol} = {f'{value:.4g}'.replace('-', '−')}" for symbol, value in pairs)
