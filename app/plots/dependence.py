@@ -45,10 +45,10 @@ def against_eps(state: State) -> Chart:
     elif not math.isnan(worst.low + worst.high):
         known.append(band("worst case", x, worst.low, worst.high, style))
     note = f"The start is r₀ = ({', '.join('ε' if i == 1 else f'{c:.3g}' for i, c in enumerate(start))})."
-    solid, limit = replace(style.theory(), dash="solid"), experiment.theory(state).limit_2x2
+    solid = replace(style.theory(), dash="solid")
     if _repeats_at_once(state):
         known.append(Line("formula (exact)", fine, _by_formula(state, [start[0], fine, *start[2:]]), solid))
-    elif not math.isnan(limit):
+    elif not math.isnan(limit := experiment.theory(state).limit_2x2):
         known.append(level("2×2 formula (the limit)", limit, x, solid))
         note += " With a shear, nearly every start has the same limit, though runs may near it slowly."
     return Chart(
@@ -73,8 +73,8 @@ def against_radius(state: State) -> Chart:
     assert state.marker is not None
     method, plane, z = state.method, marker_plane(state), complex(*state.marker)
     ray = z / abs(z) if z else 1j
-    reach = 2 if abs(z) <= 2 else 4.5
-    fine, coarse = np.linspace(0, reach, 181), np.linspace(0, reach, 17)[1:] - reach / 32
+    half_width = 2 if abs(z) <= 2 else 4.5
+    fine, coarse = np.linspace(0, half_width, 181), np.linspace(0, half_width, 17)[1:] - half_width / 32
     along, tried = (plane.stack(sizes * ray.real, sizes * ray.imag) for sizes in (fine, coarse))
 
     starts = np.tile(experiment.starts(state)[0], (len(coarse), 1, 1))
@@ -91,12 +91,12 @@ def against_radius(state: State) -> Chart:
     if method.minimax and method != PLAIN and has_closed_form(along, method.minimax):
         worst = closed_form(along, method.minimax, method.damping) + np.zeros(len(fine))
         lines.append(Line(f"worst {method.label} (exact)", fine, worst, method_style(method).theory()))
-    x = Axis("|z|" if state["extra"] else "ρ(M) = |z|", 0, reach, symbol="|z|")
+    x = Axis("|z|" if state["extra"] else "ρ(M) = |z|", 0, half_width, symbol="|z|")
     return Chart(
         "against-radius",
         "ϱ against the size of the eigenvalues",
         x,
-        Axis("ϱ", 0, reach),
+        Axis("ϱ", 0, half_width),
         (
             level("no progress", 1, x, GUIDE, legend=False),
             *lines,
@@ -112,10 +112,10 @@ def spectrum(state: State) -> Chart:
     problem, worst = experiment.problem(state), experiment.formula(state)
     values = problem.eigenvalues
     indices = worst.indices if worst else np.empty(0, int)
-    reach = 1.1 * max(1, math.ceil(np.abs(values).max(initial=0) - 1e-12))
+    half_width = 1.1 * max(1, math.ceil(np.abs(values).max(initial=0) - 1e-12))
     if np.iscomplexobj(values):
         x, y = values.real, values.imag
-        axes = Axis("Re z", -reach, reach), Axis("Im z", -reach, reach)
+        axes = Axis("Re z", -half_width, half_width), Axis("Im z", -half_width, half_width)
         turn = np.exp(2j * np.pi * np.linspace(0, 1, 121))
         guides = [Line("|z| = 1", turn.real, turn.imag, GUIDE)]
     else:

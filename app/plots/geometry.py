@@ -38,10 +38,10 @@ def geometry(state: State) -> Chart:
     points = _points(state)
     cycle, stage = _place(state, points)
     every_tip = np.array([points.r, points.Mr, points.w, points.Mw])
-    reach = _reach(np.abs(every_tip).max())
+    half_width = _half_width(np.abs(every_tip).max())
     texts = (_r(2 * cycle), f"M{_r(2 * cycle)}", "w", "Mw")
     tips = every_tip[:, cycle].copy()
-    corners = reach * _label_places(tips / reach, texts)
+    corners = half_width * _label_places(tips / half_width, texts)
     # A move that has not been made keeps its layers, with nothing in them.
     tips[stage + 1 :] = np.nan
     corners[stage + 1 :] = np.nan
@@ -49,7 +49,7 @@ def geometry(state: State) -> Chart:
     earlier = points.r[:cycle]
     layers: list[Series] = [
         _circle("length 1", 1, GUIDE),
-        *_construction(tips, reach),
+        *_construction(tips, half_width),
         Dots("earlier cycles", earlier[:, 0], earlier[:, 1], Style(GREY, size=15, hollow=True), legend=False),
     ]
     for (name, style), tip in zip(_ARROWS.items(), tips, strict=True):
@@ -60,8 +60,8 @@ def geometry(state: State) -> Chart:
     return Chart(
         "geometry",
         f"Cycle {cycle + 1} of rAA(1), in the plane",
-        Axis("first component", -reach, reach, symbol="x"),
-        Axis("second component", -reach, reach, symbol="y"),
+        Axis("first component", -half_width, half_width, symbol="x"),
+        Axis("second component", -half_width, half_width, symbol="y"),
         tuple(layers),
         note=_caption(points, cycle, stage) + _damping_note(state),
         square=True,
@@ -118,14 +118,14 @@ def _place(state: State, points: diagnostics.Geometry) -> tuple[int, int]:
     return divmod(min(state["move"], 4 * len(points.r) - 1), 4)
 
 
-def _construction(tips: Array, reach: float) -> list[Line]:
+def _construction(tips: Array, half_width: float) -> list[Line]:
     """The line through r and Mr, and the mark of its right angle with w."""
     r, Mr, w, _ = tips
     along = _unit(Mr - r)
-    towards_r = 0.07 * reach * along * np.copysign(1, (r - w) @ along)
-    towards_origin = -0.07 * reach * _unit(w)
+    towards_r = 0.07 * half_width * along * np.copysign(1, (r - w) @ along)
+    towards_origin = -0.07 * half_width * _unit(w)
     return [
-        _path("combinations", r + 8 * reach * np.outer([-1, 1], along), replace(GUIDE, width=1.5)),
+        _path("combinations", r + 8 * half_width * np.outer([-1, 1], along), replace(GUIDE, width=1.5)),
         _path("right angle", w + np.array([towards_r, towards_r + towards_origin, towards_origin]), GUIDE),
     ]
 
@@ -139,7 +139,7 @@ def _circle(name: str, radius: float, style: Style) -> Line:
     return Line(name, turn.real, turn.imag, style, legend=False)
 
 
-def _reach(largest: float) -> float:
+def _half_width(largest: float) -> float:
     """One of a few sizes, so that the axes seldom move."""
     return 1.3 * 2 ** math.ceil(math.log2(max(largest / 1.15, 1)))
 

@@ -109,5 +109,5 @@ def _sets(problem: Problem) -> Sets:
 def _box(points: Array) -> Box:
     """A square round the points, with room for the outermost contour."""
     middle = (points.real.min() + points.real.max()) / 2
-    reach = 1.05 * max(np.ptp(points.real) / 2, points.imag.max()) + 0.12
-    return middle - reach, middle + reach, -reach, reach
+    half_width = 1.05 * max(np.ptp(points.real) / 2, points.imag.max()) + 0.12
+    return middle - half_width, middle + half_width, -half_width, half_width

@@ -68,8 +68,8 @@ def _over_line(state: State, worst: WorstCase) -> Chart:
 def _over_plane(state: State, worst: WorstCase) -> Chart:
     values = experiment.problem(state).eigenvalues
     largest = np.abs([values.real, values.imag]).max() - 1e-12
-    reach = 1.25 * (square_around(largest)[1] if state.marker else max(math.ceil(4 * largest), 1) / 4)
-    box = (-reach, reach, -reach, reach)
+    half_width = 1.25 * (square_around(largest)[1] if state.marker else max(math.ceil(4 * largest), 1) / 4)
+    box = (-half_width, half_width, -half_width, half_width)
     x, y = grid(box, SIDE)
     image = Image("gain a step", worst.gain(x + 1j * y), box, FACTOR_SCALE)
     return Chart(

@@ -84,6 +84,8 @@ def _comparable(value: Any) -> Any:
 
 
 def _same(fields: dict[str, Any], known: dict[str, Any]) -> bool:
+    if "x" not in fields and "values" not in fields:  # only a chart and its layers hold arrays
+        return fields == known
     if fields.keys() != known.keys():
         return False
     for key, value in fields.items():

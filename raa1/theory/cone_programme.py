@@ -84,8 +84,8 @@ def _newton_step(G: Array, primal: Array, dual: Array, *, centre: bool) -> tuple
         step = cho_solve((factor, False), scaled @ change.ravel() + infeasibility, check_finite=False)
         primal_step = (step @ scaled).reshape(point.shape)
         dual_step = change - primal_step
-        reach = max(_reach(point, primal_step), _reach(point, dual_step))
-        return step, primal_step, dual_step, 1 / max(1.0, reach / STEP_FRACTION)
+        rate = max(_boundary_rate(point, primal_step), _boundary_rate(point, dual_step))
+        return step, primal_step, dual_step, 1 / max(1.0, rate / STEP_FRACTION)
 
     target = np.zeros_like(point)
     target[0] = np.vdot(point, point) / point.shape[1]
@@ -118,7 +118,7 @@ def _boost(axis: Array, u: Array) -> Array:
     return np.concatenate([head, tail], axis=-2)
 
 
-def _reach(point: Array, step: Array) -> float:
+def _boundary_rate(point: Array, step: Array) -> float:
     """One over the longest multiple of a step that stays in every cone."""
     size = np.sqrt(_determinant(point))
     centred = _boost(MIRROR * point / size, step) / size

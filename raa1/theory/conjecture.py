@@ -213,8 +213,8 @@ def _first_supports(points: Array, active: Array) -> Array:
 
 def _swaps(supports: Array, logs: Array, count: int) -> tuple[Array, Array]:
     """Each support with one member moved along the spectrum, near or far; or not moved at all."""
-    reach = np.unique(np.geomspace(1, count, 40).astype(int))
-    moves = np.kron(np.eye(len(supports), dtype=int), np.concatenate([-reach, [0], reach]))
+    strides = np.unique(np.geomspace(1, count, 40).astype(int))
+    moves = np.kron(np.eye(len(supports), dtype=int), np.concatenate([-strides, [0], strides]))
     moved = (supports[:, :, None] + moves[:, None, :]).clip(0, count - 1)
     return moved.reshape(len(supports), -1), np.repeat(logs, moves.shape[1], axis=1)
 

@@ -44,7 +44,8 @@ def test_the_wheel_holds_every_file_under_our_two_names(wheel):
 
 def test_the_installed_wheel_runs_the_readmes_examples(wheel, tmp_path):
     wheel[1].extractall(tmp_path / "installed")
-    program = "import doctest, raa1, sys; print(raa1.__file__, *doctest.testfile(sys.argv[1], False, encoding='utf-8'))"
+    program = "import doctest, raa1, sys\n"
+    program += "print(raa1.__file__, *doctest.testfile(sys.argv[1], False, encoding='utf-8'))"
     environment = os.environ | {"PYTHONPATH": os.fspath(tmp_path / "installed")}
     command = [sys.executable, "-c", program, ROOT / "README.md"]
     output = subprocess.run(

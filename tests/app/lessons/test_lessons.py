@@ -7,6 +7,7 @@ import pytest
 
 from raa1 import worst_case
 from raa1.analysis.diagnostics import geometry
+from raa1_app.experiments import experiment
 from raa1_app.lessons.nodes import Option
 from raa1_app.lessons.shelf import shelf
 from raa1_app.lessons.vocabulary import NUMBERS, PLOTS
