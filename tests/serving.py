@@ -76,7 +76,7 @@ def is_healthy(url):
 
 
 @contextlib.contextmanager
-def serving(*flags, env=None, port=None):
+def serving(*flags, env=None, port=None, ulimit=None):
     """`with serving("--prefix", "/lab", env={"RAA1_PASSWORD": "x"}) as server:` yields a `Served`."""
     port, flags = port or free_port(), [str(flag) for flag in flags]
     environment = {key: value for key, value in os.environ.items() if not key.startswith("RAA1_")}
@@ -84,6 +84,8 @@ def serving(*flags, env=None, port=None):
     prefix = flags[flags.index("--prefix") + 1] if "--prefix" in flags else environment.get("RAA1_PREFIX", "")
     url = f"http://127.0.0.1:{port}/{prefix.strip('/')}".rstrip("/") + "/"
     command = [sys.executable, "-u", "-m", "raa1_app", "serve", "--no-browser", "--port", str(port), *flags]
+    if ulimit:
+        command = ["sh", "-c", f'ulimit {ulimit} && exec "$@"', "sh", *command]
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "log")
         with output.open("wb") as log:

@@ -6,11 +6,12 @@ import argparse
 import os
 import signal
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from raa1_app.commands import script_problem, user_script
 from raa1_app.jobs import worker
-from raa1_app.server import options
+from raa1_app.server import open_files, options
 from raa1_app.server.sockets import listen
 from raa1_app.state import Given, State
 
@@ -32,12 +33,13 @@ def run(arguments: argparse.Namespace) -> None:
     if chosen.lessons:
         os.environ["RAA1_LESSONS"] = str(Path(chosen.lessons).resolve())
     given = _given(arguments)
+    places = open_files.make_room(chosen.max_visitors, chosen.workers)
     sockets = listen(chosen.address, chosen.port)
     worker.prepare()  # its imports run beside the ones below
 
     from raa1_app.server.running import serve
 
-    serve(chosen, sockets, given)
+    serve(replace(chosen, places=places), sockets, given)
 
 
 def _given(arguments: argparse.Namespace) -> Given:

@@ -7,12 +7,15 @@ order of their arrival.
 A long job does not pause. At most `size` of them can hold on to a worker, and there is one worker more than
 that. So when long jobs have taken every worker and another job waits, the newest of them goes back to the
 queue, and later starts afresh. A job must be safe to repeat.
+
+A worker that dies is replaced. If the system refuses a new process, the pool tries again until it is whole.
 """
 
 from __future__ import annotations
 
 import asyncio
 import itertools
+import logging
 import pickle
 import time
 from collections.abc import AsyncIterator, Callable, Hashable, Iterator
@@ -23,10 +26,12 @@ from raa1.errors import InputError
 from raa1_app.jobs.worker import Message, Turn, Worker
 
 Item = TypeVar("Item")
+log = logging.getLogger(__name__)
 
 LONG_TURN, LONG_JOB = 0.5, 2.0  # seconds, after either of which a job counts as long
 GRACE = 0.5  # seconds that an interrupted worker has to answer, before it is replaced
-LOYALTY = 0.03  # seconds that a job waits for its caller's worker, and that worker's caches
+AFFINITY_WAIT = 0.03  # seconds that a job waits for its caller's worker, and that worker's caches
+RESPAWN_AFTER = 1.0  # seconds between attempts to start a worker that the system has refused
 _SMALLER = "Try a smaller matrix, fewer steps or fewer starts, or use raa1 from Python, which has no limit."
 
 
@@ -67,9 +72,11 @@ class Pool:
         self._size, self._seconds, self._megabytes, self._queue = size, seconds, megabytes, queue
         self._idle = [Worker(seconds, megabytes) for _ in range(size + 1)]
         self._running: dict[_Job, tuple[Worker, asyncio.Task[None]]] = {}
+        self._missing = 0
         self._waiting: list[_Job] = []
         self._numbers = itertools.count()
         self._review: asyncio.TimerHandle | None = None
+        self._respawn: asyncio.TimerHandle | None = None  # exists while the pool is short of workers
 
     async def stream(
         self, function: Callable[..., Iterator[Item]], *arguments: Any, caller: Hashable = None
@@ -93,6 +100,9 @@ class Pool:
 
     def close(self) -> None:
         self._waiting.clear()
+
+        if self._respawn is not None:
+            self._respawn.cancel()
         for worker, task in self._running.values():
             task.cancel()
             worker.kill()
@@ -101,6 +111,13 @@ class Pool:
         self._running, self._idle = {}, []
 
     def _dispatch(self) -> None:
+        if self._waiting:
+            for worker in [worker for worker in self._idle if not worker.is_alive()]:
+                self._idle.remove(worker)
+                self._replace(worker)
+        if not self._idle and not self._running:
+            while self._waiting:
+                self._waiting.pop().messages.put_nowait(("no worker", None))
         for job, (worker, _) in self._running.items():
             if job.is_long:
                 self._start_afresh_all_paused_in(worker)
@@ -115,7 +132,7 @@ class Pool:
         if self._review is not None:
             self._review.cancel()
         if self._waiting:  # time alone can change who may start
-            self._review = asyncio.get_running_loop().call_later(LOYALTY, self._dispatch)
+            self._review = asyncio.get_running_loop().call_later(AFFINITY_WAIT, self._dispatch)
 
     def _may_start(self, job: _Job) -> bool:
         if job.paused_in is not None:
@@ -123,14 +140,13 @@ class Pool:
         if job.gave_way:
             return sum(other.is_long for other in self._running) < self._size
         follows = any(other.is_stopping and other.caller == job.caller for other in self._running)
-        return not follows or time.monotonic() - job.since >= LOYALTY
+        return not follows or time.monotonic() - job.since >= AFFINITY_WAIT
 
     def _start(self, job: _Job) -> None:
         familiar = (worker for worker in reversed(self._idle) if worker.caller == job.caller)
         worker = job.paused_in or next(familiar, self._idle[-1])
         self._idle.remove(worker)
-        if not worker.is_alive():
-            worker = self._replace(worker)
+
         self._waiting.remove(job)
         worker.caller, job.since = job.caller, time.monotonic()
         job.halt = asyncio.get_running_loop().create_future()
@@ -153,7 +169,10 @@ class Pool:
         kind, detail = ("stuck", None) if run.cancelled() else run.result()
         is_sound = kind in ("done", "paused", "stopped", "refused", "failed")
         del self._running[job]
-        self._idle.append(worker if is_sound else self._replace(worker))
+        if is_sound:
+            self._idle.append(worker)
+        else:
+            self._replace(worker)
         job.halt = None
         job.paused_in = worker if kind == "paused" else None
         job.spent = job.spent + time.monotonic() - job.since if kind == "paused" else 0.0
@@ -183,15 +202,29 @@ class Pool:
             if job.paused_in is worker:
                 job.paused_in = None
 
-    def _replace(self, worker: Worker) -> Worker:
+    def _replace(self, worker: Worker) -> None:
         self._start_afresh_all_paused_in(worker)
         worker.kill()
-        return Worker(self._seconds, self._megabytes)
+        self._missing += 1
+        if self._respawn is None:
+            self._spawn_missing()
+
+    def _spawn_missing(self) -> None:
+        try:
+            while self._missing:
+                self._idle.append(Worker(self._seconds, self._megabytes))
+                self._missing -= 1
+            self._respawn = None
+        except (OSError, EOFError) as error:  # out of files, processes or memory, or the fork server died
+            if self._respawn is None:
+                log.warning("A worker could not be started (%s). Trying again every second.", error)
+            self._respawn = asyncio.get_running_loop().call_later(RESPAWN_AFTER, self._spawn_missing)
 
     def _error(self, kind: str, detail: str) -> Exception:
         memory = f"this server's limit of {self._megabytes} MB of memory"
         refusals = {
             "refused": detail,
+            "no worker": "The server cannot start a computation just now. Try again in a moment.",
             "late": f"That takes longer than this server's limit of {self._seconds:g} s. {_SMALLER}",
             "memory": f"That needs more than {memory}. {_SMALLER}",
             "crashed": f"That computation broke off, perhaps at {memory}. {_SMALLER}",

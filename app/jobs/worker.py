@@ -82,8 +82,14 @@ class Worker:
         self._socket, theirs = socket.socketpair()
         self._socket.setblocking(False)
         with theirs:
-            self._process = prepare().Process(target=_main, args=(theirs, seconds, megabytes), daemon=True)
-            self._process.start()
+            try:
+                self._process = prepare().Process(
+                    target=_main, args=(theirs, seconds, megabytes), daemon=True
+                )
+                self._process.start()
+            except BaseException:
+                self._socket.close()
+                raise
 
     def is_alive(self) -> bool:
         return self._process.is_alive()

@@ -20,15 +20,15 @@ class Admission:
 
     @property
     def is_full(self) -> bool:
-        return len(self.visitors) >= self._options.max_visitors
+        return len(self.visitors) >= self._options.capacity
 
     def note_refusal(self) -> None:
         """Tell the host, once, why visitors are waiting."""
         if not self._has_refused:
             self._has_refused = True
-            print(
-                f"All {self._options.max_visitors} places are taken. --max-visitors makes more.", flush=True
-            )
+            options = self._options
+            limit = "--max-visitors" if options.capacity == options.max_visitors else "A higher ulimit -Hn"
+            print(f"All {options.capacity} places are taken. {limit} makes more.", flush=True)
 
     def trusts(self, origin: str, host: str) -> bool:
         """Whether a page from `origin`, which reached us by the name `host`, is one of ours."""

@@ -75,6 +75,11 @@ class Options:
     lessons: str = _option("", _folder, "DIR", "a folder of your own lessons")
     password: str = field(default="", repr=False)  # has no flag, which any user of the machine could read
     browser: bool = True
+    places: int = 100_000  # the visitors that the limit on open files leaves room for
+
+    @property
+    def capacity(self) -> int:
+        return min(self.max_visitors, self.places)
 
 
 _FLAGGED = [option for option in fields(Options) if option.metadata]

@@ -19,6 +19,7 @@ from raa1_app.jobs.pool import Pool
 from raa1_app.jobs.sharing import SharingPool
 from raa1_app.lessons.shelf import report_faults
 from raa1_app.rooms.room import Rooms
+from raa1_app.server import open_files
 from raa1_app.server.admission import Admission
 from raa1_app.server.options import Options
 from raa1_app.server.prefix import WithoutPrefix
@@ -78,7 +79,11 @@ def _announce(options: Options, port: int) -> None:
     host = f"[{name}]" if ":" in name else name
     url = f"http://{host}:{port}{options.prefix}/"
     others = ", and by this machine's name or address" if is_everywhere else ""
-    print(f"raa1 is at {url}{others} (Ctrl-C stops it)", flush=True)
+    room = f"It has room for {options.capacity} visitor{'s' * (options.capacity > 1)}"
+    if options.capacity < options.max_visitors:
+        files = open_files.needed(options.max_visitors, options.workers)
+        room += f": for {options.max_visitors}, raise the hard limit on open files (ulimit -Hn) to {files}"
+    print(f"raa1 is at {url}{others} (Ctrl-C stops it). {room}.", flush=True)
     if options.browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 

@@ -1,4 +1,6 @@
 import asyncio
+import re
+from pathlib import Path
 
 from raa1_app.server import throttle
 from raa1_app.server.throttle import FREE_MISTAKES, Throttle
@@ -45,6 +47,32 @@ def test_a_student_goes_before_a_pile_of_guesses_which_is_then_refused(monkeypat
         assert await attempt(guard, True)
         assert sum(await answered(*guesses)) < 30
         assert sum(await asyncio.gather(*guesses)) < 30
+
+    asyncio.run(scenario())
+
+
+def test_the_pauses_are_those_that_the_manual_gives():
+    manual = " ".join((Path(__file__).parents[3] / "docs" / "hosting.md").read_text(encoding="utf-8").split())
+    free, seconds = re.search(r"After (\d+) wrong passwords .*? next attempt wait (\d+) s", manual).groups()
+    assert (
+        f"{throttle.FORGIVEN_AFTER / 60:g} minutes" in manual
+        and f"waited {throttle.LONGEST_WAIT:g} s" in manual
+    )
+
+    async def scenario():
+        loop, guard, pauses = asyncio.get_running_loop(), Throttle(), []
+        call_later = loop.call_later
+
+        def skip_the_pause(delay, callback, *arguments, **options):
+            if callback == guard._give_turns:
+                pauses.append(delay)
+                delay = 0
+            return call_later(delay, callback, *arguments, **options)
+
+        loop.call_later = skip_the_pause
+        for _ in range(30):
+            assert await attempt(guard, False)
+        assert pauses == [int(seconds)] * (30 - int(free))
 
     asyncio.run(scenario())
 
