@@ -8,6 +8,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import secrets
+from functools import lru_cache
 
 CODE_PATTERN = "[a-z2-7]{12}"
 
@@ -17,14 +18,20 @@ def new_secret() -> str:
 
 
 def code_of(secret: str) -> str:
-    return _digest(secret)
+    return _digest.__wrapped__(secret)  # unchecked input of any length stays out of the cache
 
 
-def ticket(code: str, question: str, voter: str) -> str:
-    """Stands for one browser on one question. Two tickets do not tell whether they are one browser's."""
-    return _digest(f"{code} {question} {voter}")
+def ticket(code: str, step: str, voter: str) -> str:
+    """Stands for one browser at one step. Two tickets do not tell whether they are one browser's."""
+    return _digest(f"{code} {step} {voter}")
 
 
+def signature(secret: str, question: str, ticket: str, option: int, cast_at: int) -> str:
+    """Proves to a restarted server that this class counted this vote."""
+    return _digest(f"{question} {ticket} {option} {cast_at} {secret}")
+
+
+@lru_cache(maxsize=1 << 16)  # every snapshot needs a student's tickets and signatures again
 def _digest(text: str) -> str:
     digest = hashlib.sha256(text.encode(errors="replace")).digest()
     return base64.b32encode(digest).decode().lower()[:12]

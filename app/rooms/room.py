@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from raa1.errors import InputError
 from raa1_app.lessons.place import ANSWER_KEYS, ROUTE
-from raa1_app.rooms.poll import Poll, empty_poll
+from raa1_app.rooms import codes
+from raa1_app.rooms.poll import Ballot, Poll, empty_poll, step_of
 from raa1_app.state import LOOK, link
 
 MOST_ROOMS = 50
 MOST_MEMBERS = 1000  # pages in one room
 MOST_BALLOTS = 20_000  # in one room, over all its questions
+MOST_POLLS = 300  # in one room
 IDLE_SECONDS = 2 * 3600  # a room ends this long after its lecturer's last page has closed
 
 
 class Room:
-    def __init__(self, code: str) -> None:
-        self.code = code
+    def __init__(self, secret: str) -> None:
+        self.secret, self.code = secret, codes.code_of(secret)
         self.link = ROUTE  # where the lecturer is
         self.mover: object = None  # the lecturer's page that moved last
         self.poll: Poll | None = None  # of the step that the lecturer is at
@@ -28,30 +31,47 @@ class Room:
         self.listeners: set[Callable[[], None]] = set()
         self.has_ended = False
         self.last_led = time.monotonic()
+        self.kept_until = 0  # a lecturer's browser has stored the votes up to this time
+        self._time = 0
+
+    def now(self) -> int:
+        """In ms, and never the same twice."""
+        self._time = max(self._time + 1, time.time_ns() // 1_000_000)
+        return self._time
 
     def show(self, lecturers_link: str, mover: object) -> None:
         """The lecturer's look and own prediction are not passed on."""
         state, _ = link.read(lecturers_link)
         shared = link.write(state.without([*LOOK, *ANSWER_KEYS]))
-        key = f"{state['lesson']}/{state['step']}"
-        self.poll = self._poll(key) if state.page == ROUTE else None
+        asked = empty_poll(f"{state['lesson']}/{state['step']}") if state.page == ROUTE else None
+        self.poll = asked and self._poll_like(asked)
+        if asked and self.poll:  # the right option and the computed numbers are no part of the key
+            self.poll.question, self.poll.options = asked.question, asked.options
+            self.poll.right = asked.right
         if shared != self.link:
             self.link, self.mover = shared, mover
 
     def vote(self, key: str, ticket: str, option: int) -> None:
         poll = self.polls.get(key)
-        if poll is not None and self._room_for_ballots() > 0:
-            poll.vote(ticket, option)
-
-    def restore(self, key: str, ballots: dict[str, int], is_revealed: bool) -> None:
-        """Take back what a lecturer's page remembers of a poll. Votes that came here directly stand."""
-        poll = self._poll(key)
-        if poll is None:
+        if poll is None or poll.closed_at is not None:
             return
-        missing = [ticket for ticket in ballots if ticket not in poll.ballots]
-        for ticket in missing[: self._room_for_ballots()]:
-            poll.vote(ticket, ballots[ticket])
-        poll.is_revealed |= is_revealed
+        before = poll.ballots.get(ticket)
+        if before is None or before.option != option:
+            self._add(poll, {ticket: Ballot(option, self.now())})
+
+    def restore(self, copy: Poll) -> None:
+        """Merge a lecturer's copy of a poll."""
+        if poll := self._poll_like(copy):
+            poll.reveal(copy.revealed_at)
+            poll.close(copy.closed_at)
+            self._time = max(self._time, copy.revealed_at or 0, copy.closed_at or 0)
+            self._add(poll, copy.ballots)
+
+    def restore_ballot(self, key: str, ticket: str, ballot: Ballot) -> None:
+        """Merge a student's copy of a vote that was counted."""
+        asked = self.polls.get(key) or empty_poll(step_of(key))
+        if asked and asked.key == key and (poll := self._poll_like(asked)):
+            self._add(poll, {ticket: ballot})
 
     def end(self) -> None:
         """The room stays until it expires, to tell latecomers that the class is over."""
@@ -63,13 +83,17 @@ class Room:
         for listener in list(self.listeners):
             listener()
 
-    def _poll(self, key: str) -> Poll | None:
-        if key not in self.polls and (poll := empty_poll(key)):
-            self.polls[key] = poll
-        return self.polls.get(key)
+    def _poll_like(self, model: Poll) -> Poll | None:
+        if model.key not in self.polls and len(self.polls) < MOST_POLLS:
+            self.polls[model.key] = replace(model, ballots={})
+        return self.polls.get(model.key)
 
-    def _room_for_ballots(self) -> int:
-        return MOST_BALLOTS - sum(len(poll.ballots) for poll in self.polls.values())
+    def _add(self, poll: Poll, ballots: dict[str, Ballot]) -> None:
+        most = MOST_BALLOTS - sum(len(other.ballots) for other in self.polls.values() if other is not poll)
+        for ticket, ballot in ballots.items():
+            if ticket in poll.ballots or len(poll.ballots) < most:
+                poll.add(ticket, ballot)
+                self._time = max(self._time, ballot.cast_at)  # another replica's clock may be ahead
 
 
 class Rooms:
@@ -79,8 +103,9 @@ class Rooms:
     def find(self, code: str) -> Room | None:
         return self._rooms.get(code)
 
-    def open(self, code: str) -> Room:
-        """The room with this code, made if need be in the place of the one that was left longest ago."""
+    def open(self, secret: str) -> Room:
+        """The room with this secret, made if need be in the place of the one that was left longest ago."""
+        code = codes.code_of(secret)
         if code in self._rooms:
             return self._rooms[code]
         if len(self._rooms) >= MOST_ROOMS:
@@ -88,7 +113,7 @@ class Rooms:
             if not unled:
                 raise InputError(f"This server already holds {MOST_ROOMS} classes, which is its limit.")
             self._remove(min(unled, key=lambda room: room.last_led))
-        self._rooms[code] = Room(code)
+        self._rooms[code] = Room(secret)
         return self._rooms[code]
 
     def expire(self, now: float) -> None:

@@ -1,4 +1,4 @@
-"""The pages that need no script: the login, "full" and errors. Nothing in them comes from a visitor."""
+"""The pages outside the dashboard: the login, "full" and errors. Nothing in them comes from a visitor."""
 
 from __future__ import annotations
 
@@ -47,9 +47,11 @@ That is usual when raa1 is shown inside another site, such as a course page.</p>
 <p><a href="" target="_blank" rel="noopener">Open raa1 in a new tab</a></p>
 <p>If it is in its own tab already, allow cookies for this site.</p>
 """
+# A Refresh header would not do: at an address with a fragment, such as a class's, it only scrolls.
 _FULL = f"""<p>Sorry, every place on this server is taken for now. If you have raa1 open in another tab,
 closing it frees a place.</p>
 <p>This page tries again every {RETRY_SECONDS} seconds, and opens your link when there is room.</p>
+<script>setTimeout(() => location.reload(), {1000 * RETRY_SECONDS})</script>
 """
 
 
@@ -70,7 +72,7 @@ class PlainHandler(RequestHandler):
 
     def show_full(self) -> None:
         self.set_header("Retry-After", RETRY_SECONDS)
-        self.set_header("Refresh", RETRY_SECONDS)
+
         self._show(503, "The server is full", _FULL)
 
     def write_error(self, status_code: int, **details: Any) -> None:

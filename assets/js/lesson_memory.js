@@ -18,6 +18,9 @@ const changes = new EventTarget()
 /** Set `paused` while remembered answers must not come back, as in a live class. */
 export const recall = {paused: false}
 
+/** The step that the page shows, if any. Its `id` changes with the wording of its question. */
+export const onScreen = {work: /** @type {WorkNode | null} */ (null)}
+
 /** @param {Record<string, Kept>} all */
 function store(all) {
   memory.set(all)
@@ -53,7 +56,7 @@ export function Work() {
     } else if (!isBlank && JSON.stringify(work.keys) !== JSON.stringify(last.keys)) {
       remember(work)
     }
-    last = work
+    last = onScreen.work = work
 
     const frame = /** @type {{present: boolean, stale: boolean}} */ (/** @type {unknown} */ (visit.frame))
     if (!visit.idle || frame.stale) return
@@ -64,7 +67,10 @@ export function Work() {
     }
     hasJustArrived = false
   }
-  return {el: h("span", {hidden: true}), update, watchful: true}
+  function dispose() {
+    if (onScreen.work === last) onScreen.work = null
+  }
+  return {el: h("span", {hidden: true}), update, dispose, watchful: true}
 }
 
 /** A view that is drawn again whenever the memory changes.

@@ -2,11 +2,15 @@
 // The websocket to a class: see app/rooms/member.py. It comes back by itself, and says hello each time.
 
 /**
+ * @import {PollRecord, Receipt} from "./room_memory.js"
+ *
  * @typedef {object} Poll
- * @property {string} question "lesson/step"
- * @property {{text: string, votes: number}[] | null} tally null until it is revealed
- * @property {Record<string, number>} [ballots] for the lecturer
- * @property {number | null} [vote] for a student: their own
+ * @property {string} question "lesson/step/checksum of the wording"
+ * @property {number[] | null} tally null until it is revealed
+ * @property {boolean} closed whether the lecturer has shown the answer
+ * @property {number} [votes] for the lecturer: how many there are
+ * @property {number} [vote] for a student: their own option
+ * @property {string} [label] for a student: that option's HTML
  *
  * @typedef {object} Snapshot
  * @property {string} link where the lecturer is
@@ -14,8 +18,11 @@
  * @property {Poll | null} poll
  * @property {number} [students] for the lecturer
  * @property {boolean} [moved_here] for the lecturer: whether the last move was this page's
+ * @property {Record<string, PollRecord>} [records] for the lecturer to keep: the polls that have changed
+ * @property {number} [time] of those records
+ * @property {Record<string, Receipt>} [receipts] for a student to keep: their votes that are counted
  *
- * @typedef {Partial<Snapshot> & {absent?: true, ended?: true, refusal?: string, csv?: string}} Message
+ * @typedef {Partial<Snapshot> & {absent?: true, full?: true, ended?: true, refusal?: string, csv?: string}} Message
  */
 
 const RETRY = 1500 // ms, and up to as much again, so that a class does not return all at once

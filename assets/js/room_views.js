@@ -1,10 +1,16 @@
 // @ts-check
-// The bar that a page in a class shows above its content, and the tally beside a lesson's question.
+// The bar that a page in a class shows above its content, and the tally on a question's options.
 
-import {h, setText, whenChanged} from "./dom.js"
+import {h, setAttribute, setText, whenChanged} from "./dom.js"
+import {typeset} from "./mathematics.js"
+import {led, predictionsIn} from "./room_memory.js"
 import {share} from "./share.js"
 
-/** @import {Lecturer, Student} from "./room_members.js" */
+/**
+ * @import {Lecturer, Student} from "./room_members.js"
+ * @import {Led} from "./room_memory.js"
+ * @import {Poll} from "./room_socket.js"
+ */
 
 /** @param {string} label @param {() => void} onclick @param {string} look @returns {HTMLButtonElement} */
 export function button(label, onclick, look = "") {
@@ -28,13 +34,19 @@ export function lecturersBar(lecturer) {
     setText(copied, (await copyUnseen(link.href)) ? "Copied. Whoever has it can steer the class." : "Not copied.")
   })
   const copied = h("p.hint", {role: "status"})
+  const save = button("Save the predictions as CSV", () => lecturer.socket.send({do: "save"}))
+  const end = button("End the class", () => {
+    const count = predictionsIn(led.get(lecturer.seat.code))
+    const loss = count ? ` This discards its ${counted(count, "prediction")}: cancel if you have yet to save the CSV.` : ""
+    if (confirm(`End the class for everyone?${loss}`)) lecturer.socket.send({do: "end"})
+  })
   const more = h("details.room-more", {ontoggle: () => setText(copied, "")},
     h("summary.button", {}, "More"),
     h("div.card.stack", {},
-      button("Save the predictions as CSV", () => lecturer.socket.send({do: "save"})),
+      save,
       copy,
       copied,
-      button("End the class", () => lecturer.socket.send({do: "end"})),
+      end,
       h("p.hint", {}, "Ending it discards the predictions, so save them first."),
     ),
   )
@@ -43,46 +55,80 @@ export function lecturersBar(lecturer) {
   function draw() {
     const poll = lecturer.room?.poll
     const parts = [counted(lecturer.room?.students ?? 0, "student")]
-    if (poll) parts.push(counted(Object.keys(poll.ballots ?? {}).length, "prediction"))
+    if (poll) parts.push(counted(poll.votes ?? 0, "prediction") + (poll.closed ? " (closed)" : ""))
+    for (const each of [reveal, save, end]) each.disabled = lecturer.status !== "connected"
     setText(status, lecturer.status === "connected" ? `Your class: ${parts.join(", ")}` : "Connecting to your class…")
     reveal.hidden = !poll || poll.tally !== null
   }
   return {element, draw}
 }
 
-/** @param {Student} student @returns {{element: HTMLElement, draw(): void}} */
-export function studentsBar(student) {
+const STANDINGS = {
+  none: "",
+  pending: "Your prediction is not counted yet.",
+  counted: "Your prediction is counted: ",
+  final: "Your prediction is counted, and final: ",
+  late: "The answer has been shown, so a prediction no longer counts.",
+}
+
+/** @param {Student} student @param {() => void} lead @returns {{element: HTMLElement, draw(): void}} */
+export function studentsBar(student, lead) {
   const status = h("p", {role: "status"})
   const back = button("Back to the class", () => student.follow(), ".primary")
-  const element = h("div.row", {}, status, back, button("Leave", () => student.leave()))
+  const own = button("Lead your class again", lead, ".primary")
+  const element = h("div.row", {}, status, back, own, button("Leave", () => student.leave()))
 
   function sentence() {
     if (student.status === "connecting") return "Connecting to the class…"
     if (student.status === "absent") return "This class is not open. Waiting for the lecturer…"
+    if (student.status === "full") return "This class is full. Waiting for a place…"
     if (student.seat.wandering) return "On your own."
     if (!student.room?.led) return "Waiting for the lecturer…"
-    return student.room.poll?.vote ? "Following. Your prediction is counted." : "Following the lecturer."
+    return student.standing === "none" ? "Following the lecturer." : ""
   }
+  const say = whenChanged((/** @type {string} */ text, /** @type {string} */ html) => {
+    const label = Object.assign(h("span.room-vote"), {innerHTML: html}) // the server escapes the lesson's text
+    status.replaceChildren(text, label)
+    typeset(label)
+  })
   function draw() {
-    setText(status, sentence())
+    const standing = student.standing
+    const label = standing === "counted" || standing === "final" ? student.room?.poll?.label : ""
+    say(`${sentence()} ${STANDINGS[standing]}`.trimStart(), label)
     back.hidden = !student.seat.wandering || !student.room
+    own.hidden = !led.get(student.seat.code).secret
   }
   return {element, draw}
 }
 
-/** @returns {{element: HTMLElement, draw(tally: {text: string, votes: number}[] | null): void}} */
-export function tallyView() {
-  const element = h("section.tally.card", {"aria-label": "The class's predictions"})
-  const draw = whenChanged((/** @type {{text: string, votes: number}[] | null} */ tally) => {
-    element.hidden = !tally
-    if (!tally) return
-    const total = tally.reduce((sum, {votes}) => sum + votes, 0)
-    const rows = tally.map(({text, votes}) =>
-      h("li", {style: `--share: ${(100 * votes) / (total || 1)}%`}, h("span", {}, text), h("b", {}, String(votes)))
-    )
-    element.replaceChildren(h("p.label", {}, `The class predicts (${counted(total, "vote")})`), h("ul", {}, ...rows))
+/** @param {() => void} lead @param {() => void} dismiss */
+export function offerBar(lead, dismiss) {
+  const words = h("p", {}, "You were leading a class in this browser.")
+  return h("div.row", {}, words, button("Lead your class again", lead, ".primary"), button("Not now", dismiss))
+}
+
+/** @param {Led & {used: number}} kept @param {() => void} lead */
+export function earlierClass(kept, lead) {
+  const when = new Date(kept.used).toLocaleString("en-GB", {dateStyle: "medium", timeStyle: "short"})
+  return button(`Reopen your class of ${when} (${counted(predictionsIn(kept), "prediction")})`, lead)
+}
+
+/** The options themselves are the bars, so the tally takes no room from the text or the plots.
+ * @param {Poll | null} poll
+ */
+export function drawTally(poll) {
+  const options = /** @type {HTMLElement | null} */ (document.querySelector(".story .options"))
+  if (!options) return
+  const tally = poll?.tally
+  const isNew = tally && !options.hasAttribute("data-tally")
+  options.toggleAttribute("data-tally", Boolean(tally))
+  const total = tally?.reduce((sum, votes) => sum + votes, 0)
+  options.querySelectorAll("button").forEach((option, i) => {
+    setAttribute(option, "data-votes", tally?.[i])
+    option.toggleAttribute("data-own", poll?.vote === i + 1)
+    option.style.setProperty("--share", tally && total ? `${(100 * tally[i]) / total}%` : "0%")
   })
-  return {element, draw}
+  if (isNew) options.scrollIntoView({block: "nearest"})
 }
 
 /** The secret must never be drawn: this screen may be the projector. @param {string} text */

@@ -2,13 +2,14 @@
 
 import contextlib
 import csv
+import json
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import PHONE, Dashboard
-from tests.serving import serving
+from tests.serving import serving, wait_until
 
 STEP = "lessons?lesson=plain-iteration"
 PATIENCE = {"timeout": 60_000}
@@ -42,6 +43,34 @@ def press_in_more(lecturer, label):
     lecturer.press(label)
 
 
+def tally(tab):
+    tab.page.wait_for_selector(".options[data-tally]")
+    return tab.page.locator(".options > button").evaluate_all(
+        "all => all.map(el => Number(el.dataset.votes))"
+    )
+
+
+def saved(lecturer):
+    with lecturer.page.expect_download() as download:
+        press_in_more(lecturer, "Save the predictions as CSV")
+    return list(csv.DictReader(Path(download.value.path()).read_text(encoding="utf-8-sig").splitlines()))
+
+
+def says(tab, words):
+    expect(bar(tab)).to_contain_text(words, **PATIENCE)
+    return tab.settle()
+
+
+def vote(student, option):
+    predict(student, option)
+    says(student, "Your prediction is counted")
+
+
+def in_new_tab(tab, link):
+    tab.page = tab.context.new_page()
+    return tab.open(link)
+
+
 def test_students_follow_wander_return_and_are_tallied(visit):
     lecturer = visit(f"{STEP}&present=1")
     invitation = start_class(lecturer)
@@ -50,11 +79,11 @@ def test_students_follow_wander_return_and_are_tallied(visit):
         shows(student, "ρ(M)", "0.7000")
         predict(student, option)
     expect(bar(lecturer)).to_contain_text("2 students, 2 predictions")
-    expect(lecturer.page.locator(".tally")).to_be_hidden()
+    expect(lecturer.page.locator("[data-votes]")).to_have_count(0)
 
     lecturer.press("Reveal the tally")
     for tab in (lecturer, first):
-        expect(tab.page.locator(".tally li b")).to_have_text(["1", "1", "0"])
+        assert tally(tab) == [1, 1, 0]
 
     predict(lecturer, 3)
     second.go("Explorer")
@@ -65,14 +94,137 @@ def test_students_follow_wander_return_and_are_tallied(visit):
     second.press("Back to the class")
     shows(second, "ρ(M)", "0.9000")
 
-    with lecturer.page.expect_download() as download:
-        press_in_more(lecturer, "Save the predictions as CSV")
-    rows = csv.DictReader(Path(download.value.path()).read_text(encoding="utf-8-sig").splitlines())
-    assert [row["votes"] for row in rows] == ["1", "1", "0"]
+    questions = []
+    lecturer.page.once("dialog", lambda dialog: (questions.append(dialog.message), dialog.dismiss()))
+    press_in_more(lecturer, "End the class")
+    assert "discards its 2 predictions" in questions[0]
+    assert [row["votes"] for row in saved(lecturer)] == ["1", "1", "0"]
 
+    lecturer.page.once("dialog", lambda dialog: dialog.accept())
     press_in_more(lecturer, "End the class")
     expect(first.page.locator(".notice")).to_contain_text("The class has ended")
     expect(bar(first)).to_be_hidden()
+    expect(bar(lecturer)).to_be_hidden()
+    assert "class of" not in in_new_tab(lecturer, "lessons").text
+
+
+def test_no_vote_counts_once_the_answer_is_known_and_the_bar_names_the_one_that_does(visit):
+    lecturer = visit(STEP)
+    invitation = start_class(lecturer)
+    reader, changer = (says(visit(invitation), "Following") for _ in range(2))
+    shows(reader, "ρ(M)", "0.7000")
+    predict(reader.press("Explain").press("Reset"), 2)
+    says(reader, "no longer counts")
+    shows(changer, "ρ(M)", "0.7000")
+    first = changer.page.locator(".options > button").first.inner_text()
+    vote(changer, 1)
+    lecturer.press("Reveal the tally")
+    says(changer, "final")
+    predict(changer, 2)
+    says(changer, f"counted, and final: {first}")
+    assert tally(changer) == tally(lecturer) == [1, 0, 0]
+
+    lecturer.press("Next →")
+    says(changer, "Following the lecturer")
+    lecturer.press("Explain")
+    predict(says(changer, "no longer counts"), 1)
+    lecturer.press("Reveal the tally")
+    assert sum(tally(lecturer)) == 0
+
+
+def test_a_lecturer_comes_back_from_a_closed_tab_and_from_the_join_link(visit):
+    lecturer = visit(STEP)
+    invitation = start_class(lecturer)
+    student = visit(invitation)
+    shows(student, "ρ(M)", "0.7000")
+    vote(student, 2)
+    lecturer.page.close()
+    says(student, "Waiting for the lecturer")
+    for link in ("why", invitation):
+        in_new_tab(lecturer, link).press("Lead your class again")
+        says(lecturer, "1 student, 1 prediction")
+        shows(lecturer, "ρ(M)", "0.7000")
+        assert student.settle().query["answer"] == "2"
+        lecturer.page.close()
+    in_new_tab(lecturer, "lessons").press("Not now")
+    lecturer.page.get_by_role("button", name="Reopen your class").click()
+    says(lecturer, "1 student, 1 prediction")
+
+
+def test_what_the_last_release_kept_of_a_class_opens_whole(visit):
+    stored = json.loads((Path(__file__).parents[1] / "data" / "released_class.json").read_text())
+    fill = """kept => {
+        for (const storage of ["localStorage", "sessionStorage"])
+            for (const key in kept[storage]) window[storage][key] = JSON.stringify(kept[storage][key])
+    }"""
+    lecturer, student = visit(), visit()
+    for tab, kept in ((lecturer, stored["lecturer"]), (student, stored["student"])):
+        tab.page.evaluate(fill, kept)
+        tab.open(kept["link"])
+    says(student, "Your prediction is counted")
+    says(lecturer, "1 student, 1 prediction")
+    counted = [(row["step"], row["option"], row["votes"]) for row in saved(lecturer) if row["votes"] != "0"]
+    assert counted == [("1", "2", "1"), ("2", "1", "1")]
+    assert "(2 predictions)" in in_new_tab(lecturer, "lessons").text
+    assert tally(lecturer.press("Lead your class again").open(STEP).press("Reset")) == [0, 1, 0]
+
+
+@pytest.mark.parametrize("step", ["plain-iteration", "worst-case-map&step=2"])
+def test_a_projector_shows_every_option_with_its_tally(visit, step):
+    lecturer = visit(f"lessons?lesson={step}", (1024, 768))
+    student = visit(start_class(lecturer))
+    student.page.wait_for_selector(".options")
+    vote(student.settle(), 2)
+    says(lecturer.open(f"lessons?lesson={step}&present=1"), "1 prediction")
+    story = lecturer.page.locator(".story")
+    before = story.bounding_box()
+    assert tally(lecturer.press("Reveal the tally")) == [0, 1, 0]
+    for label in (None, "Explain"):
+        if label:
+            lecturer.press(label)
+        assert story.bounding_box()["height"] >= before["height"]
+        for option in lecturer.page.locator(".options > button").all():
+            expect(option).to_be_in_viewport(ratio=0.98)
+            assert option.evaluate("el => el.scrollWidth <= el.clientWidth")
+
+
+def test_a_student_whom_a_full_server_turned_away_gets_into_the_class(browser):
+    with contextlib.ExitStack() as stack:
+        server = stack.enter_context(serving("--max-visitors", 2))
+        lecturer, other, late = (
+            stack.enter_context(contextlib.closing(Dashboard(browser, server.url))) for _ in range(3)
+        )
+        invitation = start_class(lecturer.open(STEP))
+        other.open()
+        late.page.clock.install()
+        late.page.goto(server.url + invitation)
+        expect(late.page.get_by_role("heading")).to_have_text("The server is full")
+        other.close()
+        wait_until(lambda: server.visitors == 1)
+        late.page.clock.fast_forward(15_000)
+        says(late, "Following the lecturer")
+
+
+def test_an_edited_question_gets_a_new_tally_with_its_mathematics_typeset(browser, tmp_path):
+    lesson = "# Own\n\nWords.\n\n## One\n\n### Predict\n\n{}\n\n- [x] $\\beta^2$\n- [ ] No\n"
+    (tmp_path / "own.md").write_text(lesson.format("Is it so?"))
+    with contextlib.ExitStack() as stack:
+        server = stack.enter_context(serving("--lessons", tmp_path))
+        lecturer, student = (
+            stack.enter_context(contextlib.closing(Dashboard(browser, server.url))) for _ in range(2)
+        )
+        student.open(start_class(lecturer.open("lessons?lesson=own"))).page.wait_for_selector(".options")
+        vote(student, 1)
+        assert tally(lecturer.press("Reveal the tally")) == [1, 0]
+        for formula in (lecturer.page.locator("[data-votes] svg"), bar(student).locator("svg")):
+            expect(formula).to_be_visible(**PATIENCE)
+        (tmp_path / "own.md").write_text(lesson.format("Is it otherwise?"))
+        says(lecturer.press("Reset"), "0 predictions")
+        expect(student.page.locator(".story")).to_contain_text("otherwise")
+        assert "answer" not in student.settle().query
+        vote(student, 2)
+        counted = [(row["question"], row["answer"]) for row in saved(lecturer) if row["votes"] == "1"]
+        assert counted == [("Is it so?", "β²"), ("Is it otherwise?", "No")]
 
 
 def test_two_tabs_of_one_browser_have_one_vote(visit):
@@ -83,8 +235,7 @@ def test_two_tabs_of_one_browser_have_one_vote(visit):
         shows(student, "ρ(M)", "0.7000")
         predict(student, 2)
         expect(bar(student)).to_contain_text("Your prediction is counted")
-        student.page = student.context.new_page()
-        student.open(invitation)
+        in_new_tab(student, invitation)
     expect(bar(lecturer)).to_contain_text("1 student, 1 prediction")
 
 
@@ -132,9 +283,20 @@ def test_the_open_pages_rebuild_the_room_after_a_restart(browser, password):
 
         server.process.kill()
         with lecturer.page.expect_navigation(**PATIENCE), student.page.expect_navigation(**PATIENCE):
-            stack.enter_context(serving(port=server.port, env={"RAA1_PASSWORD": password}))
+            second = stack.enter_context(serving(port=server.port, env={"RAA1_PASSWORD": password}))
         expect(bar(lecturer)).to_contain_text("1 student, 2 predictions", **PATIENCE)
         lecturer.settle().press("Reveal the tally")
-        expect(student.page.locator(".tally li b")).to_have_text(["0", "2", "0"])
+        assert tally(student) == [0, 2, 0]
         lecturer.go("Explorer").type("m1", 0.85)
         shows(student, "ρ(M)", "0.8500")
+
+        # A second device, which never saw that question, is all that is left at the next restart.
+        kept = lecturer.page.evaluate("JSON.parse(sessionStorage['raa1-class-seat'])")
+        phone = stack.enter_context(contextlib.closing(Dashboard(browser, server.url, PHONE)))
+        says(enter(phone, f"lessons#lecturer={kept['code']}.{kept['secret']}"), "1 student")
+        lecturer.close()
+        student.close()
+        second.process.kill()
+        with phone.page.expect_navigation(**PATIENCE):
+            stack.enter_context(serving(port=server.port, env={"RAA1_PASSWORD": password}))
+        assert [row["votes"] for row in saved(says(phone, "0 students"))] == ["0", "2", "0"]

@@ -1,46 +1,73 @@
 import asyncio
 import csv
 import io
+import json
+import random
 import time
+from collections import Counter
+from pathlib import Path
 
 import pytest
 
+from raa1_app.lessons import markup
 from raa1_app.rooms import codes, member, room
 from raa1_app.rooms.member import Member
+from raa1_app.rooms.plain_text import plain_text
+from raa1_app.rooms.poll import empty_poll
 from raa1_app.rooms.room import Rooms
 
 SECRET = codes.new_secret()
 CODE = codes.code_of(SECRET)
-STEP, QUESTION = "lessons?lesson=plain-iteration", "plain-iteration/1"
+STEP, QUESTION = "lessons?lesson=plain-iteration", empty_poll("plain-iteration/1").key
+RELEASED = Path(__file__).parents[2] / "data" / "released_class.json"
+LESSON = "# Own\n\nWords.\n\n## One\n\n### Predict\n\n{}\n\n- [x] $\\rho(M)^2$\n- [ ] =1+1\n"
+
+
+async def delivery():
+    for _ in range(8):
+        await asyncio.sleep(0)
 
 
 class Page:
-    def __init__(self, rooms, code=CODE):
-        self.heard = []
-        self.member = Member(rooms, code, self.heard.append)
+    """Keeps what room_members.js keeps in `browser`, through JSON."""
+
+    def __init__(self, rooms, code=CODE, browser=None):
+        self.heard, self.browser = [], {} if browser is None else browser
+        self.member = Member(rooms, code, self._hear)
+
+    def _hear(self, message):
+        message = json.loads(json.dumps(message))
+        self.heard.append(message)
+        self.browser |= message.get("records", {}) | message.get("receipts", {})
+        if "records" in message:
+            self.member.receive({"do": "kept", "time": message["time"]})
 
     async def ask(self, **request):
         self.member.receive(request)
-        await asyncio.sleep(0.002)
+        await delivery()
         return self.heard[-1]
 
+    async def saved(self):
+        self.member.receive({"do": "save"})
+        return list(csv.DictReader(io.StringIO(self.heard.pop()["csv"])))
 
-async def lecturer(rooms, link=STEP, polls=None):
-    page = Page(rooms)
-    await page.ask(do="lead", secret=SECRET, link=link, polls=polls or {})
+
+async def lecturer(rooms, link=STEP, polls=None, **more):
+    page = Page(rooms, browser=polls)
+    await page.ask(do="lead", secret=SECRET, link=link, polls=page.browser, **more)
     return page
 
 
-async def student(rooms, voter, option=None):
-    page = Page(rooms)
-    await page.ask(do="join", voter=voter)
+async def student(rooms, voter, option=None, receipts=None):
+    page = Page(rooms, browser=receipts)
+    await page.ask(do="join", voter=voter, receipts=page.browser)
     if option:
-        await page.ask(do="vote", question=QUESTION, option=option)
+        await page.ask(do="vote", question=page.heard[-1]["poll"]["question"], option=option)
     return page
 
 
 def votes(snapshot):
-    return [row["votes"] for row in snapshot["poll"]["tally"]]
+    return snapshot["poll"]["tally"]
 
 
 @pytest.fixture
@@ -65,7 +92,7 @@ def test_a_browser_has_one_vote_and_the_tally_waits_for_the_lecturer(run):
         assert all(page.heard[-1]["poll"]["tally"] is None for page in (leader, *pages))
         assert votes(await leader.ask(do="reveal", question=QUESTION)) == [0, 2, 1]
         assert votes(await pages[3].ask(do="vote", question=QUESTION, option=2)) == [0, 2, 1]
-        rows = list(csv.DictReader(io.StringIO((await leader.ask(do="save"))["csv"])))
+        rows = await leader.saved()
         assert [(row["right"], row["votes"]) for row in rows] == [("no", "0"), ("yes", "2"), ("no", "1")]
 
     run(scenario)
@@ -75,7 +102,7 @@ def test_only_the_secret_steers_and_no_student_hears_it(run):
     async def scenario(rooms):
         await lecturer(rooms)
         page = await student(rooms, "a", 1)
-        for action in ("show", "reveal", "save", "end"):
+        for action in ("show", "reveal", "close", "kept", "save", "end"):
             page.member.receive({"do": action, "link": "why", "question": QUESTION})
             assert "refusal" in page.heard[-1]
         assert "refusal" in await Page(rooms).ask(do="lead", secret=CODE, link="why", polls={})
@@ -93,7 +120,7 @@ def test_after_a_restart_the_pages_rebuild_the_room_and_no_vote_counts_twice(run
         leader = await lecturer(rooms)
         await student(rooms, "a", 1)
         await student(rooms, "b", 2)
-        remembered = {QUESTION: {"ballots": leader.heard[-1]["poll"]["ballots"], "revealed": False}}
+        remembered = leader.browser
         rooms = Rooms()
         assert (await student(rooms, "a")).heard == [{"absent": True}]
         leader = await lecturer(rooms, polls=remembered)
@@ -103,7 +130,222 @@ def test_after_a_restart_the_pages_rebuild_the_room_and_no_vote_counts_twice(run
     run(scenario)
 
 
-@pytest.mark.parametrize("garbled", [None, [], {"do": 1}, {"do": "join"}, {"do": "lead", "secret": SECRET}])
+def test_a_second_device_gets_the_earlier_votes_and_rebuilds_the_room_alone(run):
+    async def scenario(rooms):
+        first = await lecturer(rooms)
+        await student(rooms, "a", 3)
+        await first.ask(do="show", link="why")
+        first.member.leave()
+        second = await lecturer(rooms, "lessons", returning=True)
+        assert second.heard[-1]["link"] == "why"
+        rows = await (await lecturer(Rooms(), "why", second.browser)).saved()
+        assert [row["votes"] for row in rows] == ["0", "0", "1"]
+
+    run(scenario)
+
+
+def test_a_vote_is_counted_once_a_lecturer_has_kept_it_and_its_receipt_cannot_be_altered(run):
+    async def scenario(rooms):
+        (await lecturer(rooms)).member.leave()
+        page = await student(rooms, "a", 1)
+        assert page.browser == {}
+        await lecturer(rooms)
+        option, *rest = page.browser[QUESTION]
+        rooms = Rooms()
+        leader = await lecturer(rooms)
+        await student(rooms, "a", receipts={QUESTION: [2, *rest]})
+        await student(rooms, "b", receipts={QUESTION: [option, *rest]})
+        assert votes(await leader.ask(do="reveal", question=QUESTION)) == [0, 0, 0]
+        await student(rooms, "a", receipts=page.browser)
+        assert votes(leader.heard[-1]) == [1, 0, 0]
+
+    run(scenario)
+
+
+def test_a_change_made_while_a_restarted_server_knew_of_no_reveal_is_undone(run):
+    async def scenario(rooms):
+        leader = await lecturer(rooms)
+        await student(rooms, "a", 1)
+        await leader.ask(do="reveal", question=QUESTION)
+        await asyncio.sleep(0.02)  # the new server's clock is later
+        rooms = Rooms()
+        await lecturer(rooms)
+        page = await student(rooms, "a", 2)
+        await lecturer(rooms, polls=leader.browser)
+        await student(rooms, "a", receipts=page.browser)
+        assert votes(page.heard[-1]) == [1, 0, 0] and page.heard[-1]["poll"]["vote"] == 1
+
+    run(scenario)
+
+
+def test_no_vote_is_taken_once_the_lecturer_has_shown_the_answer(run):
+    async def scenario(rooms):
+        leader = await lecturer(rooms)
+        await student(rooms, "a", 1)
+        before = dict(leader.browser)
+        await leader.ask(do="close", question=QUESTION)
+        for kept, explained in ((leader.browser, []), (before, [QUESTION])):
+            rooms = Rooms()
+            leader = await lecturer(rooms, polls=kept, explained=explained)
+            for voter in "ab":
+                await student(rooms, voter, 2)
+            assert votes(await leader.ask(do="reveal", question=QUESTION)) == [1, 0, 0]
+
+    run(scenario)
+
+
+def test_an_edited_question_starts_afresh_and_the_csv_has_both_in_plain_text(run, tmp_path, monkeypatch):
+    async def scenario(rooms):
+        monkeypatch.setenv("RAA1_LESSONS", str(tmp_path))
+        (tmp_path / "own.md").write_text(LESSON.format(r"Is $\beta \le \frac{1}{m_1+1}$ *true*?"))
+        leader = await lecturer(rooms, "lessons?lesson=own")
+        await student(rooms, "a", 1)
+        await leader.ask(do="reveal", question=leader.heard[-1]["poll"]["question"])
+        (tmp_path / "own.md").write_text(LESSON.format("And now?"))
+        poll = (await leader.ask(do="show", link="lessons?lesson=own"))["poll"]
+        assert (poll["votes"], poll["tally"]) == (0, None)
+        await student(rooms, "a", 2)
+        rows = await (await lecturer(Rooms(), polls=leader.browser)).saved()
+        assert [(row["question"], row["answer"], row["votes"]) for row in rows] == [
+            ("Is β ≤ 1/(m₁+1) true?", "ρ(M)²", "1"),
+            ("Is β ≤ 1/(m₁+1) true?", "'=1+1", "0"),
+            ("And now?", "ρ(M)²", "0"),
+            ("And now?", "'=1+1", "1"),
+        ]
+
+    run(scenario)
+
+
+@pytest.mark.parametrize(
+    ("written", "plain"),
+    [
+        (r"$\lambda_{\max} < \Lambda$ & <b>", "λ_(max) < Λ & <b>"),
+        (r"\(\|r_{k+1}\| \approx 10^{-8}\)", "‖rₖ₊₁‖ ≈ 10⁻⁸"),
+        (r"$\frac12 \varepsilon$, $\sqrt{1-\tau^2}$", "(1/2) ε, √(1−τ²)"),
+        (r"$\operatorname{Re}\left(z\right)$ for $5 or $6", "Re(z) for $5 or $6"),
+        (r"$\frac{a$ $x^$", "a/() x"),
+    ],
+)
+def test_mathematics_becomes_plain_text(written, plain):
+    assert plain_text(markup.label(written)) == plain
+
+
+def test_the_polls_that_the_last_release_kept_open_whole(run):
+    """Captured from df10acf's own pages. Its voter must not get a second vote."""
+    stored = json.loads(RELEASED.read_text())
+    seat = stored["lecturer"]["sessionStorage"]["raa1-class-seat"]
+
+    async def scenario(rooms):
+        leader, page = Page(rooms, seat["code"]), Page(rooms, seat["code"])
+        gone = {"gone/1": {"ballots": {"ticket": 2}, "revealed": False}}
+        await leader.ask(do="lead", secret=seat["secret"], link=STEP, polls=seat["polls"] | gone)
+        await page.ask(do="join", voter=stored["student"]["localStorage"]["raa1-voter"])
+        poll = (await page.ask(do="vote", question=QUESTION, option=3))["poll"]
+        assert (poll["vote"], poll["tally"]) == (2, [0, 1, 0])
+        counted = [
+            (row["lesson"], row["step"], row["option"]) for row in await leader.saved() if row["votes"] == "1"
+        ]
+        assert counted == [("plain-iteration", "1", "2"), ("plain-iteration", "2", "1"), ("gone", "1", "2")]
+
+    run(scenario)
+
+
+class Lecture:
+    """Pages come and go, and `counted` notes what each student was last shown as counted."""
+
+    STEPS = tuple(f"plain-iteration/{number}" for number in (1, 2, 3))
+
+    def __init__(self, seed):
+        self.random, self.rooms = random.Random(seed), Rooms()
+        self.devices, self.students = ("projector", "laptop", "phone"), tuple("abcde")
+        self.browsers = {name: {} for name in self.devices + self.students}
+        self.pages, self.counted, self.final = {}, {}, set()
+        self.done = Counter()
+
+    async def open(self, name):
+        self.close(name)
+        if name in self.devices:
+            self.pages[name] = await lecturer(self.rooms, polls=self.browsers[name], returning=True)
+        elif self.rooms.find(CODE):
+            self.pages[name] = await student(self.rooms, name, receipts=self.browsers[name])
+
+    def close(self, name):
+        if page := self.pages.pop(name, None):
+            page.member.leave()
+
+    async def restart(self):
+        for name in list(self.pages):
+            self.close(name)
+        self.rooms = Rooms()
+
+    async def step(self):
+        name = self.random.choice(self.devices + self.students * 2)
+        page, chance = self.pages.get(name), self.random.random()
+        if chance < 0.03:
+            await self.restart()
+        elif page is None:
+            await self.open(name)
+        elif chance < 0.25:
+            self.close(name)
+        elif name in self.students:
+            question = page.heard[-1]["poll"]["question"]
+            page.member.receive({"do": "vote", "question": question, "option": self.random.randint(1, 2)})
+            self.done["votes after the answer"] += question in self.final
+            if chance > 0.9:
+                await self.restart()  # before anybody has heard of the vote
+        elif chance < 0.9:
+            lesson, step = self.random.choice(self.STEPS).split("/")
+            await page.ask(do="show", link=f"lessons?lesson={lesson}&step={step}")
+        else:
+            question = page.heard[-1]["poll"]["question"]
+            await page.ask(do=self.random.choice(["reveal", "close"]), question=question)
+            self.note()
+            self.final.add(question)
+        await delivery()
+        self.note()
+
+    def note(self):
+        for name in self.students:
+            for question, (option, cast_at, _) in self.browsers[name].items():
+                before = self.counted.get((question, name))
+                if before is None or (question not in self.final and cast_at > before[1]):
+                    self.counted[question, name] = option, cast_at
+
+    def held(self):
+        polls = self.rooms.find(CODE).polls
+        return {
+            (question, name): polls[question].ballots[codes.ticket(CODE, question.rpartition("/")[0], name)]
+            for question, name in self.counted
+        }
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_random_walk_over_votes_handovers_and_restarts_loses_and_changes_nothing(run, monkeypatch, seed):
+    clock = iter(range(10**18, 2 * 10**18, 10**6))
+    monkeypatch.setattr(room.time, "time_ns", lambda: next(clock))
+
+    async def scenario(_):
+        lecture = Lecture(seed)
+        for _ in range(250):
+            await lecture.step()
+        assert len(lecture.counted) >= 5
+        await lecture.restart()
+        for name in lecture.random.sample(lecture.devices, 3):
+            await lecture.open(name)
+        assert lecture.held() == lecture.counted
+
+    run(scenario)
+
+
+@pytest.mark.parametrize(
+    "garbled",
+    [
+        *(None, [], {"do": 1}, {"do": "join"}, {"do": "lead", "secret": SECRET}),
+        {"do": "join", "voter": "a", "receipts": {QUESTION: [1, "2"]}},
+        {"do": "lead", "secret": SECRET, "link": "", "polls": {QUESTION: {"ballots": {"a": 1}}}},
+        {"do": "lead", "secret": SECRET, "link": "", "polls": {}, "explained": [[]]},
+    ],
+)
 def test_a_garbled_request_is_refused(run, garbled):
     async def scenario(rooms):
         page = Page(rooms)
@@ -135,7 +377,7 @@ def test_rooms_members_and_ballots_are_bounded(run, monkeypatch):
     async def scenario(rooms):
         leader = await lecturer(rooms)
         pages = [await student(rooms, voter, option) for voter, option in (("a", 1), ("b", 1), ("c", None))]
-        assert "full" in pages[2].heard[-1]["refusal"]
+        assert pages[2].heard == [{"full": True}]
         assert votes(await leader.ask(do="reveal", question=QUESTION)) == [1, 0, 0]
         other = codes.new_secret()
         answer = await Page(rooms, codes.code_of(other)).ask(do="lead", secret=other, link=STEP, polls={})

@@ -237,7 +237,7 @@ def test_past_the_cap_a_visitor_is_asked_to_wait_until_someone_leaves(guarded):
         await until(lambda: guarded.visitors == 0)
         first, second = [await Visitor(guarded.url, student).open(LINK) for _ in range(2)]
         page = fetch(guarded.url, student)
-        assert page.status == 503 and b"The server is full" in page.body and page.headers["Refresh"]
+        assert page.status == 503 and b"The server is full" in page.body and page.headers["Retry-After"]
         with pytest.raises(HTTPClientError, match="503"):
             await Visitor(guarded.url, student).join("any")
         assert (await second.change(m2=-0.7)).readout("Worst case") == "0.7000"
