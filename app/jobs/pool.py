@@ -16,13 +16,13 @@ from __future__ import annotations
 import asyncio
 import itertools
 import logging
-import pickle
 import time
 from collections.abc import AsyncIterator, Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from raa1.errors import InputError
+from raa1_app.jobs.calls import Call
 from raa1_app.jobs.worker import Message, Turn, Worker
 
 Item = TypeVar("Item")
@@ -42,7 +42,7 @@ class JobError(Exception):
 @dataclass(eq=False)
 class _Job:
     number: int
-    call: bytes
+    call: Call
     caller: Hashable
     since: float = field(default_factory=time.monotonic)  # when it arrived, and then when its turn began
     spent: float = 0.0  # seconds, in its earlier turns
@@ -84,7 +84,7 @@ class Pool:
         """Yield what `function(*arguments)` yields in a worker, by choice the one that `caller` had last."""
         if sum(not job.has_result for job in self._waiting) >= self._queue:
             raise InputError("The server has too much work waiting. Try again in a moment.")
-        job = _Job(next(self._numbers), pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL), caller)
+        job = _Job(next(self._numbers), Call.of(function, arguments), caller)
         self._waiting.append(job)
         try:
             self._dispatch()

@@ -26,12 +26,15 @@ from types import FrameType
 from typing import Any, NamedTuple
 
 from raa1.errors import InputError
+from raa1.problems.custom import GivenMatrix
+from raa1_app.jobs.calls import Call, Inventory, pickle_apart
 from raa1_app.rendering.nodes import Progress
 
 Message = tuple[str, Any]
 
 _IS_POSIX = sys.platform != "win32"
 _LENGTH = 8
+_MATRIX_SHARE = 8  # a worker holds matrices in up to an eighth of its memory
 _STOP = bytes(_LENGTH)  # a message with no content
 _LONGEST_SOCKET_FOLDER = 60  # bytes: the whole path may have about 100, and Python adds up to 40
 _SHORT_FOLDERS = ("/tmp", "/var/tmp", "/dev/shm")
@@ -39,8 +42,9 @@ _SHORT_FOLDERS = ("/tmp", "/var/tmp", "/dev/shm")
 
 class Turn(NamedTuple):
     job: int
-    call: bytes | None  # the pickled function and arguments of a new job, or None to go on with a paused one
+    call: Call | None  # of a new job, or None to go on with a paused one
     paused: set[int]  # the paused jobs that are still wanted
+    held: frozenset[str] = frozenset()  # the digests of the matrices that the worker should go on holding
 
 
 def pack(value: object) -> bytes:
@@ -79,6 +83,7 @@ class Worker:
     def __init__(self, seconds: float, megabytes: int) -> None:
         self.caller: Hashable = None  # whose job it ran last
         self._is_sending = False
+        self._inventory = Inventory((megabytes << 20) // _MATRIX_SHARE)
         self._socket, theirs = socket.socketpair()
         self._socket.setblocking(False)
         with theirs:
@@ -98,7 +103,7 @@ class Worker:
         """Deliver the job's items, and return the message that ends its turn."""
         try:
             self._is_sending = True
-            await asyncio.get_running_loop().sock_sendall(self._socket, pack(turn))
+            await self._send(turn)
             self._is_sending = False
             while True:
                 message = pickle.loads(await self._read(int.from_bytes(await self._read(_LENGTH), "little")))
@@ -123,6 +128,14 @@ class Worker:
     def kill(self) -> None:
         self._process.kill()
         self._socket.close()
+
+    async def _send(self, turn: Turn) -> None:
+        """The turn's pickle with the sizes of its large buffers, and then those buffers as they are."""
+        call = turn.call and self._inventory.without_held(turn.call)
+        pickled, buffers = pickle_apart(turn._replace(call=call, held=frozenset(self._inventory.sizes)))
+        parts = [buffer.raw() for buffer in buffers]
+        for part in [pack((pickled, [len(part) for part in parts])), *parts]:
+            await asyncio.get_running_loop().sock_sendall(self._socket, part)
 
     async def _read(self, size: int) -> bytearray:
         data = bytearray(size)
@@ -150,23 +163,34 @@ def _main(server: socket.socket, seconds: float, megabytes: int) -> None:
         with contextlib.suppress(ValueError, OSError):  # macOS has no such limit
             resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))
     paused: dict[int, Iterator[Any]] = {}
+    held: dict[str, GivenMatrix] = {}
     with contextlib.suppress(ConnectionError):
         while True:
             # A request to stop may come just after its job has ended.
-            if turn := _receive(server, int.from_bytes(_receive(server, _LENGTH), "little")):
+            if header := _receive(server, int.from_bytes(_receive(server, _LENGTH), "little")):
                 _set_alarm(math.ceil(seconds) + 5)
-                server.sendall(pack(_work(server, pickle.loads(turn), paused)))
+                server.sendall(pack(_work(server, _receive_turn(server, header), paused, held)))
                 _set_alarm(0)
 
 
-def _work(server: socket.socket, turn: Turn, paused: dict[int, Iterator[Any]]) -> Message:
+def _receive_turn(server: socket.socket, header: bytearray) -> Turn:
+    pickled, sizes = pickle.loads(header)
+    return pickle.loads(pickled, buffers=[_receive(server, size) for size in sizes])
+
+
+def _work(
+    server: socket.socket, turn: Turn, paused: dict[int, Iterator[Any]], held: dict[str, GivenMatrix]
+) -> Message:
+    for digest in held.keys() - turn.held:
+        del held[digest]
     for job in paused.keys() - turn.paused:
         del paused[job]
     try:
         if turn.call is None:
             items = paused.pop(turn.job)
         else:
-            function, arguments = pickle.loads(turn.call)
+            held.update(turn.call.matrices)
+            function, arguments = turn.call.load(held)
             items = function(*arguments)
         while found := _advance(server, items):
             server.sendall(pack(("item", found[0])))

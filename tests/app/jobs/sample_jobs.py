@@ -3,6 +3,7 @@
 import os
 import signal
 import time
+import zlib
 
 import numpy as np
 
@@ -80,3 +81,13 @@ def allocate(megabytes):
 def crash():
     yield "before"
     os.kill(os.getpid(), signal.SIGKILL)
+
+
+def examine(matrix):
+    """Which worker this is, how often it has seen this very object, and the sum of the entries."""
+    sightings = matrix.__dict__["sightings"] = matrix.__dict__.get("sightings", 0) + 1
+    yield os.getpid(), sightings, matrix.entries.sum()
+
+
+def checksum(data):
+    yield zlib.crc32(data)
