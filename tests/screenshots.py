@@ -18,20 +18,31 @@ LINKS = {
     "lesson": "lessons?lesson=worst-case-map",
 }
 
-DRAG = [(0.7, -0.5), (0.9, -0.85), (0.92, 0.8), (0.2, 0.75), (0.7, -0.5)]  # the corners of the marker's path
-FRAMES_A_SIDE = 10
+# The corners of each drag.
+DRAGS = {
+    "iterates": [(0.98, 0.2), (0.4, 0.27), (1.1, 0.04), (0.98, 0.2)],
+    "worst-map": [(0.7, -0.5), (0.9, -0.85), (0.92, 0.8), (0.2, 0.75), (0.7, -0.5)],
+}
+FRAMES_A_SIDE = 7
+
+
+def drag_points(tab):
+    """Hold the start and then the marker, and give the places that each passes through."""
+    for chart, route in DRAGS.items():
+        corners = np.array([tab.settle().pixel(chart, *point) for point in route])
+        tab.page.mouse.move(*corners[0])
+        tab.page.mouse.down()
+        for start, end in pairwise(corners):
+            yield from np.linspace(start, end, FRAMES_A_SIDE + 1)[1:]
+        tab.page.mouse.up()
 
 
 def record_drag(tab, path):
-    corners = np.array([tab.pixel("worst-map", *point) for point in DRAG])
-    tab.page.mouse.move(*corners[0])
-    tab.page.mouse.down()
     frames = []
-    for start, end in pairwise(corners):
-        for point in np.linspace(start, end, FRAMES_A_SIDE, endpoint=False):
-            tab.page.mouse.move(*point)
-            picture = Image.open(io.BytesIO(tab.settle().page.screenshot())).convert("RGB")
-            frames.append(picture.resize((1080, 675), Image.Resampling.LANCZOS))
+    for point in drag_points(tab):
+        tab.page.mouse.move(*point)
+        picture = Image.open(io.BytesIO(tab.settle().page.screenshot())).convert("RGB")
+        frames.append(picture.resize((1080, 675), Image.Resampling.LANCZOS))
     # One palette, so that what stays still is stored once.
     palette = frames[0].quantize(255, Image.Quantize.MAXCOVERAGE)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)

@@ -22,7 +22,7 @@ from raa1_app.state import PLAIN, State
 
 
 def dependence(state: State) -> Chart:
-    """The explorer's fourth panel."""
+    """The plot that suits the family."""
     if state.marker is None:
         return spectrum(state)
     return against_eps(state) if state.has(M1) else against_radius(state)

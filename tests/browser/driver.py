@@ -64,6 +64,10 @@ class Dashboard:
     def field(self, key):
         return self.page.locator(f"[data-key={key}]").first
 
+    def unfold(self, title):
+        self.page.locator(".fold:not([open]) > summary", has_text=title).click()
+        return self.settle()
+
     def type(self, key, text):
         box = self.field(key).locator("input:not([type]), textarea")
         box.fill(str(text))
@@ -117,7 +121,7 @@ class Dashboard:
         return self.page.locator(".chart").evaluate_all("all => all.map(el => el.dataset.chart)")
 
     def readout(self, name):
-        return self.page.locator(f'[data-readout="{name}"] .value').first.inner_text()
+        return self.page.locator(f'[data-readout="{name}"] .value').first.text_content()
 
     def chart(self, name):
         return self.page.locator(f'[data-chart="{name}"]')

@@ -14,11 +14,17 @@ def curve(M, r0, m=1, method="restarted", steps=120):
     return raa1.simulate(M, r0 / np.linalg.norm(r0), m=m, method=method, steps=steps).root_factors[0]
 
 
+def frame_size(tab, chart):
+    box = tab.chart(chart).locator(".overlay").bounding_box()
+    return box["width"], box["height"]
+
+
 def assert_shows(tab, m1, m2, eps=1.0):
     M, r0 = np.diag([m1, m2]), np.array([1, eps])
     assert_allclose(tab.plotted("history", "rAA(1)"), curve(M, r0))
     assert_allclose(tab.plotted("history", "plain"), curve(M, r0, method="fixed-point"))
-    assert_allclose(tab.plotted("against-eps", "worst case"), paper_worst(m1, m2))
+    errors = np.array([1 / (1 - m1), eps / (1 - m2)]) * np.array([m1, m2]) ** np.arange(3)[:, None]
+    assert_allclose(tab.plotted("iterates", "plain")[:3], errors[:, 1] / np.linalg.norm(errors[0]))
     assert tab.readout("Worst case") == f"{paper_worst(m1, m2):.4f}"
     for chart in ("worst-map", "ratio-map"):
         box = tab.chart(chart).locator(".handle").bounding_box()
@@ -30,8 +36,16 @@ def test_the_checked_example_on_one_screen(visit):
     tab = visit("?m1=0.7&m2=-0.5&eps=1")
     names = ("Predicted ϱ", "Measured ϱ", "Worst case", "ρ(M)", "Ratio")
     assert [tab.readout(name) for name in names] == ["0.5650", "0.5650", "0.6614", "0.7000", "0.9449"]
-    assert tab.charts == ["worst-map", "ratio-map", "history", "against-eps"]
+    assert tab.charts == ["iterates", "history", "worst-map", "ratio-map", "against-eps"]
     assert_shows(tab, 0.7, -0.5)
+    overflow = "all => all.map(el => el.scrollHeight - el.clientHeight)"
+    assert set(tab.page.locator(".content, .grid, .numbers, .controls-body").evaluate_all(overflow)) == {0}
+    assert frame_size(tab, "history")[1] >= 240
+    assert min(*frame_size(tab, "worst-map"), *frame_size(tab, "ratio-map")) >= 300
+    shown = "all => all.filter(el => el.checkVisibility({opacityProperty: true})).length"
+    assert tab.page.locator(".dashboard button").evaluate_all(shown) <= 6
+    assert tab.page.locator(".readout").evaluate_all(shown) == 4
+    assert_allclose(tab.unfold("Also").plotted("against-eps", "worst case"), paper_worst(0.7, -0.5))
     overflow = "all => all.map(el => el.scrollHeight - el.clientHeight)"
     assert tab.page.locator(".content, .grid, .controls-body").evaluate_all(overflow) == [0, 0, 0]
 
@@ -164,15 +178,26 @@ def test_two_visitors_do_not_affect_each_other(visit):
     assert_shows(first, 0.7, 0.9)
 
 
-def test_on_a_phone_the_map_and_its_sliders_show_together(visit):
-    tab = visit(size=PHONE, has_touch=True, is_mobile=True)
+def test_on_a_phone_a_slider_reaches_each_value_and_keeps_its_plot_in_sight(visit):
+    tab = visit("?m1=0.8", size=PHONE, has_touch=True, is_mobile=True)
     assert tab.page.locator(".content").evaluate("el => el.scrollWidth") <= PHONE[0]
     sheet = tab.page.locator(".controls").bounding_box()
-    frame = tab.chart("worst-map").locator(".overlay").bounding_box()
-    assert frame["width"] > 200 and frame["y"] + frame["height"] < sheet["y"]
-    assert tab.field("m2").bounding_box()["y"] < PHONE[1] - 30
+
+    def shows(chart):
+        frame = tab.chart(chart).locator(".overlay").bounding_box()
+        return frame["width"] > 200 and frame["y"] > 48 and frame["y"] + frame["height"] < sheet["y"]
+
+    assert shows("iterates") and tab.field("m2").bounding_box()["y"] < PHONE[1] - 30
+    assert tab.field("m1").locator("[type=range]").bounding_box()["width"] >= 200
+    for _ in range(3):
+        tab.page.get_by_label("Raise Eigenvalue m₁").tap()
+    assert tab.settle().query == {"m1": "0.83"}
+    tab.chart("ratio-map").scroll_into_view_if_needed()
+    assert not shows("history")
+    tab.page.get_by_label("Lower Start ε").tap()  # which leaves the maps as they are
+    assert float(tab.settle().query["eps"]) < 1 and shows("history")
     tab.page.touchscreen.tap(*tab.pixel("worst-map", -0.5, 0.8))
-    tab.page.wait_for_url("**/?m1=*")
+    tab.page.wait_for_url("**/?*m2=*")
     assert float(tab.settle().query["m2"]) == pytest.approx(0.8, abs=0.02)
 
 
@@ -185,14 +210,15 @@ def test_a_newcomer_is_told_what_this_is_and_what_each_number_means(visit):
 
 
 def test_back_restores_the_problem_that_a_regime_replaced(visit):
-    tab = visit("?family=custom&matrix=0.5,2;0,0.25").press("rAA diverges")
+    tab = visit("?family=custom&matrix=0.5,2;0,0.25").unfold("Examples").press("rAA diverges")
     assert tab.readout("ρ(M)") == "2.5000"
     tab.page.go_back()
     assert tab.settle().readout("Worst case") == "0.7071"
 
 
 def test_best_damping_and_a_pin(visit):
-    tab = visit("?family=eigenvalues&eigenvalues=0.7,-0.5,0.2,0.1&start=worst").press("Pin this setting")
+    tab = visit("?family=eigenvalues&eigenvalues=0.7,-0.5,0.2,0.1&start=worst")
+    tab.unfold("Damping and pinning").press("Pin this setting")
     assert tab.press("Best β").readout("Measured ϱ") == tab.readout("Worst case") == "0.5345"
     tab.page.reload()
     assert "pinned: 0.6614" in tab.settle().text
@@ -208,6 +234,73 @@ def test_a_line_plot_zooms_and_comes_back(visit):
     assert tab.settle().axes("history")[1] - tab.axes("history")[0] == pytest.approx(60)
     chart.get_by_label("Reset the zoom").click()
     assert tab.settle().axes("history") == before and tab.query == {}
+
+
+def test_the_axis_of_the_curves_fits_them_and_widens_at_most_once_in_a_drag(visit):
+    tab = visit()
+    assert tab.axes("history")[2:] == [0.55, 0.75]
+    tab.page.mouse.move(*tab.pixel("worst-map", 0.7, -0.5))
+    tab.page.mouse.down()
+    seen = set()
+    for m1 in np.linspace(0.7, 0.1, 7):
+        tab.page.mouse.move(*tab.pixel("worst-map", m1, -0.5))
+        seen.add(tuple(tab.settle().axes("history")))
+    tab.page.mouse.up()
+    assert len(seen) == 2 and np.ptp(tab.settle().axes("history")[2:]) < 0.7
+
+
+def test_both_paths_the_curves_and_eps_follow_a_drag_of_the_start(visit):
+    tab = visit()
+    view = tab.axes("iterates")
+    tab.chart("iterates").locator(".handle").hover()
+    tab.page.mouse.down()
+    for target in [(0.9, -0.1), (0.4, 0.25)]:
+        tab.page.mouse.move(*tab.pixel("iterates", *target), steps=5)
+        x, y = (float(tab.settle().query[key]) for key in "xy")
+        assert_allclose([x, y], target, atol=0.011)
+        assert tab.axes("iterates") == view
+        assert_allclose(tab.plotted("iterates", "plain", "x")[:3], x * 0.7 ** np.arange(3))
+        assert tab.plotted("iterates", "rAA(1)")[0] == pytest.approx(y)
+        assert_allclose(tab.plotted("history", "rAA(1)"), curve(np.diag([0.7, -0.5]), [0.3 * x, 1.5 * y]))
+        eps = float(tab.field("eps").locator("input").first.input_value())
+        assert eps == pytest.approx(abs(5 * y / x), rel=1e-5)
+    tab.page.mouse.up()
+
+
+@pytest.mark.parametrize("motion", ["reduce", "no-preference"])
+def test_the_iterates_step_play_and_are_followed(visit, motion):
+    tab = visit(reduced_motion=motion)
+    for _ in range(3):
+        tab.press("Next step")
+    assert len(tab.plotted("iterates", "rAA(1)")) == 3 and "x₂ = 0.23 q(x₀)" in " ".join(tab.text.split())
+    tab.page.get_by_label("Play the steps").click()
+    tab.page.get_by_text("Step 4 mixes").wait_for()
+    upto = tab.press("Play the steps").query["upto"]
+    tab.page.wait_for_timeout(1000)
+    assert tab.query["upto"] == upto
+
+    watch = "el => { window.sizes = new Set(); el.addEventListener('painted', () =>"
+    tab.chart("iterates").evaluate(watch + " sizes.add(el.view.figure.plot.x_range.end)) }")
+    tab.page.get_by_label("Zoom with the path").check()
+    tab.settle()
+    assert (tab.page.evaluate("sizes.size") == 1) == (motion == "reduce")
+
+
+@pytest.mark.parametrize("width", [700, 920])
+def test_in_a_narrow_column_no_map_shrinks(visit, width):
+    tab = visit(size=(width, 650))
+    assert min(*frame_size(tab, "worst-map"), *frame_size(tab, "ratio-map")) >= 170
+
+
+@pytest.mark.parametrize(
+    ("link", "chart"),
+    [("m1=0.9", "against-eps"), ("family=skew", "against-radius"), ("family=eigenvalues", "iterates")],
+)
+def test_a_link_enlarges_or_embeds_a_plot_that_is_not_on_the_first_screen(visit, link, chart):
+    for more in ("", "&embed=1"):
+        tab = visit(f"?{link}&plot={chart}{more}")
+        assert tab.page.locator(".chart:visible").count() == 1 and frame_size(tab, chart)[1] > 400
+    assert tab.field("damping").is_visible()
 
 
 def test_a_click_on_the_tuning_map_sets_both(visit):

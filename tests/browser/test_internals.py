@@ -58,7 +58,9 @@ def test_a_map_is_painted_in_the_colours_that_a_zoom_refits(visit):
 
 def test_an_axis_that_changes_keeps_none_of_its_old_ticks(visit):
     tab = visit(size=PHONE)
-    tab.press("rAA diverges")  # the map widens from ±1 to ±3, so the tick at 0.5 was where 1.5 is
+    tab.unfold("Examples").press(
+        "rAA diverges"
+    )  # the map widens from ±1 to ±3, so the tick at 0.5 was where 1.5 is
     canvas = tab.chart("worst-map").locator("canvas").first
 
     def ink_beside(y):

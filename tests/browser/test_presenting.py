@@ -20,7 +20,7 @@ def test_projector_mode_has_larger_type_and_thicker_lines(visit):
     before = sizes()
     tab.press("Projector mode")
     assert all(large > 1.25 * small for large, small in zip(sizes(), before, strict=True))
-    for chart in ("worst-map", "history"):
+    for chart in ("iterates", "history"):
         frame = tab.chart(chart).locator(".overlay").bounding_box()
         assert frame["height"] > 230 and frame["y"] + frame["height"] < PROJECTOR[1]
     assert tab.query == {"present": "1"}
@@ -29,9 +29,9 @@ def test_projector_mode_has_larger_type_and_thicker_lines(visit):
 def test_a_plot_can_take_the_room_of_the_others(visit):
     tab = visit()
     before = tab.chart("worst-map").locator(".overlay").bounding_box()["width"]
-    tab.press("Enlarge this plot")
-    assert tab.query == {"plot": "worst-map"}
-    assert tab.chart("worst-map").locator(".overlay").bounding_box()["width"] > 2 * before
+    tab.chart("worst-map").get_by_label("Enlarge this plot").click()
+    assert tab.settle().query == {"plot": "worst-map"}
+    assert tab.chart("worst-map").locator(".overlay").bounding_box()["width"] > 1.6 * before
     assert not tab.chart("history").is_visible()
 
 

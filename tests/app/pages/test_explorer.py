@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from raa1.analysis.factor import decimals
 from raa1.problems import FAMILIES
 from raa1_app.experiments import experiment
 from raa1_app.lessons.vocabulary import steps_needed
@@ -55,13 +54,13 @@ def test_for_a_normal_matrix_the_prediction_is_the_measurement_and_the_map_is_th
     changes = {key: rng.integers(-99, 99) / 100 + 0.005 for key in state.marker_keys if key}
     state = state.change(changes | {"eps": 10 ** rng.uniform(-2, 2), "damping": rng.choice([1, 0.77])})
     worst, shown = experiment.worst(state).high, charts(state)
-    assert measured(state) == pytest.approx(predicted(state), abs=1e-8)
+    assert measured(state).value == pytest.approx(predicted(state), abs=1e-8)
     column, row = (round(200 * (value + 1)) for value in state.marker)
     assert layer(shown["worst-map"], "ϱ").values[row, column] == pytest.approx(worst, abs=1e-6)
     assert layer(shown["ratio-map"], "ratio").values[row, column] == pytest.approx(
         worst / experiment.problem(state).spectral_radius, abs=1e-6
     )
-    assert measured(state.change({"start": "worst"})) == pytest.approx(worst, abs=1e-6)
+    assert measured(state.change({"start": "worst"})).value == pytest.approx(worst, abs=1e-6)
 
 
 def test_the_measured_points_lie_on_the_formula_with_or_without_a_shear():
@@ -102,7 +101,7 @@ def test_a_factor_just_below_one_keeps_its_telling_digits():
 
 def test_an_eigenvalue_one_is_explained_and_has_no_factor():
     assert sentence(state_of("m2=1")) == experiment.SINGULAR
-    assert decimals(measured(state_of("m2=1"))) == "—"
+    assert measured(state_of("m2=1")).text == "—"
 
 
 def test_a_start_that_stagnates_has_no_prediction():
