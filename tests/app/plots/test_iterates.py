@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from raa1 import simulate
 from raa1.methods import REGISTRY
 from raa1.problems import FAMILIES
 from raa1_app import plot
 from raa1_app.lessons.place import step_id
 from raa1_app.lessons.shelf import shelf
 from raa1_app.pages import explorer
+from raa1_app.state import State
 from tests.app.pages.reading import EDGES, Shown
 
 
@@ -18,7 +20,8 @@ def shown(query):
 def check(page):
     if chart := page.charts.get("iterates"):
         assert all(-1e308 < axis.low < 0 < axis.high < 1e308 for axis in (chart.x, chart.y))
-        assert "nan" not in chart.note and len({layer.name for layer in chart.children}) == len(chart.children)
+        assert "nan" not in chart.note
+        assert len({layer.name for layer in chart.children}) == len(chart.children)
     else:
         assert "Try a 2×2 matrix" in page.buttons
 
@@ -41,9 +44,13 @@ def test_every_family_draws_the_start_where_it_was_dragged(family):
 
 @pytest.mark.parametrize("name", REGISTRY)
 def test_every_method_has_a_path_in_python(name):
-    curves = plot("iterates", method=name, m=2, upto=3).Curve
-    assert len(curves) == (2 if name == "fixed-point" else 3)
-    assert all(len(curve) == 4 for curve in curves.values()[1:])
+    state = State().change({"accelerator": name, "m": 2})
+    curves = {curve.label: curve for curve in plot("iterates", method=name, m=2, upto=3)}
+    first, second = (curves[state.method.label].dimension_values(i) for i in (0, 1))
+    # The third residual of the method's own run, since r = (I − M)(x − x*).
+    run = simulate(np.diag([0.7, -0.5, 0.2]), np.ones(3), method=name, m=2, steps=3, keep_directions=True)
+    r = np.exp(run.log_norms[0, 3]) * run.directions[0, 3]
+    assert_allclose([first[3] / first[0], second[3] / second[0]], r[:2])
 
 
 def test_the_view_that_follows_shows_the_four_step_pattern_again_and_again():
@@ -65,4 +72,9 @@ def test_lesson_1_begins_with_the_iterates_and_keeps_the_names_that_browsers_sto
     steps = shelf().lessons["plain-iteration"].steps
     assert steps[0].plots[0] == "iterates"
     ids = [step_id("plain-iteration", number, step) for number, step in enumerate(steps, 1)]
-    assert ids == 
+    assert ids == [
+        "plain-iteration/1/d5f0f9fb",
+        "plain-iteration/2/a8a99ee7",
+        "plain-iteration/3/d903d472",
+        "plain-iteration/4/f80f776d",
+    ]
