@@ -1,4 +1,4 @@
-"""Say whether Anderson acceleration helps on a matrix or a map, and with which m and damping."""
+"""Say whether Anderson acceleration helps on a matrix, a map or a logged run, and with which method."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ from raa1.analysis.report import aligned
 from raa1.analysis.trial import Trial
 from raa1.errors import InputError
 from raa1.methods import DAMPING, M
-from raa1.problems import Problem, custom
+from raa1.problems import Problem, custom, from_log
+from raa1.problems.model import Model
 from raa1.problems.splitting import NAMES, WEIGHTED
 from raa1_app.commands import script_problem, user_script
 from raa1_app.plots import report
@@ -25,7 +26,15 @@ from raa1_app.plots import report
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="a matrix file, or script.py:q for a function q and a start x0"
+        "file",
+        metavar="FILE",
+        nargs="?",
+        help="a matrix file, or script.py:q for a function q and a start x0",
+    )
+    parser.add_argument("--calls", metavar="N", type=int, help="call the script's q at most N times")
+    parser.add_argument("--log", metavar="LOG", help="in place of FILE: a solver's iterates, one to a row")
+    parser.add_argument(
+        "--images", metavar="LOG", help="q(x) for each iterate of --log, if it is no plain run"
     )
     parser.add_argument(
         "--splitting", choices=NAMES, default="none", help="make M from a system matrix (default: FILE is M)"
@@ -43,15 +52,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     m, damping = M.check(options.m), DAMPING.check(options.damping)
-    script = user_script.named_script(options.file)
-    given = _read_matrix(options) if script is None else _read_script(script, options)
+    given = _read(options)
     with contextlib.redirect_stdout(sys.stderr):
         analysis = analyze(given.problem, m=m, damping=damping)
     if options.json:
         asked = {"m": m, "damping": damping, "structure": given.problem.structure}
         print(json.dumps(given.fields | asked | _as_json(analysis), indent=2, allow_nan=False))
         return
-    text = _as_text(given, analysis, options.splitting if script is None else None)
+    text = _as_text(given, analysis)
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # not every terminal has ϱ
     print(text.encode(encoding, "replace").decode(encoding))
 
@@ -62,6 +70,37 @@ class Given(NamedTuple):
     facts: list[tuple[str, str]]  # labelled lines of the text
 
 
+def _read(options: argparse.Namespace) -> Given:
+    if (options.file is None) == (options.log is None):
+        raise InputError(
+            "Give either FILE, which is a matrix or script.py:q, or --log with a log of iterates."
+        )
+    if options.images is not None and options.log is None:
+        raise InputError("--images goes with --log, which has the iterates.")
+    script = None if options.file is None else user_script.named_script(options.file)
+    if options.calls is not None and script is None:
+        raise InputError("--calls is for a function, given as script.py:q. A file takes no calls.")
+    if script is not None:
+        return _read_script(script, options)
+    try:
+        return _read_matrix(options) if options.log is None else _read_log(options)
+    except formats.AmbiguousMatrix as doubt:
+        raise InputError(f"{doubt} Give the choice with --variable.") from None
+
+
+def _read_log(options: argparse.Namespace) -> Given:
+    if options.splitting != "none" or options.omega:
+        raise InputError("--splitting and --omega are for a matrix file, not for a log.")
+    log = formats.read_log_file(options.log, variable=options.variable)
+    if options.images is not None:
+        log = log.with_images(formats.read_log_file(options.images, variable=options.variable))
+    fields = {"n": log.iterates.shape[1], "format": log.format, "notes": log.notes}
+    facts = [("Read", log.summary), *(("", note) for note in log.notes)]
+    if log.images is None:
+        facts.append(("Iteration", report.TAKEN_AS_PLAIN))
+    return Given(from_log(log.iterates, log.images), fields, facts)
+
+
 def _read_matrix(options: argparse.Namespace) -> Given:
     splitting = options.splitting
     if options.file.lower().endswith(".py"):
@@ -69,10 +108,7 @@ def _read_matrix(options: argparse.Namespace) -> Given:
     if options.omega is not None and splitting not in WEIGHTED:
         raise InputError(f"--omega needs a splitting with a weight; choose one of {', '.join(WEIGHTED)}.")
     omega = custom.OMEGA.default if options.omega is None else custom.OMEGA.check(options.omega)
-    try:
-        reading = formats.read_file(options.file, variable=options.variable)
-    except formats.AmbiguousMatrix as doubt:
-        raise InputError(f"{doubt} Give the choice with --variable.") from None
+    reading = formats.read_file(options.file, variable=options.variable)
     matrix = custom.MATRIX.check(reading.matrix)
     problem = custom.FAMILY.make(matrix=matrix, splitting=splitting, omega=omega)
 
@@ -87,7 +123,11 @@ def _read_script(script: user_script.Script, options: argparse.Namespace) -> Giv
     if options.splitting != "none" or options.omega or options.variable:
         raise InputError("--splitting, --omega and --variable are for a matrix file, not for a script.")
     with contextlib.redirect_stdout(sys.stderr):  # what the script prints is not part of the answer
-        problem = script_problem.load(script)
+        problem = script_problem.load(script, options.calls)
+    if isinstance(problem, Model):
+        n = problem.evidence.unknowns
+        fields = {"n": n, "format": "Python script", "notes": problem.notes}
+        return Given(problem, fields, [("Read", f"{script.label}, with n = {n:,}")])
     facts = [
         ("Read", f"{script.label}, with n = {problem.n:,}"),
         ("Iteration", "x ← q(x); M is q′ at its fixed point"),
@@ -97,8 +137,10 @@ def _read_script(script: user_script.Script, options: argparse.Namespace) -> Giv
 
 
 def _as_json(analysis: Analysis) -> dict[str, Any]:
-    plain, asked = analysis.of(0), analysis.of(*analysis.setting)
+    plain, asked, problem = analysis.of(0), analysis.of(*analysis.setting), analysis.problem
     return {
+        "model": _model(problem) if isinstance(problem, Model) else None,
+        "start_is_far": problem.is_start_far,
         "fixed_point_factor": _finite(plain.factor),
         "fixed_point_is_exact": plain.is_exact,
         **{key: value for key, value in _row(asked).items() if key != "m" and "steps" not in key},
@@ -110,23 +152,34 @@ def _as_json(analysis: Analysis) -> dict[str, Any]:
         "recommended_damping": analysis.damping,
         "recommended_steps": _finite(analysis.steps),
         "other_methods": [_row(trial) for trial in analysis.others],
-        "best": analysis.best
-        and _row(analysis.best) | {"steps": _finite(analysis.best.steps), "code": analysis.code},
+        "best": analysis.best and _row(analysis.best) | {"code": analysis.code},
         "recommendation": analysis.recommendation,
     }
 
 
+def _model(model: Model) -> dict[str, Any]:
+    return {
+        "size": model.n,
+        "calls": model.calls,
+        "digits": model.digits,
+        "notes": model.notes,
+        "remedy": model.evidence.remedy,
+    }
+
+
 def _row(trial: Trial) -> dict[str, Any]:
+    is_withheld = math.isnan(trial.steps)  # the data behind a model do not support a count
     return {
         "method": repr(trial.method),
+        "steps": _finite(trial.steps),
         "m": trial.m,
         "damping": trial.damping,
         "worst_case_factor": _finite(trial.factor),
         "worst_case_is_exact": trial.is_exact,
         "worst_case_is_contradicted": trial.is_contradicted,
         "measured_factors": [_finite(factor) for factor in trial.measured],
-        "worst_case_steps": _finite(trial.predicted_steps),
-        "measured_steps": _finite(trial.measured_steps),
+        "worst_case_steps": None if is_withheld else _finite(trial.predicted_steps),
+        "measured_steps": None if is_withheld else _finite(trial.measured_steps),
         "measured_steps_are_counted": trial.is_counted,
         "guarantee": _guarantee(trial),
     }
@@ -147,12 +200,13 @@ def _guarantee(trial: Trial) -> dict[str, Any] | None:
     }
 
 
-def _as_text(given: Given, analysis: Analysis, splitting: str | None) -> str:
+def _as_text(given: Given, analysis: Analysis) -> str:
     readouts = report.readouts(analysis, analysis.of(*analysis.setting))
     facts = list(given.facts)
-    if splitting and report.may_need_splitting(analysis, splitting):
+    if report.may_need_splitting(analysis, given.fields.get("splitting")):
         facts.append(("", report.NEEDS_SPLITTING))
-    facts.append(("Structure", report.STRUCTURES[given.problem.structure]))
+    if not isinstance(given.problem, Model):
+        facts.append(("Structure", report.STRUCTURES[given.problem.structure]))
     facts += [(readout.name, f"{readout.value} ({readout.note})") for readout in readouts]
     width, table = min(shutil.get_terminal_size().columns, 100), report.table(analysis)
     return "\n\n".join(

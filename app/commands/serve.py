@@ -9,6 +9,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from raa1.errors import InputError
 from raa1_app.commands import script_problem, user_script
 from raa1_app.jobs import worker
 from raa1_app.server import open_files, options
@@ -23,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SCRIPT.py:q",
         help="open on your own function q, from the script's start x0, or on your own parametric family",
     )
+    parser.add_argument("--calls", metavar="N", type=int, help="call the q of --problem at most N times")
     parser.add_argument("--method", metavar="SCRIPT.py:NAME", help="open on your own raa1.methods.Mixing")
 
 
@@ -45,8 +47,11 @@ def run(arguments: argparse.Namespace) -> None:
 def _given(arguments: argparse.Namespace) -> Given:
     problem = method = None
     if arguments.problem is not None:
-        problem = script_problem.as_given(user_script.required_script("--problem", arguments.problem))
+        script = user_script.required_script("--problem", arguments.problem)
+        problem = script_problem.as_given(script, arguments.calls)
         State().with_problem(problem)  # refuses a parameter that has the name of a setting
+    elif arguments.calls is not None:
+        raise InputError("--calls goes with --problem script.py:q.")
     if arguments.method is not None:
         method = script_problem.as_given_method(user_script.required_script("--method", arguments.method))
         State().with_method(method)

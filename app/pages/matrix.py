@@ -1,4 +1,4 @@
-"""Your matrix: load one, check how it was read, and get a restart size for it."""
+"""Your matrix: load a matrix or a solver's log, check how it was read, and get advice on it."""
 
 from __future__ import annotations
 
@@ -12,16 +12,17 @@ from raa1.analysis.recommendation import Analysis
 from raa1.formats import limits
 from raa1.formats.reading import counted
 from raa1.problems import custom
+from raa1.problems.model import Model
 from raa1.problems.splitting import NAMES
 from raa1_app.controls.fields import field
 from raa1_app.controls.side_panel import damping_fields, omega_fields
 from raa1_app.experiments import experiment
 from raa1_app.pages.page import Page
 from raa1_app.plots import report
-from raa1_app.plots.trials import analyses, residual_chart, steps_chart
+from raa1_app.plots.trials import analyses, charts
 from raa1_app.rendering.nodes import Button, Group, MatrixInput, Node, Progress, Table, Text
 from raa1_app.rendering.prose import markdown
-from raa1_app.state import State, link
+from raa1_app.state import GIVEN, State, link
 
 ROUTE = "matrix"
 CORNER = 4  # rows and columns in the preview
@@ -63,6 +64,10 @@ def controls(state: State) -> Node:
         Text("Examples", "label"),
         Group([_example(state, name) for name in EXAMPLES], "row", "examples"),
     ]
+    restarted = state.change({"accelerator": None})
+    if _has_given(state):
+        own = [field(state, parameter.key) for parameter in state.family.parameters]
+        return Group([*own, field(restarted, "m"), *damping_fields(restarted), *examples])
     if not _has_matrix(state):
         return Group([Text(WHAT_IT_IS, "hint"), *examples])
     is_split = state["splitting"] != "none"
@@ -73,7 +78,7 @@ def controls(state: State) -> Node:
             hint,
             *omega_fields(state),
             field(state, "m"),
-            *damping_fields(state.change({"accelerator": None})),
+            *damping_fields(restarted),
             *examples,
         ]
     )
@@ -82,7 +87,7 @@ def controls(state: State) -> Node:
 def content(state: State) -> Iterator[Node | Progress]:
     alternatives = state.source.alternatives if state.source else ()
     entry = Group([MatrixInput(limits.MAX_FILE_BYTES, alternatives), Text(ACCEPTED, "hint")], "card", "entry")
-    if not _has_matrix(state):
+    if _is_empty(state):
         last = Button("Show the last matrix, or an example", {"family": custom.FAMILY.name})
         rest = Group([Text(INVITATION, "sentence"), Text(PROMISE), last], "card", "read")
         yield Group([Group([entry, rest], "grid", "given"), markdown(OWN_MAP)])
@@ -91,8 +96,10 @@ def content(state: State) -> Iterator[Node | Progress]:
     yield Progress(0.05, "Finding the spectrum")
     items = analyses(state)
     first = next(items)  # any refusal comes here, before the matrix is shown
-    given = Group([entry, _what_was_read(state)], "grid", "given")
-    if state["matrix"].n >= SLOW_N:
+    given = Group(
+        [entry, _what_was_read(state) if _has_matrix(state) else _what_was_given(state)], "grid", "given"
+    )
+    if experiment.problem(state).n >= SLOW_N:
         yield Group([given])
     for item in chain([first], items):
         yield (
@@ -104,6 +111,30 @@ def content(state: State) -> Iterator[Node | Progress]:
 
 def _has_matrix(state: State) -> bool:
     return state.family is custom.FAMILY
+
+
+def _has_given(state: State) -> bool:
+    return state["family"] == GIVEN
+
+
+def _is_empty(state: State) -> bool:
+    return not (_has_matrix(state) or _has_given(state))
+
+
+def _what_was_given(state: State) -> Group:
+    problem = experiment.problem(state)
+    nodes: list[Node] = [Text(state.family.label, "label")]
+    if isinstance(problem, Model):
+        nodes.append(
+            Text(f"{counted(problem.evidence.unknowns, 'unknown')}, from {problem.evidence.origin}.")
+        )
+    else:
+        matrix = "M" if problem.is_linear else "M is q′ at the fixed point, and it"
+        nodes.append(
+            Text(f"{counted(problem.n, 'unknown')}. {matrix} is {report.STRUCTURES[problem.structure]}.")
+        )
+        nodes += [Text(note, "hint warning") for note in problem.notes]
+    return Group(nodes, "card figures", "read")
 
 
 def _example_state(name: str) -> State:
@@ -164,7 +195,7 @@ def _answer(state: State, analysis: Analysis) -> Group:
         Button("Tune m and β", link=link.write(replace(there.change({"tab": "tuning"}), page="compare")))
     )
     verdict: list[Node] = [Text(analysis.recommendation, "sentence")]
-    if report.may_need_splitting(analysis, state["splitting"]):
+    if _has_matrix(state) and report.may_need_splitting(analysis, state["splitting"]):
         splittings = [
             Button(NAMES[name], {"splitting": name, "omega": None})
             for name in ("jacobi", "gauss-seidel", "sor")
@@ -187,11 +218,11 @@ def _answer(state: State, analysis: Analysis) -> Group:
             report.table(analysis),
             Text(" ".join(report.caveats(analysis, experiment.problem(state))), "hint"),
             Group(buttons, "row", "further"),
-            Group([steps_chart(state, analysis), residual_chart(state, analysis)], "grid", "plots"),
+            Group(charts(state, analysis), "grid", "plots"),
         ],
         "stack figures",
         "answer",
     )
 
 
-PAGE = Page(ROUTE, "Your matrix", content, controls, lambda state: not _has_matrix(state))
+PAGE = Page(ROUTE, "Your matrix", content, controls, _is_empty)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from raa1.analysis import report
 from raa1.analysis.counts import DIGITS
 from raa1.analysis.factor import telling_decimals
-from raa1.analysis.recommendation import RULE, Analysis
+from raa1.analysis.on_model import HOW_COUNTED, ModelAnalysis
+from raa1.analysis.recommendation import BLURRED, RULE, Analysis
 from raa1.analysis.report import basis, measured_range
 from raa1.analysis.trial import Trial
 from raa1.problems import Problem
@@ -29,6 +29,7 @@ FORMULAS = {
     "gauss-seidel": "Gauss–Seidel, M = I − (D + L)⁻¹A",
     "sor": "SOR, M = I − (D/ω + L)⁻¹A",
 }
+TAKEN_AS_PLAIN = "Taken as a plain run: each iterate is q of the one before."
 NEEDS_SPLITTING = (
     "The matrix was taken as M itself, and the plain iteration does not converge with it. "
     "If it is a system matrix A, choose a splitting first."
@@ -36,6 +37,8 @@ NEEDS_SPLITTING = (
 
 
 def readouts(analysis: Analysis, trial: Trial) -> list[Readout]:
+    if isinstance(analysis, ModelAnalysis):  # its worst case says nothing of the map's
+        return []
     plain, look = analysis.of(0), method_look(trial.method)
     standing = "not found" if math.isnan(plain.factor) else basis(plain.is_exact)
     return [
@@ -61,19 +64,23 @@ def readouts(analysis: Analysis, trial: Trial) -> list[Readout]:
 
 def table(analysis: Analysis) -> Table:
     trials = analysis.rows
-    headings, *rows = report.table(trials)
+    headings, *rows = analysis.table
     marked = trials.index(analysis.best) if analysis.best else None
     return Table(f"The settings tried, and their steps for {DIGITS} digits", headings, rows, marked)
 
 
-def may_need_splitting(analysis: Analysis, splitting: str) -> bool:
+def may_need_splitting(analysis: Analysis, splitting: str | None) -> bool:
     """The likeliest reason for a gloomy answer."""
     return splitting == "none" and analysis.of(0).steps == math.inf
 
 
 def caveats(analysis: Analysis, problem: Problem) -> list[str]:
     """How far the numbers can be trusted."""
+    if isinstance(analysis, ModelAnalysis):
+        return [*analysis.notes, HOW_COUNTED, RULE]
     notes = [RULE, f"Measured: {analysis.starts} random starts, up to {analysis.run_length} steps each."]
+    if any(t.is_counted and t.measured_steps > analysis.run_length for t in analysis.rows):
+        notes.append("A run that was still in a transient then went on, for its count of steps.")
     if any(t.measured_steps < math.inf and not t.is_counted for t in analysis.rows):
         # Far from normal, a long plateau can end in a sudden drop.
         error = "can be far off either way" if problem.structure == "non-normal" else "tends to be too low"
@@ -90,7 +97,7 @@ def caveats(analysis: Analysis, problem: Problem) -> list[str]:
     if not problem.is_normal:
         notes.append("M is not normal, so its eigenvalues give only an estimate.")
     if problem.complete_spectrum and not problem.is_radius_exact:
-        notes.append("So far from normal, rounding blurs the eigenvalues: the true ρ(M) may be smaller.")
+        notes.append(BLURRED)
     if problem.structure == "non-normal" and analysis.of(0).is_contradicted:
         notes.append("So far from normal, ρ(M) holds only in the long run.")
     notes.append(

@@ -11,6 +11,7 @@ import numpy as np
 
 from raa1.analysis.analyze import Stage, analysis_stages
 from raa1.analysis.counts import DIGITS
+from raa1.analysis.on_model import ModelAnalysis
 from raa1.analysis.recommendation import Analysis
 from raa1_app.experiments import experiment
 from raa1_app.rendering.chart import Axis, Chart, Dots, Line, Series, level
@@ -20,7 +21,10 @@ from raa1_app.state import State
 
 _LOWEST = -DIGITS - 2  # the floor of the residual chart, in decades
 _LONGEST_COUNT = 9000  # a linear axis has room for four digits
-_OTHER_COLORS = (GREEN, PURPLE, INK, RED, GREY)  # for the usual restart sizes, beside the chosen one
+_OTHER_COLORS = (GREEN, PURPLE, RED, GREY, INK)  # for the usual restart sizes, beside the chosen one
+
+
+_ADVISED = Style(INK, width=3)
 
 
 def analyses(state: State) -> Iterator[Analysis | Progress]:
@@ -30,6 +34,12 @@ def analyses(state: State) -> Iterator[Analysis | Progress]:
         problem, state["m"], state["damping"], partial(experiment.assessment, problem)
     ):
         yield Progress(*item) if isinstance(item, Stage) else item
+
+
+def charts(state: State, analysis: Analysis) -> list[Chart]:
+    if not isinstance(analysis, ModelAnalysis):
+        return [steps_chart(state, analysis), residual_chart(state, analysis)]
+    return [residual_chart(state, analysis)] if analysis.has_count else []
 
 
 def steps_chart(state: State, analysis: Analysis) -> Chart:
@@ -57,25 +67,31 @@ def steps_chart(state: State, analysis: Analysis) -> Chart:
 
 
 def residual_chart(state: State, analysis: Analysis) -> Chart:
-    last = min(analysis.run_length, max(10, 1.15 * max(t.measured_steps for t in analysis.trials)))
+    """Of the restarted settings and the advised one. On a model, only of those that the data support."""
+    is_model = isinstance(analysis, ModelAnalysis)
+    advised = [analysis.best] if analysis.best and analysis.best not in analysis.trials else []
+    trials = [t for t in (*analysis.trials, *advised) if not math.isnan(t.steps)]
+    last = min(analysis.run_length, max(10, 1.15 * max(t.measured_steps for t in trials)))
     k = np.arange(int(last) + 1)
     # An exact finish is drawn as a drop through the floor.
-    curves = {t: np.maximum(t.slowest[k], 2 * _LOWEST) for t in analysis.trials}
+    curves = {t: np.maximum(t.slowest[k], 2 * _LOWEST) for t in trials}
     low = max(_LOWEST, math.floor(np.nanmin([*curves.values()]) - 0.1))
     high = min(DIGITS, math.ceil(np.nanmax([*curves.values()]) + 0.1))
     x = Axis("step k", 0, k[-1], "whole", "k")
     styles, colors = {0: PLAIN, state["m"]: RESTARTED}, iter(_OTHER_COLORS)
     lines = [
-        Line(t.name, k, curve, styles.get(t.m) or Style(next(colors), width=1.4))
+        Line(
+            t.name, k, curve, _ADVISED if t in advised else styles.get(t.m) or Style(next(colors), width=1.4)
+        )
         for t, curve in curves.items()
     ]
     return Chart(
         "slowest-runs",
-        "The largest ‖rₖ‖/‖r₀‖ of the random starts",
+        "‖rₖ‖/‖r₀‖ from your start" if is_model else "The largest ‖rₖ‖/‖r₀‖ of the random starts",
         x,
         Axis("‖rₖ‖/‖r₀‖", low, high, "decades"),
         (level(f"{DIGITS} digits", -DIGITS, x, GUIDE, legend=False), *lines),
-        note="Measured.",
+        note="Measured on the model, not on q." if is_model else "Measured.",
     )
 
 

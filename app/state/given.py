@@ -8,14 +8,16 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from raa1.methods import Method
 from raa1.parameters import Parameter
 from raa1.problems import Problem
 from raa1.problems.family import Family
+from raa1.problems.model import Model
 
 GIVEN = "given"  # the value of the keys `family` and `accelerator` that chooses them
 
@@ -47,6 +49,13 @@ class GivenProblem:
                 parameters=problem.parameters,
             )
         return cls(lambda: problem, notes=problem.notes)
+
+    @classmethod
+    def of_model(cls, model: Model, label: str, code: str) -> GivenProblem:
+        """A model is small, so it travels to the workers whole."""
+        small = copy(model)
+        small.solution = None
+        return cls(partial(copy, small), label, code, notes=model.notes)
 
     @property
     def family(self) -> Family:

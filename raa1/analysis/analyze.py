@@ -10,14 +10,16 @@ import numpy as np
 from raa1 import progress
 from raa1.analysis import cost
 from raa1.analysis.assessment import Assessment, Theory
+from raa1.analysis.on_model import ModelAnalysis, ModelTrial
 from raa1.analysis.recommendation import Analysis
 from raa1.analysis.runs import Runs
-from raa1.analysis.screening import screen
+from raa1.analysis.screening import DAMPINGS, screen
 from raa1.analysis.trial import WORTHWHILE, Trial
 from raa1.arguments import check_count, check_damping
 from raa1.errors import InputError
 from raa1.methods import Method, Plain, Restarted
 from raa1.problems import custom
+from raa1.problems.model import ALL_DIGITS, SOME_DIGITS, Model
 from raa1.problems.parametric import as_problem
 from raa1.problems.problem import Problem
 from raa1.theory.damping import best_damping
@@ -62,23 +64,35 @@ def analysis_stages(problem: Problem, m: int, damping: float, assess: Assess) ->
     if Theory(problem, Plain()).has_no_factor:
         raise InputError(" ".join(problem.notes) or SINGULAR)
     runs = trial_runs(problem)
+    trial_type, analysis_type = (
+        (ModelTrial, ModelAnalysis) if isinstance(problem, Model) else (Trial, Analysis)
+    )
 
     def tried(method: Method) -> Trial:
-        trial = Trial(assess(method, runs))
+        trial = trial_type(assess(method, runs))
         trial.steps  # noqa: B018 (the work belongs to this stage)
         return trial
 
-    sizes = sorted({m, *(min(size, problem.n) for size in RESTART_SIZES)})  # m = n is exact already
+    sizes = sorted({m, *(min(size, _largest_size(problem)) for size in RESTART_SIZES)})
     trials: list[Trial] = []
     for method in (Plain(), *map(Restarted, sizes)):
         yield Stage(0.6 * len(trials) / (len(sizes) + 1), f"Running {method.label}")
         trials.append(tried(method))
     yield Stage(0.6, "Trying damping")
-    analysis = Analysis(problem, trials, setting=(m, damping))
+    analysis = analysis_type(problem, trials, setting=(m, damping))
     analysis = replace(analysis, damped=[tried(method) for method in _promising_dampings(analysis)])
     yield Stage(0.7, "Trying windowed and alternating Anderson")
-    others = screen(problem, trials[0].assessment.starts, sizes, [analysis.damping], min(runs.steps, 300))
+    screened, starts, dampings = problem, trials[0].assessment.starts, [*DAMPINGS, analysis.damping]
+    if isinstance(problem, Model):
+        screened = problem.extended()
+        starts = np.eye(1, screened.n)
+        if problem.digits < ALL_DIGITS and problem.spectral_radius < 1:  # too rough to tune a β on
+            dampings = [1.0]
+    others = screen(screened, starts, sizes, dampings, min(runs.steps, 300))
     analysis = replace(analysis, others=[tried(method) for method in others])
+    if isinstance(problem, Model):
+        yield analysis
+        return
     if not trials[0].is_bound:
         yield analysis
         yield Stage(0.9, "Finding the guarantees")
@@ -88,7 +102,15 @@ def analysis_stages(problem: Problem, m: int, damping: float, assess: Assess) ->
     yield analysis
 
 
+def _largest_size(problem: Problem) -> int:
+    """m = n is exact already. On a model that leaves much out, an m near its size would seem so too."""
+    is_partial = isinstance(problem, Model) and not problem.is_closed and problem.digits < SOME_DIGITS
+    return max(problem.n // 3, 1) if is_partial else problem.n
+
+
 def trial_runs(problem: Problem) -> Runs:
+    if isinstance(problem, Model):
+        return Runs(300)
     if problem.is_linear:
         starts, steps = custom.affordable_runs(1e9 * cost.product_seconds(problem))
     else:

@@ -20,6 +20,14 @@ RULE = (
     "restarted before windowed or alternating, and a small m before a large one. "
     "It names a damping β only if that saves steps."
 )
+FAR_START = (
+    "That holds near the solution, and your start is far from it: the first steps may go otherwise, "
+    "or astray. raa1.accelerate guards against that."
+)
+BLURRED = (
+    "M is so far from normal that rounding cannot resolve its eigenvalues. "
+    "Trust the runs: the true ρ(M) may be smaller than the one shown."
+)
 _ALL_GUARANTEES_UP_TO = 100  # for a larger n, only the settings that the answer is about get one
 _HOW = {
     "exact": "at the worst-case rate",
@@ -42,7 +50,7 @@ class Analysis:
 
     def __repr__(self) -> str:
         paragraphs = [textwrap.fill(text, 100) for text in (self.recommendation, *self.notes)]
-        return "\n\n".join([*paragraphs, report.aligned(report.table(self.rows)), self.code]).rstrip()
+        return "\n\n".join([*paragraphs, report.aligned(self.table), self.code]).rstrip()
 
     @property
     def m(self) -> int | None:
@@ -70,7 +78,13 @@ class Analysis:
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences worth reading before the advice is followed."""
-        return self.problem.notes
+        is_blurred = self.problem.complete_spectrum and not self.problem.is_radius_exact
+        return (*self.problem.notes, *[BLURRED] * is_blurred)
+
+    @property
+    def table(self) -> list[tuple[str, ...]]:
+        """The headings, and then the cells of each of the `rows`."""
+        return report.table(self.rows)
 
     @property
     def code(self) -> str:
@@ -93,14 +107,19 @@ class Analysis:
     @lazy
     def best_restarted(self) -> Trial | None:
         """The smallest m that is about as quick as any, with a damping if that saves a fifth of the steps."""
-        fewest = min(trial.steps for trial in self._by_size)
-        return next((t for t in self._by_size if t.steps <= WORTHWHILE * fewest < math.inf), None)
+        fewest = min(trial.ranked_steps for trial in self._by_size)
+        return next((t for t in self._by_size if t.ranked_steps <= WORTHWHILE * fewest < math.inf), None)
 
     @lazy
     def best(self) -> Trial | None:
         """See RULE. None if nothing converges."""
-        others = sorted((t for t in self.others if t.steps < math.inf), key=lambda t: complexity(t.method))
-        candidates = [self.best_restarted, *others] if self.best_restarted else others
+        return self._simplest_of_the_quick()
+
+    def _simplest_of_the_quick(self, *, with_restarts: bool = True) -> Trial | None:
+        others = sorted(
+            (t for t in self.others if t.ranked_steps < math.inf), key=lambda t: complexity(t.method)
+        )
+        candidates = [self.best_restarted, *others] if self.best_restarted and with_restarts else others
         fewest = min((trial.run_steps for trial in others), default=math.inf)
         return next((trial for trial in candidates if trial.run_steps <= WORTHWHILE * fewest), None)
 
@@ -108,8 +127,10 @@ class Analysis:
     def _by_size(self) -> tuple[Trial, ...]:
         chosen = []
         for trial in self.trials:
-            rivals = [t for t in self.damped if t.m == trial.m and WORTHWHILE * t.steps <= trial.steps]
-            chosen.append(min([trial, *rivals], key=lambda t: t.steps))
+            rivals = [
+                t for t in self.damped if t.m == trial.m and WORTHWHILE * t.ranked_steps <= trial.ranked_steps
+            ]
+            chosen.append(min([trial, *rivals], key=lambda t: t.ranked_steps))
         return tuple(chosen)
 
     def completed(self) -> Analysis:
@@ -125,6 +146,12 @@ class Analysis:
 
     @property
     def recommendation(self) -> str:
+        return f"{self._advice()} {FAR_START}" if self.best and self.problem.is_start_far else self._advice()
+
+    def _full_name(self, trial: Trial) -> str:
+        return f"{trial.method.name} Anderson, {trial.name}" if trial in self.others else trial.name
+
+    def _advice(self) -> str:
         plain, best = self.trials[0], self.best
         if best is None:
             return self._without_convergence()
@@ -133,8 +160,9 @@ class Analysis:
         if best is plain:
             advice = f"Keep the plain iteration: it gains {claim}, and no setting tried does much better"
         else:
-            kind = f"{best.method.name} Anderson, " if best in self.others else ""
-            advice = f"Use {kind}{best.name}: it gains {claim}, while {self._plain_in_words(best.basis)}"
+            advice = (
+                f"Use {self._full_name(best)}: it gains {claim}, while {self._plain_in_words(best.basis)}"
+            )
         doubted = [str(trial.m) for trial in self.trials if trial.is_contradicted and trial.m]
         if doubted:
             theory = "formula" if plain.is_bound else "eigenvalue estimate"

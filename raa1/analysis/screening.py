@@ -28,7 +28,7 @@ def screen(
     M, residuals = _small_model(problem, starts[:_STARTS])
     if not len(residuals):
         return []
-    betas = np.array(list(dict.fromkeys([*DAMPINGS, *dampings])))
+    betas = np.array(list(dict.fromkeys(dampings)))
     kinds = [Windowed(m) for m in sizes], [Alternating(m, period) for m in sizes for period in PERIODS]
     chosen = []
     for methods in kinds:

@@ -119,7 +119,7 @@ class Trial:
         last, middle, first = self.slowest[[-1, -1 - quarter, -1 - 2 * quarter]]
         return bool(WORTHWHILE * (middle - last) < first - middle)
 
-    @lazy
+    @property
     def basis(self) -> str:
         """What `steps` rests on: "exact", "estimate", "measured", "typical" or "extrapolated"."""
         if self.typical_steps is not None and self.is_counted:
@@ -131,10 +131,15 @@ class Trial:
         # A short run has not yet met the slowest modes, so its own extrapolation is hopeful.
         return "exact" if self.is_bound else "estimate"
 
-    @lazy
+    @property
     def steps(self) -> float:
         """The steps to plan for."""
         return self.predicted_steps if self.basis in ("exact", "estimate") else self.run_steps
+
+    @property
+    def ranked_steps(self) -> float:
+        """What settings of one kind are compared by. Unlike `steps`, it is never withheld."""
+        return self.steps
 
     @property
     def run_steps(self) -> float:

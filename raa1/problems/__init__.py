@@ -3,11 +3,12 @@
 from raa1.errors import InputError
 from raa1.problems import advection, custom, examples, newton, random_matrices, small, two_grid
 from raa1.problems.family import Family
+from raa1.problems.own_log import from_log
 from raa1.problems.own_map import from_map
 from raa1.problems.parametric import parametric
 from raa1.problems.problem import Problem
 
-__all__ = ["Problem", "build", "from_map", "paper", "parametric"]
+__all__ = ["Problem", "build", "from_log", "from_map", "paper", "parametric"]
 
 FAMILIES: dict[str, Family] = {
     family.name: family

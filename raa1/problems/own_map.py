@@ -1,12 +1,18 @@
 """The user's own iteration x ← q(x), as a problem."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from raa1 import progress
+from raa1.arguments import check_count
 from raa1.errors import InputError
-from raa1.problems import ritz
+from raa1.problems import budget, ritz
 from raa1.problems.derivative import Differences
 from raa1.problems.eigensolvers import Array, dense_spectrum
+from raa1.problems.model import FAR
 from raa1.problems.nonlinear import NonlinearProblem
 from raa1.problems.problem import Problem
 from raa1.solvers.safeguarded import accelerate
@@ -16,6 +22,7 @@ LARGEST_MATRIX = 500  # beyond this n, q′ is an operator
 NEAR = 1e-3  # the starts lie this near the solution, relative to each entry
 _PRODUCTS = 1200  # for the outline of a large spectrum
 _POLISH_STEPS = 200
+_NUDGES = 3  # after a single one, some entry that is all rounding keeps a digit by chance
 _PUSH = 0.05  # of the size of x
 
 NOT_SMOOTH = (
@@ -37,11 +44,14 @@ NO_RATE = (
 )
 
 
-def from_map(q: Map, x0: ArrayLike) -> Problem:
+def from_map(q: Map, x0: ArrayLike, *, calls: int | None = None) -> Problem:
     """Find a fixed point of q from x0, and return the problem whose M is q′ there.
 
     Its runs iterate q itself, from starts near its `solution`. Its vectors are flat and real: a complex
     entry of x takes two places. Read its `notes` before you trust its theory.
+
+    With `calls`, q is called at most so often, and never again. The problem is then a small linear model
+    of q, on which `analyze` tries every method for free.
 
     >>> from_map(np.cos, 1.0).eigenvalues.round(6).tolist()
     [-0.673612]
@@ -49,6 +59,20 @@ def from_map(q: Map, x0: ArrayLike) -> Problem:
     start = check_start(q, x0)
     if not start.size:
         raise InputError("x0 is empty: give at least one number.")
+    q = partial(_with_progress, q)
+    with progress.shown("Studying q"):
+        if calls is None:
+            return _at_fixed_point(q, start)
+        return budget.model_of_map(q, start, check_count("calls", calls, budget.FEWEST_CALLS))
+
+
+def _with_progress(q: Map, x: Any) -> Any:
+    image = q(x)
+    progress.count_call()
+    return image
+
+
+def _at_fixed_point(q: Map, start: Array) -> Problem:
     found = accelerate(q, start)
     if not found.converged:
         reasons = " ".join([*found.notes, found.status.advice])
@@ -83,7 +107,16 @@ def from_map(q: Map, x0: ArrayLike) -> Problem:
         flat.image, x, linear, start_size=NEAR * scales, noise=noise if x.any() else 0.0
     )
     problem.notes, problem.has_family_of_solutions = tuple(notes), is_family
+    problem.is_start_far = _is_far(flat, linear, flat.flatten(start), noise)
     return problem
+
+
+@np.errstate(all="ignore")
+def _is_far(q: RealMap, linear: Problem, start: Array, noise: float) -> bool:
+    """Whether q′ at the solution fails to predict the user's first residual."""
+    error, residual = start - q.first_x, start - q.image(start)
+    misfit = np.linalg.norm(residual - error + linear.M @ error)
+    return not misfit <= FAR * np.linalg.norm(residual) + 1e3 * noise
 
 
 def _stands_alone(q: RealMap, linear: Problem, start: Array) -> bool:
@@ -102,8 +135,9 @@ def _scales(q: RealMap, start: Array) -> Array:
     A tiny entry that is real keeps its digits when x is nudged, and one that is all rounding does not.
     """
     x = q.first_x
-    nudges = np.sqrt(q.eps) * np.random.default_rng(0).uniform(-1, 1, len(x))
-    has_size = abs(q.image(x * (1 + nudges)) - x) < abs(x) / 10
+    nudges = np.sqrt(q.eps) * np.random.default_rng(0).uniform(-1, 1, (_NUDGES, len(x)))
+    changes = abs(np.array([q.image(x * (1 + nudge)) for nudge in nudges]) - q.first_image).max(axis=0)
+    has_size = (changes < q.eps ** (1 / 4) * abs(x)) & (abs(q.first_image - x) < abs(x) / 10)
     if not has_size.any():
         return np.full(len(x), abs(start).max() or 1.0)
     return np.where(has_size, abs(x), np.median(abs(x[has_size])))

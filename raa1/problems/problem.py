@@ -45,6 +45,7 @@ class Problem:
     is_linear = True
     step_work: float | None = None  # about the nanoseconds in a step of rAA(1), if they are known
     notes: tuple[str, ...] = ()  # sentences worth reading before trusting the theory
+    is_start_far = False  # whether the user's x0 is too far from the solution for M to describe q there
     has_family_of_solutions = False  # along which M has the eigenvalue 1, and no residual has a part
 
     def __init__(

@@ -1,5 +1,6 @@
 """Arnoldi's process, on a vector or on a whole matrix taken as one long vector."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,12 +24,21 @@ class Arnoldi(NamedTuple):
 
 def arnoldi(M: Any, start: np.ndarray, steps: int, *, breakdown: float = _BREAKDOWN) -> Arnoldi:
     """Take that many products with M, or fewer if they span an invariant subspace."""
+    *_, last = arnoldi_steps(M, start, steps, breakdown=breakdown)
+    return last
+
+
+def arnoldi_steps(
+    M: Any, start: np.ndarray, steps: int, *, breakdown: float = _BREAKDOWN
+) -> Iterator[Arnoldi]:
+    """The process before its first product and after each, for a caller that may stop early."""
     n = M.shape[0]
     steps = min(steps, n)
     basis = np.empty((steps + 1, start.size))
     basis[0] = start.ravel() / np.linalg.norm(start)
     H = np.zeros((steps + 1, steps))
     for j in range(steps):
+        yield Arnoldi(basis[: j + 1].reshape(-1, *start.shape), H[: j + 1, :j])
         w = np.ravel(M @ basis[j].reshape(start.shape))
         for _ in range(2):  # the second pass of Gram-Schmidt restores what rounding cost the first
             overlaps = basis[: j + 1] @ w
@@ -36,7 +46,8 @@ def arnoldi(M: Any, start: np.ndarray, steps: int, *, breakdown: float = _BREAKD
             H[: j + 1, j] += overlaps
         height = np.linalg.norm(w)
         if j + 1 == n or height <= breakdown * np.abs(H).max():
-            return Arnoldi(basis[: j + 1].reshape(-1, *start.shape), H[: j + 2, : j + 1])
+            yield Arnoldi(basis[: j + 1].reshape(-1, *start.shape), H[: j + 2, : j + 1])
+            return
         H[j + 1, j] = height
         basis[j + 1] = w / height
-    return Arnoldi(basis.reshape(-1, *start.shape), H)
+    yield Arnoldi(basis.reshape(-1, *start.shape), H)

@@ -1,5 +1,6 @@
 import json
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,10 @@ import numpy as np
 import pytest
 from scipy import io, sparse
 
+from raa1_app import pages
+from raa1_app.commands import script_problem, user_script
 from raa1_app.commands.main import main
+from raa1_app.state import State
 
 INPUTS = Path(__file__).parents[2] / "data" / "inputs"
 
@@ -123,3 +127,51 @@ def test_a_factor_near_one_is_not_rounded_to_it(analyze, entry, shown):
 @pytest.mark.parametrize(("corner", "warning"), [(0, "tends to be too low"), (1, "far off either way")])
 def test_an_extrapolated_count_says_which_way_it_errs(analyze, corner, warning):
     assert warning in " ".join(analyze(f"0.99 {corner}\n0 0.5\n")[1].split())
+
+
+def test_a_budget_of_calls_holds_for_the_command_and_for_the_pages(analyze, tmp_path):
+    script, tally = tmp_path / "dear.py", tmp_path / "tally"
+    script.write_text(
+        "import numpy as np\nx0 = np.zeros(60)\n"
+        f"def q(x):\n    with open({str(tally)!r}, 'a') as file:\n        file.write('.')\n"
+        "    return np.linspace(-0.5, 0.6, 60) * x + 1\n"
+    )
+    answer = strict(analyze(Path(f"{script}:q"), "--calls", "30", "--json")[1])
+    assert answer["model"]["calls"] == len(tally.read_text()) <= 30
+    assert answer["n"] == 60 and answer["best"]["steps"] < answer["table"][0]["steps"]
+
+    tally.unlink()
+    given = script_problem.as_given(user_script.named_script(f"{script}:q"), 25)
+    script_problem.load.cache_clear()  # as in a worker
+    state = State("matrix").with_problem(pickle.loads(pickle.dumps(given)))
+    *_, page = pages.content(state)
+    assert "from 25 calls of q" in " ".join(getattr(node, "text", "") for node in page.walk())
+    assert len(tally.read_text()) == 25
+
+
+def test_a_log_in_one_file_or_two(tmp_path, capsys):
+    log = np.array([[0.9**k, (-0.5) ** k, 0.3**k] for k in range(20)]) + np.pi
+    np.savetxt(tmp_path / "run.csv", log, delimiter=",")
+    np.save(tmp_path / "x.npy", log[::2])
+    np.save(tmp_path / "q.npy", log[1::2])
+    assert main(["analyze", "--log", str(tmp_path / "run.csv")]) == 0
+    text = capsys.readouterr().out
+    assert "20 iterates of 3 unknowns" in text and text.endswith("Restarted(3))\n")
+    main(["analyze", "--log", str(tmp_path / "x.npy"), "--images", str(tmp_path / "q.npy"), "--json"])
+    assert strict(capsys.readouterr().out)["fixed_point_factor"] == pytest.approx(0.9)
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ([], "Give either FILE"),
+        (["M.csv", "--log", "run.csv"], "Give either FILE"),
+        (["M.csv", "--calls", "50"], "--calls is for a function"),
+        (["M.csv", "--images", "q.csv"], "--images goes with --log"),
+        (["--log", "run.csv", "--splitting", "jacobi"], "not for a log"),
+        (["--log", "absent.csv"], "absent.csv"),
+    ],
+)
+def test_flags_that_do_not_go_together(flags, words, capsys):
+    assert main(["analyze", *flags]) != 0
+    assert words in capsys.readouterr().err
