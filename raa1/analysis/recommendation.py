@@ -139,7 +139,7 @@ class Analysis:
         if self.problem.n <= _ALL_GUARANTEES_UP_TO:
             wanted += self.rows
         trials, damped, others = (
-            [replace(trial, is_complete=trial in wanted) for trial in group]
+            [replace(trial, is_complete=trial in wanted and trial.can_be_completed) for trial in group]
             for group in (self.trials, self.damped, self.others)
         )
         return replace(self, trials=trials, damped=damped, others=others)

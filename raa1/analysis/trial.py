@@ -13,6 +13,7 @@ import numpy as np
 from raa1.analysis.assessment import Assessment
 from raa1.analysis.counts import steps_at_rate
 from raa1.analysis.factor import Factor
+from raa1.errors import InputError
 from raa1.lazy import lazy
 from raa1.methods import Method
 from raa1.theory.guarantees import Guarantee
@@ -61,6 +62,15 @@ class Trial:
     @property
     def is_exact(self) -> bool:
         return self.is_bound if self.m else self.assessment.problem.is_radius_exact
+
+    @property
+    def can_be_completed(self) -> bool:
+        """The guarantee needs a power of M, which may be out of range. That must not cost the advice."""
+        try:
+            self.assessment.worst  # noqa: B018
+        except InputError:
+            return False
+        return True
 
     @property
     def worst(self) -> Factor:

@@ -94,6 +94,8 @@ def _model(
     if here.accuracy > _USELESS:
         findings.append("Differences of q depend on their step: q is noisy, or has a kink here.")
         remedy = "Tighten any inner tolerance of q, or log a real run for from_log."
+    elif relation.is_invariant:
+        remedy = "Start nearer the solution."
     elif misfit > FAR:
         remedy = "Start nearer the solution, or allow more calls."
     origin = f"{budget.spent:,} calls of q, of the {budget.calls:,} allowed"

@@ -135,4 +135,4 @@ def test_slow_runs_get_a_log_axis_a_colour_each_and_no_key_for_what_is_not_drawn
         "plain, at the rate ρ(M)",
         "plain, slowest run",
     ]
-    assert len({layer.style.color for layer in runs.children if layer.legend}) == 6
+    assert len({layer.style.color for layer in runs.children if layer.legend}) == 7
