@@ -4,8 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from raa1.arguments import check_count, check_method
+from raa1.solvers.noise import Noise
+from raa1.solvers.origin import Collapse, OriginGuard
 from raa1.solvers.repulsion import repulsion_note
 from raa1.solvers.safeguards import SafeguardedAnderson
+from raa1.solvers.scaling import Scaling
 from raa1.solvers.solution import Solution, Status
 from raa1.solvers.stopping import StoppingRule
 from raa1.solvers.trajectory import Halt, Trajectory
@@ -43,20 +46,26 @@ def accelerate(
     check_options(callback, damping, rtol, atol)
     real_map = RealMap(q, check_start(q, x0))
     trajectory = Trajectory(real_map, maxiter, callback)
+    noise, origin = Noise(trajectory), OriginGuard(trajectory)
     is_unguarded = False
 
     def iterate(*, avoid_repelling: bool) -> Status:
-        rule = StoppingRule(trajectory, float(rtol), float(atol))
-        return SafeguardedAnderson(
-            trajectory, rule, method, m, float(damping), avoid_repelling=avoid_repelling
-        ).run()
+        rule = StoppingRule(trajectory, noise, float(rtol), float(atol))
+        scaling = Scaling(trajectory, noise)
+        try:
+            return SafeguardedAnderson(
+                trajectory, rule, scaling, origin, method, m, float(damping), avoid_repelling=avoid_repelling
+            ).run()
+        except Collapse:  # raised at most once
+            trajectory.restart_from(trajectory.first)
+            return iterate(avoid_repelling=avoid_repelling)
 
     try:
         with np.errstate(all="ignore"):  # overflow is reported by the status
             status = iterate(avoid_repelling=True) if trajectory.current.is_finite else Status.NOT_FINITE
             if status in (Status.DIVERGED, Status.NOT_FINITE) and trajectory.current.is_finite:
                 is_unguarded = True
-                trajectory.return_to_best()
+                trajectory.restart_from(trajectory.best)
                 status = iterate(avoid_repelling=False)
     except Halt as halt:
         status = halt.status

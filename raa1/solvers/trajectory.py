@@ -33,7 +33,7 @@ class Trajectory:
     def __init__(self, q: RealMap, maxiter: int, callback: Callback | None) -> None:
         first = point_at(q.first_x, q.first_image)
         self.q = q
-        self.current = self._best = first
+        self.first = self.current = self.best = first
         self.norms = [first.f_norm]
         self.recent = RecentSteps(len(first.x))
         self.recent.add(first.x, first.f)
@@ -46,12 +46,18 @@ class Trajectory:
         x = self.q.rounded(x)
         return point_at(x, self.q.image(x, strictly=strictly))
 
+    def probe(self, x: Array) -> Point:
+        """Call q at x, and stay at the current point."""
+        point = self.evaluate(x)
+        self.move_to(self.current)
+        return point
+
     def move_to(self, point: Point) -> None:
         if point is not self.current:
             self.recent.add(point.x, point.f)
         self.current = point
-        if point.f_norm < self._best.f_norm:
-            self._best = point
+        if point.f_norm < self.best.f_norm:
+            self.best = point
         self.norms.append(point.f_norm)
         if self._callback is not None:
             try:
@@ -59,10 +65,10 @@ class Trajectory:
             except StopIteration:
                 raise Halt(Status.STOPPED) from None
 
-    def return_to_best(self) -> None:
-        """Go back to the least residual so far. That takes no call of q, so it replaces the last step."""
-        self.current = self._best
-        self.norms[-1] = self._best.f_norm
+    def restart_from(self, point: Point) -> None:
+        """Go back to an earlier point. That takes no call of q, so it replaces the last step."""
+        self.current = self.best = point
+        self.norms[-1] = point.f_norm
         self.recent = RecentSteps(len(self.current.x))
         self.recent.add(self.current.x, self.current.f)
 
