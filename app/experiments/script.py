@@ -68,16 +68,16 @@ def _settings(state: State) -> dict[str, str]:
     if state.pinned is not None:
         # A pin is given as changes to the setting, so it must also undo what only the setting chose.
         keys = {*dict(state.run_key.chosen), *dict(state.pinned.chosen), "start"}
-        codes["pin"] = _dictionary(_codes(state.pinned, keys), indent="    ")
+        codes["pin"] = _dictionary(_codes(state.pinned, keys, beside=state), indent="    ")
     return codes
 
 
-def _codes(state: State, keys: set[str]) -> dict[str, str]:
+def _codes(state: State, keys: set[str], beside: State | None = None) -> dict[str, str]:
     stated = {"family", *state.family_values, *_ALWAYS, *keys}
     if "method" in keys:  # alone, that keyword would choose the accelerator too
         stated.add("accelerator")
     return {
-        key: _matrix_code(state) if state.parameters[key] is MATRIX else repr(state[key])
+        key: _matrix_code(state, beside) if state.parameters[key] is MATRIX else repr(state[key])
         for key in state.parameters
         if key in stated
     }
@@ -88,9 +88,12 @@ def _dictionary(codes: dict[str, str], indent: str = "") -> str:
     return "\n".join(["dict(", *lines, f"{indent})"])
 
 
-def _matrix_code(state: State) -> str:
+def _matrix_code(state: State, beside: State | None) -> str:
     if link.left_behind(state) is None:
         return repr(state.parameters["matrix"].text(state["matrix"]))
     source = state.source
     choice = f", variable={source.choice!r}" if source and source.choice else ""
-    return f"raa1.read_matrix({source.file if source and source.file else 'pasted-matrix.txt'!r}{choice})"
+    file = source.file if source and source.file else "pasted-matrix.txt"
+    if beside is not None and link.is_namesake(state, beside):
+        file = f"pinned-{file}"  # one folder cannot hold both under one name
+    return f"raa1.read_matrix({file!r}{choice})"

@@ -110,6 +110,12 @@ def digest(state: State) -> str | None:
     return state["matrix"].digest[:DIGEST_LENGTH] if state.has(MATRIX) else None
 
 
+def is_namesake(state: State, other: State) -> bool:
+    """Whether two different matrices were read in the same way from files of the same name."""
+    first, second = ((left_behind(each), each.source and each.source.choice) for each in (state, other))
+    return first[0] is not None and first == second and digest(state) != digest(other)
+
+
 def _split(link: str) -> tuple[str, dict[str, str]]:
     page, _, query = link.partition("#")[0].removeprefix("./").partition("?")
     return page, read_query(query)

@@ -12,6 +12,11 @@
 
 const PATIENCE = 10_000 // ms before the placeholder says what it is waiting for
 
+const SILENCE = 4000 // ms without an answer to a request. Python answers at once, however slow the work is.
+const NO_ANSWER =
+  "Python is not answering. If the kernel was restarted, run this cell again. " +
+  "If another cell is running, the explorer goes on when that ends."
+
 /** @type {Map<string, string>} The text of each file that has come. All explorers on the page share them. */
 const files = new Map()
 /** @type {Map<string, string>} */
@@ -30,12 +35,19 @@ class Line {
   #awaited = new Map()
   /** @type {(frame: ArrayBuffer) => void} */
   onFrame = () => {}
+  /** A page cannot tell a restarted kernel from a busy one: both are silent. @type {(isSilent: boolean) => void} */
+  onSilence = () => {}
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  #deadline
 
   /** @param {Model} model */
   constructor(model) {
     this.model = model
     model.on("msg:custom", ({screen, file, data}) => {
       if (screen !== this.#screen) return
+      clearTimeout(this.#deadline)
+      this.#deadline = undefined
+      this.onSilence(false)
       if (file) this.#awaited.get(file)?.(data)
       else this.onFrame(data)
     })
@@ -43,6 +55,7 @@ class Line {
 
   /** @param {"file" | "join" | "request" | "leave"} kind */
   send(kind, text = "") {
+    if (kind === "request") this.#deadline ??= setTimeout(() => this.onSilence(true), SILENCE)
     this.model.send_msg({screen: this.#screen, kind, text})
   }
 
@@ -106,5 +119,12 @@ export function render({model, el}) {
   const placeholder = Object.assign(document.createElement("p"), {textContent: "Opening raa1…"})
   setTimeout(() => placeholder.append(" It needs a running Python kernel: run this cell again."), PATIENCE)
   el.replaceChildren(placeholder)
-  pageOf(line).then((html) => el.replaceChildren(Object.assign(frame, {srcdoc: html})))
+  const warning = Object.assign(document.createElement("p"), {role: "alert", textContent: NO_ANSWER, hidden: true})
+  warning.style.cssText = `position: absolute; inset: 0 0 auto; margin: 0; padding: 1em; font: 15px system-ui, sans-serif;
+    color: #3d2a00; background: #fff1cc; border-bottom: 1px solid #b98900`
+  line.onSilence = (isSilent) => {
+    warning.hidden = !isSilent
+    frame.style.opacity = isSilent ? "0.5" : ""
+  }
+  pageOf(line).then((html) => el.replaceChildren(Object.assign(frame, {srcdoc: html}), warning))
 }

@@ -111,4 +111,10 @@ def test_in_jupyterlab(browser, tmp_path):
         page.keyboard.type("print('m1 is', round(explorer.m1, 1))")
         page.keyboard.press("Control+Enter")
         expect(page.get_by_text("m1 is 0.8")).to_be_visible(timeout=PATIENCE)
+
+        warning = page.get_by_text("If the kernel was restarted, run this cell again").first
+        expect(warning).to_be_hidden(timeout=PATIENCE)
+        page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+        first.get_by_role("button", name="Dark theme").click()
+        expect(warning).to_be_visible(timeout=PATIENCE)
         page.screenshot(path=tmp_path / "page.png")

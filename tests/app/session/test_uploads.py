@@ -147,6 +147,13 @@ def test_a_hostile_file_name_stays_text(name, kept):
     assert [call.args[0].value for call in calls if ast.unparse(call.func) == "raa1.read_matrix"] == [kept]
 
 
+def test_a_script_does_not_read_one_file_for_two_matrices_of_the_same_name():
+    pinned = load(b"[0.5]", "A.txt").change({"pin": True})
+    script = chart_script("history", load(b"[0.25]", "A.txt", state=pinned))
+    assert "read_matrix('A.txt')" in script and "read_matrix('pinned-A.txt')" in script
+    assert "pinned-A" not in chart_script("history", pinned.change({"m": 2}))
+
+
 def test_only_a_file_is_suspected_of_being_cut_short():
     assert load(b"0.5 0\n0 0.25").source.notes == ()
     assert "cut short" in load(b"0.5 0\n0 0.25", "M.txt").source.notes[0]
