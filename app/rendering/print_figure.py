@@ -1,4 +1,9 @@
-"""Charts as a figure for print: its layout and its file. It needs no display."""
+"""Charts as a figure for print: its layout and its file. It needs no display.
+
+A figure is a stack of strips: a heading, each row of plots, their keys, and a credit. Matplotlib's
+constrained layout finds the margins within a row. It takes the size of a figure as given, so here the
+height is chosen to suit the strips.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +14,9 @@ from itertools import islice
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from raa1.errors import InputError
 from raa1_app.rendering import lettering
@@ -17,14 +24,17 @@ from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.files import COLUMN_WIDTHS, maker
 from raa1_app.rendering.fitting import framed
 from raa1_app.rendering.journal import reworded
-from raa1_app.rendering.print_frame import LEFT, draw_frame
-from raa1_app.rendering.print_key import draw_key, entries
-from raa1_app.rendering.print_sheet import GAP, Sheet
-from raa1_app.rendering.print_styles import HEADING, MUTED, SMALL, TYPE
+from raa1_app.rendering.print_frame import draw_frame
+from raa1_app.rendering.print_key import draw_key, entries, write
+from raa1_app.rendering.print_styles import GAP, HEADING, MUTED, SMALL, TYPE
 from raa1_app.rendering.styles import INK
 
 KINDS = ("pdf", "svg", "png")
-PAGE_WIDTH, LONE_WIDTH = 7.4, 4.6  # inches
+# In inches.
+PAGE_WIDTH, LONE_WIDTH = 7.4, 4.6
+LARGEST_SQUARE, TALLEST, LOWEST = 4.2, 3.2, 1.5  # of a frame
+_TRIAL_HEIGHT = 4.0  # of a row of plots, with room for any title
+_HAIRLINE = 1e-3  # an empty strip
 
 _SETTINGS: Any = {
     "font.family": lettering.FONT,
@@ -74,35 +84,58 @@ def compose(
     """Lay the charts out from the top down. A key that they all share is drawn once, last."""
     rows = _rows(charts, columns)
     is_one_column = len(rows) == len(charts)
-    sheet = Sheet(width or (LONE_WIDTH if is_one_column else PAGE_WIDTH))
-    keys = {(entries(chart), chart.note) for chart in charts}
-    is_key_shared = len(charts) > 1 and len(keys) == 1
+    width = width or (LONE_WIDTH if is_one_column else PAGE_WIDTH)
+    is_key_shared = len(charts) > 1 and len({(entries(chart), chart.note) for chart in charts}) == 1
+    layout = ConstrainedLayoutEngine(w_pad=GAP / 2, h_pad=GAP / 3, wspace=0, hspace=0)
+    figure = Figure((width, 1), layout=layout)
+    grid = figure.add_gridspec(2 * len(rows) + 2, 1)
+    strips = [figure.add_subfigure(grid[index], frameon=False) for index in range(grid.nrows)]
+
+    def lay_out(heights: list[float]) -> None:
+        heights = [max(height, _HAIRLINE) for height in heights]
+        grid.set_height_ratios(heights)
+        figure.set_size_inches(width, sum(heights))
+        layout.execute(figure)
 
     with warnings.catch_warnings():
         _allow_missing_glyphs()
-        top = GAP / 2
-        if title:
-            top = sheet.write(title, 0, GAP, sheet.width, HEADING, weight="bold") + GAP
-        for row in rows:
-            cell = sheet.width / max(len(row), 1 if is_one_column else 2)
-            top = _draw_row(sheet, row, top, cell, has_keys=not is_key_shared) + GAP
-        if is_key_shared:
-            top = draw_key(sheet, charts[0], 0, top - GAP, sheet.width) + GAP
-        if credit:
-            top = sheet.write(credit, 0, top, sheet.width, SMALL, color=MUTED) + GAP
-    return sheet.cut(top - GAP / 2)
+        heights = [write(strips[0], title, 0.5, width, HEADING, drop=GAP, weight="bold")]
+        frames = []
+        for row, plots, keys in zip(rows, strips[1::2], strips[2::2], strict=False):
+            cell = width / max(len(row), 1 if is_one_column else 2)
+            frames.append(_draw_row(plots, row, cell, width))
+            middles = [0.5 + (index - (len(row) - 1) / 2) * cell / width for index in range(len(row))]
+            if not is_key_shared:
+                key = max(draw_key(keys, *each, cell) for each in zip(row, middles, strict=True))
+            else:
+                key = draw_key(keys, charts[0], 0.5, width) if row is rows[-1] else 0.0
+            heights += [_TRIAL_HEIGHT, key + GAP / 2]
+        heights.append(write(strips[-1], credit, 0.5, width, SMALL, color=MUTED))
+
+        lay_out(heights)  # a trial, which shows how wide the frames are, and how high their labels
+        for index, (row, axes) in enumerate(zip(rows, frames, strict=True)):
+            across, up = axes[0].bbox.size / figure.dpi
+            heights[2 * index + 1] += max(_frame_height(chart, across) for chart in row) - up
+        lay_out(heights)
+    figure.set_layout_engine("none")
+    for row, axes in zip(rows, frames, strict=True):
+        for chart, frame in zip(row, axes, strict=True):
+            frame.set_box_aspect(1 if chart.square else None)
+    return figure
 
 
-def _draw_row(sheet: Sheet, row: list[Chart], top: float, cell: float, *, has_keys: bool) -> float:
-    """Centre the row on the sheet, and return where it ends."""
-    margin = (sheet.width - len(row) * cell) / 2
-    cells = [(chart, margin + cell * index) for index, chart in enumerate(row)]
-    top = max(sheet.write(chart.title, left + LEFT / 2, top, cell - LEFT / 2) for chart, left in cells)
-    ends = []
-    for chart, left in cells:
-        end = draw_frame(sheet, chart, left, top + GAP / 3, cell)
-        ends.append(draw_key(sheet, chart, left, end, cell) if has_keys else end)
-    return max(ends)
+def _draw_row(strip: SubFigure, row: list[Chart], cell: float, width: float) -> list[Axes]:
+    """A short row is centred."""
+    if (margin := (width - len(row) * cell) / 2) > _HAIRLINE:
+        strip = strip.subfigures(1, 3, width_ratios=[margin, len(row) * cell, margin], frameon=False)[1]
+    frames = list(strip.subplots(1, len(row), squeeze=False)[0])
+    for axes, chart in zip(frames, row, strict=True):
+        draw_frame(axes, chart, cell)
+    return frames
+
+
+def _frame_height(chart: Chart, width: float) -> float:
+    return min(width, LARGEST_SQUARE) if chart.square else min(max(0.68 * width, LOWEST), TALLEST)
 
 
 def _rows(charts: Sequence[Chart], columns: int | Sequence[int]) -> list[list[Chart]]:

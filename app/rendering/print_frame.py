@@ -11,43 +11,30 @@ from holoviews.plotting.mpl import MPLRenderer
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PathCollection
+from matplotlib.collections import PathCollection, QuadMesh
 from matplotlib.colors import ListedColormap, Normalize
 
 from raa1_app.rendering import lettering
 from raa1_app.rendering.as_holoviews import as_holoviews
 from raa1_app.rendering.chart import Axis, Chart
 from raa1_app.rendering.lettering import raised
-from raa1_app.rendering.print_sheet import Place, Sheet
 from raa1_app.rendering.print_styles import SMALL, TYPE
 from raa1_app.rendering.styles import ColorScale
 
-# In inches.
-LEFT, RIGHT, BELOW = 0.66, 0.16, 0.42
-COLOR_BAR = 0.12  # without its ticks' text
-LARGEST_SQUARE, TALLEST, LOWEST = 4.2, 3.2, 1.5
+# In inches: about what the labels take of a plot's width. It decides only the ticks and the line breaks.
+LABELS, COLOR_BAR = 0.8, 0.5
 
 
-def draw_frame(sheet: Sheet, chart: Chart, left: float, top: float, cell: float) -> float:
-    """Draw the chart in a column `cell` wide, and return where the label of its x axis ends."""
+def draw_frame(axes: Axes, chart: Chart, cell: float) -> None:
+    """Draw the chart with its title, for a column that is `cell` inches wide."""
     scales = [image.scale for image in chart.images if not image.categories]
-    room = cell - LEFT - RIGHT
-    if scales:
-        ticks = [lettering.width(raised(text), SMALL) for _, text in scales[-1].ticks]
-        room -= COLOR_BAR + max([0.4, *ticks])
-    if chart.square:
-        width = height = min(room, LARGEST_SQUARE)
-    else:
-        width, height = room, min(max(0.68 * room, LOWEST), TALLEST)
-    if scales:
-        top += 0.16  # for the colour bar's label
-    place = Place(left + LEFT + (room - width) / 2, top, width, height)
-
-    axes = sheet.axes(place)
+    width = cell - LABELS - COLOR_BAR * bool(scales)
     _draw_layers(axes, chart)
     _set_scale(axes, "x", chart.x, width / 0.5)
-    _set_scale(axes, "y", chart.y, height / 0.28)
+    _set_scale(axes, "y", chart.y, width / (0.28 if chart.square else 0.4))
     _unclip_dots(axes)
+    title = "\n".join(lettering.wrapped(raised(chart.title), cell - LABELS, TYPE))
+    axes.set_title(title, size=TYPE, pad=17 if scales else 5)  # above the colour bar's label
     axes.set_aspect("auto")
     axes.spines[:].set_visible(True)
     axes.tick_params(labelsize=SMALL, length=2.5, width=0.6, pad=2)
@@ -56,21 +43,23 @@ def draw_frame(sheet: Sheet, chart: Chart, left: float, top: float, cell: float)
     if not chart.images:
         axes.grid(color="#e6e9ee", linewidth=0.5)
     if scales:
-        _draw_color_bar(sheet.axes(Place(place.left + width + 0.07, top, 0.09, height)), scales[-1])
-    return top + height + BELOW
+        _draw_color_bar(axes, scales[-1], 0.09 / max(width, 1))
 
 
 def _draw_layers(axes: Axes, chart: Chart) -> None:
-    """The sheet has its own place for a title, a legend and a colour bar."""
+    """The figure has its own place for a title, a legend and a colour bar."""
     overlay = as_holoviews(chart)
     if not len(overlay):
         return
     bare = dict.fromkeys(["show_legend", "show_title", "apply_ranges", "apply_ticks"], False)
     overlay.opts(backend="matplotlib", sublabel_format="", **bare)
-    for image in overlay.traverse(specs=[hv.Image]):
+    for image in overlay.traverse(specs=[hv.Image, hv.QuadMesh]):
         image.opts(backend="matplotlib", colorbar=False)
-    MPLRenderer.get_plot(overlay, fig=axes.figure, axis=axes)
-    axes.set_title("")
+    MPLRenderer.get_plot(overlay, fig=axes.get_figure(root=True), axis=axes)
+    for mesh in axes.findobj(QuadMesh):  # as shapes, the cells of a map would take megabytes
+        mesh.set_rasterized(True)
+    for layer in (*axes.lines, *axes.collections, *axes.images):
+        layer.set_in_layout(False)
 
 
 def _unclip_dots(axes: Axes) -> None:
@@ -117,12 +106,16 @@ def _locator(axis: Axis, bins: int) -> ticker.Locator:
 
 def _upright(label: str) -> dict[str, Any]:
     """A lone symbol is hard to know when it lies on its side."""
-    return {"rotation": 0, "va": "center", "ha": "right"} if len(label) <= 2 else {}
+    return (
+        {"rotation": 0, "va": "center", "ha": "right", "rotation_mode": "default"} if len(label) <= 2 else {}
+    )
 
 
-def _draw_color_bar(axes: Axes, scale: ColorScale) -> None:
+def _draw_color_bar(frame: Axes, scale: ColorScale, width: float) -> None:
+    """`width` is a share of the frame's."""
+    axes = frame.inset_axes((1 + 0.8 * width, 0, width, 1))
     colors = ScalarMappable(Normalize(scale.low, scale.high), ListedColormap(scale.colors))
     bar = axes.figure.colorbar(colors, cax=axes)
     bar.set_ticks([value for value, _ in scale.ticks], labels=[raised(text) for _, text in scale.ticks])
     axes.tick_params(labelsize=SMALL, length=2, width=0.6, pad=1.5)
-    axes.set_title(raised(scale.label), size=TYPE, loc="left", pad=6)
+    axes.annotate(raised(scale.label), (0, 1), (0, 6), "axes fraction", "offset points", size=TYPE)

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.figure import SubFigure
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.transforms import ScaledTranslation
 
 from raa1_app.rendering import lettering
 from raa1_app.rendering.chart import Band, Chart, Dots, Image, Line, Series
-from raa1_app.rendering.print_sheet import GAP, Sheet
-from raa1_app.rendering.print_styles import MUTED, SMALL, line_look, marker_look
+from raa1_app.rendering.print_styles import GAP, MUTED, SMALL, line_look, marker_look
 from raa1_app.rendering.styles import BAND_ALPHA, INK, Style
 
 SAMPLE = 0.5  # inches for an entry's sample, and the space around it
-
-Lines = list[str]  # of one entry
+LARGEST_MARKER = 7.0  # points; a larger sample would run into the next row
 
 
 class Entry(NamedTuple):
@@ -38,32 +38,50 @@ def entries(chart: Chart) -> tuple[Entry, ...]:
     return tuple(found)
 
 
-def draw_key(sheet: Sheet, chart: Chart, left: float, top: float, width: float) -> float:
-    """Return where the key ends."""
+def draw_key(strip: SubFigure, chart: Chart, middle: float, width: float) -> float:
+    """Hang the key from the strip's top, centred at the fraction `middle`. Returns its height in inches."""
+    height = 0.0
     if shown := entries(chart):
-        texts = [
-            lettering.wrapped(lettering.raised(each.name), width - SAMPLE - GAP, SMALL) for each in shown
-        ]
-        columns = _column_count(texts, width - GAP)
-        sheet.figure.legend(
-            [_sample(each) for each in shown],
-            ["\n".join(lines) for lines in texts],
-            loc="upper center",
-            bbox_to_anchor=(left + width / 2, top),
-            bbox_transform=sheet.inches,
-            ncols=columns,
-            fontsize=SMALL,
-            frameon=False,
-            borderpad=0,
-            borderaxespad=0,
-            handlelength=2.8,
-            handletextpad=0.6,
-            columnspacing=1.4,
-            labelspacing=0.35,
-        )
-        most_lines = max(sum(map(len, column)) for column in _dealt(texts, columns))
-        top += most_lines * 1.55 * SMALL / 72
-    return sheet.write(chart.note, left, top, width, SMALL, color=MUTED)
+        # The fewest rows that fit, in the fewest columns that give those rows.
+        for columns in sorted({math.ceil(len(shown) / rows) for rows in range(1, len(shown) + 1)})[::-1]:
+            legend = _legend(strip, shown, columns, middle, width)
+            across, height = legend.get_window_extent().size / strip.dpi
+            if across < width - GAP or columns == 1:
+                break
+            legend.remove()
+    return max(height, write(strip, chart.note, middle, width, SMALL, drop=height + GAP / 3, color=MUTED))
+
+
+def write(
+    strip: SubFigure, text: str, middle: float, width: float, size: float, drop: float = 0.0, **look: Any
+) -> float:
+    """Wrap the text to a width, `drop` inches below the strip's top. Returns the height that it needs."""
+    if not text:
+        return 0.0
+    lines = lettering.wrapped(lettering.raised(text), width - GAP, size, look.get("weight", "normal"))
+    place = strip.transSubfigure + ScaledTranslation(0, -drop, strip.dpi_scale_trans)
+    block = strip.text(middle, 1, "\n".join(lines), size=size, ha="center", va="top", transform=place, **look)
+    return drop + block.get_window_extent().height / strip.dpi + GAP / 2
+
+
+def _legend(strip: SubFigure, shown: tuple[Entry, ...], columns: int, middle: float, width: float) -> Legend:
+    room = width - SAMPLE - GAP
+    return strip.legend(
+        [_sample(each) for each in shown],
+        ["\n".join(lettering.wrapped(lettering.raised(each.name), room, SMALL)) for each in shown],
+        loc="upper center",
+        bbox_to_anchor=(middle, 1),
+        bbox_transform=strip.transSubfigure,
+        ncols=columns,
+        fontsize=SMALL,
+        frameon=False,
+        borderpad=0.2,
+        borderaxespad=0,
+        handlelength=2.8,
+        handletextpad=0.6,
+        columnspacing=1.4,
+        labelspacing=0.35,
+    )
 
 
 def _sample(entry: Entry) -> Artist:
@@ -73,25 +91,5 @@ def _sample(entry: Entry) -> Artist:
     look = line_look(style) if entry.kind is Line else marker_look(style)
     # A little stronger than in the plot, where faint curves overlap. A pinned curve stays pale.
     look["alpha"] = min(1.3 * style.alpha, 1)
+    look["markersize"] = min(look.get("markersize", 0), LARGEST_MARKER)
     return Line2D([], [], **look)
-
-
-def _column_count(texts: list[Lines], room: float) -> int:
-    """The fewest columns that give the fewest rows."""
-    most = len(texts)
-    while most > 1 and _width(texts, most) >= room:
-        most -= 1
-    rows = math.ceil(len(texts) / most)
-    return math.ceil(len(texts) / rows)
-
-
-def _width(texts: list[Lines], columns: int) -> float:
-    return sum(
-        SAMPLE + max(lettering.width(line, SMALL) for lines in column for line in lines)
-        for column in _dealt(texts, columns)
-    )
-
-
-def _dealt(texts: list[Lines], columns: int) -> list[list[Lines]]:
-    """The entries in each column, as Matplotlib deals them out."""
-    return [[texts[i] for i in column] for column in np.array_split(range(len(texts)), columns)]

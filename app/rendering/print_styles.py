@@ -7,6 +7,7 @@ from typing import Any
 from raa1_app.rendering.styles import Style
 
 TYPE, SMALL, HEADING = 8.0, 7.0, 10.0  # points
+GAP = 0.12  # inches
 MUTED = "#4a5464"
 POINTS_PER_PIXEL = 0.6  # styles are sized for a screen
 
