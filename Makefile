@@ -11,7 +11,7 @@ DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 # The release that `make bench` measures beside today's code, with its own packages.
 RELEASE := df10acf
 
-.PHONY: run test quick newest lint browser bench load image screenshots pins
+.PHONY: run test quick newest lint browser bench load tex image screenshots pins
 
 # `make run FLAGS="--port 8000"` passes flags on.
 run: .venv/has-container
@@ -57,6 +57,11 @@ build/released/$(RELEASE):
 	git archive $(RELEASE) | tar --extract --directory $(@D)
 	$(MAKE) --directory $(@D) .venv/has-test
 	echo $(RELEASE) | tee $(@D)/COMMIT > $@
+
+# TeX includes a saved figure and plots saved data. On Debian:
+# apt-get install --no-install-recommends texlive-latex-recommended texlive-pictures poppler-utils
+tex: .venv/has-test
+	$(ONE_THREAD) $(BIN)/pytest tests/tex.py
 
 # Builds the Dockerfile and runs the image, with no container engine. Needs root, buildah and debootstrap.
 image: .venv/has-test

@@ -13,6 +13,10 @@ from raa1_app.rendering.chart import Axis, Chart, Image, Series
 from raa1_app.rendering.files import maker
 
 Row = list[object]
+PGFPLOTS_EXAMPLE = (
+    r"\addplot+[unbounded coords=jump, restrict expr to domain={\thisrow{series}}{1:1}] "
+    r"table[col sep=comma, x=x, y=y] {FILE};"
+)
 
 
 def to_csv(chart: Chart, link: str | None = None) -> bytes:
@@ -34,6 +38,32 @@ def to_csv(chart: Chart, link: str | None = None) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows(_padded(row, len(headings)) for row in [headings, *rows])
     return text.getvalue().encode("utf-8-sig")  # spreadsheets need the mark to read ϱ and ε
+
+
+def to_pgfplots(chart: Chart, link: str) -> bytes:
+    """Numbers alone, with the names in comments: pgfplots splits a cell at a comma, even one in quotes.
+
+    A row of nan ends each curve. A map's cells run along x, and those without a value are kept.
+    """
+    notes = [f"Made by {maker()} from the link {link}", f"x: {_heading(chart.x)}", f"y: {_heading(chart.y)}"]
+    rows = []
+    for number, layer in enumerate((each for each in chart.children if each.has_points), 1):
+        if isinstance(layer, Image):
+            notes.append(
+                f"series {number}: {', '.join(layer.categories) or layer.name}, mesh/cols={len(layer.x)}"
+            )
+            columns = np.broadcast_arrays(layer.x[None, :], layer.y[:, None], layer.values)
+        else:
+            notes.append(f"series {number}: {layer.name}")
+            x, y = np.broadcast_arrays(layer.x, np.atleast_2d(layer.y))
+            columns = tuple(
+                np.pad(each, ((0, 0), (0, 1)), constant_values=np.nan) for each in (x, y, x * np.nan)
+            )
+        points = np.column_stack([column.ravel() for column in columns]).tolist()
+        rows += [",".join(map(str, [number, *point])) for point in points]
+    notes.append(PGFPLOTS_EXAMPLE.replace("FILE", f"raa1-{chart.name}-pgfplots.csv"))
+    comments = [f"# {' '.join(note.split())}" for note in notes]
+    return "\n".join([*comments, "series,x,y,value", *rows, ""]).encode()
 
 
 def inert(text: str) -> str:

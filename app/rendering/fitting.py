@@ -81,7 +81,20 @@ def framed(chart: Chart, zoom: Sequence[float] | None = None) -> Chart:
 def held_still(charts: Sequence[Chart], zoom: Sequence[float] | None = None) -> list[Chart]:
     """The frames of an animation, all on the same axes."""
     fitted = [framed(chart, zoom) for chart in charts]
-    return [with_axes_of(chart, fitted) for chart in fitted]
+    return [on_common_axes(chart, fitted) for chart in fitted]
+
+
+def on_common_axes(chart: Chart, frames: Sequence[Chart]) -> Chart:
+    """As `with_axes_of`, but a plane whose axes have equal lengths keeps its right angles and circles."""
+    wide = with_axes_of(chart, frames)
+    spans = [(each.x.high - each.x.low, each.y.high - each.y.low) for each in (*frames, wide)]
+    if not chart.square or not all(math.isclose(*pair) for pair in spans[:-1]) or math.isclose(*spans[-1]):
+        return wide
+    x, y = (
+        replace(axis, low=axis.low - lack / 2, high=axis.high + lack / 2)
+        for axis, lack in zip((wide.x, wide.y), max(spans[-1]) - np.array(spans[-1]), strict=True)
+    )
+    return replace(wide, x=x, y=y)
 
 
 def with_axes_of(chart: Chart, references: Sequence[Chart]) -> Chart:

@@ -96,6 +96,12 @@ def compose(
         grid.set_height_ratios(heights)
         figure.set_size_inches(width, sum(heights))
         layout.execute(figure)
+        # The solver's last bits differ from run to run, and the same charts should give the same bytes.
+        for strip in figure.findobj(SubFigure):
+            strip.bbox_relative.set_points(strip.bbox_relative.get_points().round(7))
+        for axes in figure.axes:
+            axes.set_position(tuple(round(each, 7) for each in axes.get_position().bounds))
+            axes.set_in_layout(True)
 
     with warnings.catch_warnings():
         _allow_missing_glyphs()

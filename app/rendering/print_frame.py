@@ -84,7 +84,7 @@ def _set_scale(axes: Axes, which: str, axis: Axis, room: float) -> None:
         set_scale("linear")
     set_ends(axis.low, axis.high)
     side.set_label_text(raised(axis.label), size=TYPE, **turn)
-    side.labelpad = 3
+    side.labelpad = 5 if turn else 3
     side.set_minor_locator(ticker.NullLocator())
     side.set_major_locator(_locator(axis, bins=min(max(int(room), 4), 7)))
     if axis.scale == "log":

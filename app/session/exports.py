@@ -12,7 +12,7 @@ from raa1_app.experiments.script import chart_script
 from raa1_app.experiments.variation import Variation
 from raa1_app.pages.finished import finished_chart
 from raa1_app.rendering.chart import Chart
-from raa1_app.rendering.csv_file import to_csv
+from raa1_app.rendering.csv_file import to_csv, to_pgfplots
 from raa1_app.rendering.files import COLUMN_WIDTHS, maker
 from raa1_app.rendering.fitting import framed, held_still
 from raa1_app.rendering.nodes import Node, Progress, Slider
@@ -21,6 +21,7 @@ from raa1_app.state import LOOK, State, link
 
 MEDIA_TYPES = {
     "csv": "text/csv",
+    "pgfplots": "text/csv",
     "svg": "image/svg+xml",
     "pdf": "application/pdf",
     "png": "image/png",
@@ -43,13 +44,16 @@ def download(
         raise InputError(f"The size of a figure is {' or '.join(COLUMN_WIDTHS)}.")
     if kind == "csv":
         data = to_csv(chart, link.write(state))
+    elif kind == "pgfplots":
+        data = to_pgfplots(chart, link.write(state))
     elif kind == "py":
         data = chart_script(chart.name, state, zoom).encode()
     else:
         from raa1_app.rendering.print_figure import render_for_journal  # Matplotlib is slow to import
 
         data = render_for_journal(chart, kind, size=size or "one-column", link=link.write(state), zoom=zoom)
-    yield _file(f"raa1-{chart.name}.{kind}", MEDIA_TYPES[kind], data)
+    ending = "-pgfplots.csv" if kind == "pgfplots" else f".{kind}"
+    yield _file(f"raa1-{chart.name}{ending}", MEDIA_TYPES[kind], data)
 
 
 def variables(*trees: Node) -> list[dict[str, Any]]:
@@ -60,6 +64,11 @@ def variables(*trees: Node) -> list[dict[str, Any]]:
         low, high = slider.sweep or (slider.low, slider.high)
         count = min(USUAL_FRAMES, round((high - low) / slider.step) + 1) if slider.whole else USUAL_FRAMES
         offered.append({"key": key, "label": slider.label, "low": low, "high": high, "count": count})
+    for chart in (node for tree in trees for node in tree.walk() if isinstance(node, Chart)):
+        if (player := chart.player) is not None:
+            last = min(player.last, USUAL_FRAMES - 1)
+            label = f"Step in “{chart.title}”"
+            offered.append({"key": player.key, "label": label, "low": 0, "high": last, "count": last + 1})
     return offered
 
 

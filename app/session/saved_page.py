@@ -19,7 +19,7 @@ from raa1.errors import InputError
 from raa1_app import pages
 from raa1_app.experiments.variation import Variation, value_text
 from raa1_app.rendering.chart import Array, Chart
-from raa1_app.rendering.fitting import with_axes_of
+from raa1_app.rendering.fitting import on_common_axes
 from raa1_app.rendering.nodes import Button, Field, Fold, Group, Html, Node, Progress, Readout, Table, Text
 from raa1_app.session import wire
 from raa1_app.session.embed import embedded
@@ -28,7 +28,7 @@ from raa1_app.state import LOOK, Role, State, link
 
 MOST_SLIDERS = 2
 LARGEST = 400_000_000  # bytes of arrays, which a browser has to unpack
-_LINK_TO_SERVER = re.compile(r'<a href="(?![a-z]+:|#)[^"]*"[^>]*>(.*?)</a>', re.DOTALL)
+_LINK_TO_SERVER = r'<a href="(?![a-z]+:|#)[^"]*"[^>]*>((?:(?!</a>).)*)</a>'
 
 
 @dataclass(frozen=True)
@@ -95,12 +95,12 @@ class _Nodes:
     def hold_axes_still(self) -> None:
         """A map keeps its own window, which its image fills."""
         plots = [
-            (fields, Chart(fields["name"], "", fields["x"], fields["y"], ()))
+            (fields, Chart(fields["name"], "", fields["x"], fields["y"], (), square=fields["square"]))
             for fields in self.all
-            if {"x", "y", "square"} <= fields.keys() and not fields["square"]
+            if fields["type"] == "Chart" and not any("/Image:" in path for path in fields["children"])
         ]
         for fields, plot in plots:
-            still = with_axes_of(plot, [other for _, other in plots if other.name == plot.name])
+            still = on_common_axes(plot, [other for _, other in plots if other.name == plot.name])
             fields.update(x=still.x, y=still.y)
 
     def _index(self, fields: dict[str, Any]) -> int:
@@ -152,11 +152,11 @@ def _without_server(node: Node, keys: Sequence[str]) -> Node | None:
         if picks is not None:  # a marker can still be dragged along a slider's setting
             x, y = (key if key in keys else None for key in (picks.x, picks.y))
             picks = replace(picks, x=x, y=y, also=()) if x or y else None
-        return replace(
-            node, picks=picks, zoom=None, note=_without_invitations(node.note) if not picks else node.note
-        )
-    if isinstance(node, Html):
-        return replace(node, html=_LINK_TO_SERVER.sub(r"\1", node.html))
+        note = node.note if picks else _without_invitations(node.note)
+        return replace(node, picks=picks, zoom=None, player=None, roomy_y=None, note=note)
+    if isinstance(node, Html):  # a link that is a sentence to itself goes, and any other leaves its words
+        html = re.sub(rf"(?<=[.>])\s*{_LINK_TO_SERVER}(?=\.?</p>)", "", node.html)
+        return replace(node, html=re.sub(_LINK_TO_SERVER, r"\1", html))
     if isinstance(node, Group | Fold):
         kept = [each for child in node.children if (each := _without_server(child, keys)) is not None]
         return replace(node, children=kept) if kept else None

@@ -7,6 +7,7 @@ import {visit} from "./visit.js"
 
 const FORMATS = {
   csv: "Data (CSV)",
+  pgfplots: "Data for pgfplots",
   svg: "Figure (SVG)",
   pdf: "Figure (PDF)",
   png: "Figure (PNG)",

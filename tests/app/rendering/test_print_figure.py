@@ -7,6 +7,7 @@ import pytest
 from matplotlib import font_manager
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
+from matplotlib.legend import Legend
 
 from raa1_app import pages
 from raa1_app.rendering import lettering
@@ -75,7 +76,7 @@ def test_a_scale_becomes_a_colour_bar_and_categories_a_legend():
     drawn = chart(replace(image, scale=scale, categories=("first", "second", "third")))
     figure = compose([drawn])
     assert len(figure.axes) == 1
-    keys = [key.get_markerfacecolor() for key in figure.legends[0].legend_handles]
+    keys = [key.get_markerfacecolor() for key in figure.findobj(Legend)[0].legend_handles]
     assert keys == list(scale.colors)
     color = painter(drawn)
     assert [color(0.2, 0.2), color(0.8, 0.2), color(0.5, 0.8)] == [like(key) for key in keys]
