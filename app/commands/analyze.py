@@ -98,7 +98,7 @@ def _read_log(options: argparse.Namespace) -> Given:
     facts = [("Read", log.summary), *(("", note) for note in log.notes)]
     if log.images is None:
         facts.append(("Iteration", report.TAKEN_AS_PLAIN))
-    return Given(from_log(log.iterates, log.images), fields, facts)
+    return Given(from_log(log), fields, facts)
 
 
 def _read_matrix(options: argparse.Namespace) -> Given:
@@ -214,6 +214,7 @@ def _as_text(given: Given, analysis: Analysis) -> str:
             "\n".join(f"{label:<12}{text}" for label, text in facts),
             f"{table.caption}\n{aligned([table.headings, *table.rows])}",
             textwrap.fill(" ".join(report.caveats(analysis, given.problem)), width),
+            *(textwrap.fill(note, width) for note in analysis.notes if isinstance(given.problem, Model)),
             textwrap.fill(analysis.recommendation, width),
             analysis.code,
         ]

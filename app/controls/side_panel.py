@@ -65,6 +65,8 @@ def family_fields(state: State) -> list[Node]:
     nodes: list[Node] = [] if state.marker else [Text(state.family.description, "hint")]
     if state.given.problem is not None and state["family"] == GIVEN:
         nodes += [Text(note, "hint warning") for note in state.given.problem.notes]
+    if state.has(MATRIX) and (model := state["matrix"].model):  # it has no splitting
+        return [*_own_matrix(state), Text(" ".join(model.notes), "hint warning")]
     for parameter in state.family.parameters:
         if parameter is MATRIX:
             nodes += _own_matrix(state)

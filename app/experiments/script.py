@@ -92,6 +92,9 @@ def _matrix_code(state: State, beside: State | None) -> str:
     if link.left_behind(state) is None:
         return repr(state.parameters["matrix"].text(state["matrix"]))
     source = state.source
+    if source and source.choice and state["matrix"].model:
+        file, variable = source.file or "pasted-log.txt", source.choice.partition("+")[2] or None
+        return f"raa1.problems.from_log(raa1.formats.read_log_file({file!r}, variable={variable!r}))"
     choice = f", variable={source.choice!r}" if source and source.choice else ""
     file = source.file if source and source.file else "pasted-matrix.txt"
     if beside is not None and link.is_namesake(state, beside):

@@ -41,7 +41,10 @@ WHAT_IT_IS = "The matrix is M in x ← Mx + b, or a system matrix A from which a
 OWN_MAP = """
 **No matrix, only a function q?** Put `q` and a start `x0` in a script, and run `raa1 analyze script.py:q`
 for this answer, or `raa1 serve --problem script.py:q` for these pages. In Python, use
-`raa1.analyze(raa1.problems.from_map(q, x0))`. This server never runs code that you send it.
+`raa1.analyze(raa1.problems.from_map(q, x0))`. This server never runs code that you send it. If a call of q is dear, add `--calls 100`.
+
+**A solver in another language?** Drop its log here, with one iterate to a row and all 17 digits: about 40
+of the plain iteration, or x and q(x) from any run.
 """
 FURTHER_PAGES = {"": "Explore {name}", "why": "See why", "compare": "Compare methods"}
 
@@ -65,8 +68,8 @@ def controls(state: State) -> Node:
         Group([_example(state, name) for name in EXAMPLES], "row", "examples"),
     ]
     restarted = state.change({"accelerator": None})
-    if _has_given(state):
-        own = [field(state, parameter.key) for parameter in state.family.parameters]
+    if _has_given(state) or _has_log(state):
+        own = [field(state, parameter.key) for parameter in state.family.parameters if _has_given(state)]
         return Group([*own, field(restarted, "m"), *damping_fields(restarted), *examples])
     if not _has_matrix(state):
         return Group([Text(WHAT_IT_IS, "hint"), *examples])
@@ -113,6 +116,10 @@ def _has_matrix(state: State) -> bool:
     return state.family is custom.FAMILY
 
 
+def _has_log(state: State) -> bool:
+    return _has_matrix(state) and state["matrix"].model is not None
+
+
 def _has_given(state: State) -> bool:
     return state["family"] == GIVEN
 
@@ -156,6 +163,10 @@ def _what_was_read(state: State) -> Group:
         origin = "An example"
     else:
         origin = "The matrix in the link"
+    if source is not None and _has_log(state):
+        kept = "The link does not carry this log. To share the page, send the log along with it."
+        texts = [Text(origin, "label"), Text(" ".join(source.notes), "hint"), Text(kept, "hint warning")]
+        return Group([text for text in texts if text.text], "card figures", "read")
     structure = report.STRUCTURES[experiment.problem(state).structure]
     nodes: list[Node] = [
         Text(origin, "label"),
@@ -194,8 +205,9 @@ def _answer(state: State, analysis: Analysis) -> Group:
     buttons.append(
         Button("Tune m and β", link=link.write(replace(there.change({"tab": "tuning"}), page="compare")))
     )
+    readouts = report.readouts(analysis, shown)
     verdict: list[Node] = [Text(analysis.recommendation, "sentence")]
-    if _has_matrix(state) and report.may_need_splitting(analysis, state["splitting"]):
+    if _has_matrix(state) and not _has_log(state) and report.may_need_splitting(analysis, state["splitting"]):
         splittings = [
             Button(NAMES[name], {"splitting": name, "omega": None})
             for name in ("jacobi", "gauss-seidel", "sor")
@@ -214,7 +226,7 @@ def _answer(state: State, analysis: Analysis) -> Group:
         [
             *verdict,
             *([Text(analysis.code, "code")] if analysis.code else []),
-            Group(report.readouts(analysis, shown), "readouts"),
+            *([Group(readouts, "readouts")] if readouts else [Text(note) for note in analysis.notes]),
             report.table(analysis),
             Text(" ".join(report.caveats(analysis, experiment.problem(state))), "hint"),
             Group(buttons, "row", "further"),

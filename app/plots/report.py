@@ -77,7 +77,7 @@ def may_need_splitting(analysis: Analysis, splitting: str | None) -> bool:
 def caveats(analysis: Analysis, problem: Problem) -> list[str]:
     """How far the numbers can be trusted."""
     if isinstance(analysis, ModelAnalysis):
-        return [*analysis.notes, HOW_COUNTED, RULE]
+        return [HOW_COUNTED, RULE]
     notes = [RULE, f"Measured: {analysis.starts} random starts, up to {analysis.run_length} steps each."]
     if any(t.is_counted and t.measured_steps > analysis.run_length for t in analysis.rows):
         notes.append("A run that was still in a transient then went on, for its count of steps.")

@@ -12,8 +12,10 @@ from typing import Any
 from raa1 import formats
 from raa1.errors import InputError
 from raa1.formats import limits
+from raa1.formats.reading import Offer
 from raa1.problems import custom
-from raa1_app.state import Source, State, link
+from raa1_app.session import log_uploads
+from raa1_app.state import AS_LOG, Source, State, link
 
 CHUNK_BYTES = 512 * 1024
 LONGEST_NAME = 120
@@ -92,8 +94,14 @@ def load_matrix(
     variable, splitting = _split_choice(choice)
     try:
         state = _read(data, file, variable, state)
-    except formats.AmbiguousMatrix as doubt:
-        yield {"question": str(doubt), "choices": list(doubt.choices)}
+    except formats.MatrixError as refusal:
+        question = str(refusal)
+        choices = list(refusal.choices) if isinstance(refusal, formats.AmbiguousMatrix) else []
+        if variable is None and log_uploads.could_be(data, file):
+            question, choices = f"{question} If it is a solver's log, read it as", [*choices, AS_LOG]
+        if not choices:
+            raise
+        yield {"question": question, "choices": choices}
         return
     if splitting is not None:
         state = state.change({"splitting": splitting, "omega": None})
@@ -133,11 +141,16 @@ def summary(state: State) -> dict[str, Any]:
 
 
 def _read(data: bytes | PickleBuffer, file: str | None, variable: str | None, state: State) -> State:
+    name = None if file is None else _file_name(str(file))
+    if variable and log_uploads.is_chosen(variable):
+        return log_uploads.read(data, name, variable, state)
     if file is None:
         reading = formats.read_text(str(data, errors="replace"), variable=variable)
     else:
         reading = formats.read(bytes(data), variable=variable)
-    name = None if file is None else _file_name(str(file))
+    if log_uploads.resembles(reading.matrix):
+        reading = reading.offering(Offer("If the rows, which converge, are a solver's iterates", AS_LOG))
+        reading = replace(reading, notes=(*reading.notes, reading.offers[0].note))
     source = Source(name, variable, reading.format, reading.notes, reading.alternatives)
     return replace(state.change({"family": custom.FAMILY.name, "matrix": reading.matrix}), source=source)
 

@@ -20,6 +20,7 @@ from raa1_app.state.given import GIVEN, NOTHING_GIVEN, Given, GivenMethod, Given
 from raa1_app.state.settings import ACCELERATOR, FAMILY, METHOD, SETTINGS, VERSUS, Box, Role, Setting
 
 PLAIN = Plain()
+AS_LOG = "a log of iterates"  # begins the `choice` of a Source that was read as one
 
 
 class Detail(IntEnum):

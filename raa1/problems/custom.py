@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from raa1.formats import limits
 from raa1.formats.reading import Matrix
 from raa1.parameters import Choice, Number, Parameter
 from raa1.problems.family import Family
+from raa1.problems.model import Model
 from raa1.problems.problem import Problem
 from raa1.problems.split_problem import SplitProblem
 from raa1.problems.splitting import NAMES, TRIANGULAR
@@ -38,6 +39,7 @@ class GivenMatrix:
     nonzeros: int = field(compare=False)
     norm: float = field(compare=False, repr=False)  # the largest row sum of moduli
     text: str = field(compare=False, repr=False)  # empty if it would be long
+    model: Model | None = field(default=None, compare=False, repr=False)  # if the entries are a model's M
 
     @property
     def n(self) -> int:
@@ -56,6 +58,10 @@ class SquareMatrix(Parameter):
     def check(self, value: object) -> GivenMatrix:
         if isinstance(value, GivenMatrix):
             return value
+        if isinstance(value, Model):
+            matrix = _given(value.M)
+            digest = hashlib.sha256(f"{matrix.digest}{value.leak}{value.evidence}".encode()).hexdigest()
+            return replace(matrix, digest=digest, text="", model=value)
         if sparse.issparse(value):
             return _given(value)
         try:
@@ -129,6 +135,8 @@ def safe_weight(matrix: GivenMatrix) -> float:
 
 
 def _make(matrix: GivenMatrix, splitting: str, omega: float) -> Problem:
+    if matrix.model is not None:
+        return matrix.model
     work = step_work(matrix, splitting)
     problem = SplitProblem(matrix.entries, splitting, omega, int(_SPECTRUM_WORK / work))
     problem.step_work = work

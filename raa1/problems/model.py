@@ -105,7 +105,7 @@ class Model(Problem):
         """Other problems that fit what is known. A count is as sure as they are in agreement."""
         variants = list(self._others) if self.is_closed else [self.extended(), *self._others]
         if self.evidence.curvature > _NEGLIGIBLE_CURVATURE:
-            variants.append(_curved(self, min(self.evidence.curvature, FAR)))
+            variants += [_curved(self, min(self.evidence.curvature, FAR), seed) for seed in range(3)]
         return variants
 
 
@@ -135,14 +135,14 @@ def without_neutral_modes(M: Array, residual: Array, tolerance: float) -> tuple[
     return arnoldi(M, residual, len(M)).H[:-1], False
 
 
-def _curved(linear: Problem, curvature: float) -> Problem:
+def _curved(linear: Problem, curvature: float, seed: int) -> Problem:
     """With a quadratic term of the measured size, in a random direction.
 
     It spoils exact finishes, as q's does.
     """
     H, n = linear.M, linear.n
     error = np.linalg.lstsq(np.eye(n) - H, np.eye(n)[0])[0]
-    left, right = np.random.default_rng(0).normal(size=(2, n, n))
+    left, right = np.random.default_rng(seed).normal(size=(2, n, n))
     left *= curvature / np.linalg.norm((left @ error) * (right @ error))
     curved = NonlinearProblem(partial(_quadratic, H, left, right), np.zeros(n), linear, noise=1e-12)
     curved.first_start = error

@@ -30,15 +30,18 @@ LOG_NEARER = "Log a run that starts nearer the solution, such as from 1% off the
 LOG_PAIRS = "Run the advised method, and log its pairs (x, q(x)): they show more than plain iterates can."
 
 
-def from_log(iterates: ArrayLike, images: ArrayLike | None = None) -> Model:
+def from_log(iterates: ArrayLike | Log, images: ArrayLike | None = None) -> Model:
     """Return a small model of the map that made a log, for `analyze`.
 
     `iterates` has one x in each row. Without `images` they are a plain run, each the image of the one before.
-    With `images`, which has q(x) for each row, they may come from any run.
+    With `images`, which has q(x) for each row, they may come from any run. A `Log` from
+    `raa1.formats.read_log_file` brings its own images.
 
     >>> from_log([[0.9**k, 0.6**k] for k in range(20)])
     <Problem: a model of size 2 from a log of 20 iterates>
     """
+    if isinstance(iterates, Log):
+        iterates, images = iterates.iterates, iterates.images if images is None else images
     X, G = _pairs(iterates, images)
     origin = f"a log of {len(X) + 1:,} iterates" if images is None else f"a log of {len(X):,} pairs (x, q(x))"
     unknowns, (X, G) = X.shape[1], (X[:LONGEST], G[:LONGEST])

@@ -45,14 +45,14 @@ def _read(parse: Callable[[list[str], bool], Log], variable: str | None) -> Log:
         raise AmbiguousMatrix(str(doubt), ["+".join([name, *order]) for name in doubt.choices]) from None
     if choices == given:
         by_rows, by_columns = ("+".join([*choices, order]) for order in (BY_ROWS, BY_COLUMNS))
-        if _converges(log.iterates.T) and not _converges(log.iterates):
+        if converges(log.iterates.T) and not _converges(log.iterates):
             raise AmbiguousMatrix(
                 "The columns converge and the rows do not, so each column may be an iterate; "
                 f"choose “{by_columns}” or “{by_rows}”.",
                 [by_columns, by_rows],
             )
         offer = Offer("If each column is an iterate", by_columns)
-        if log.iterates.shape[1] > 1 and not _converges(log.iterates):
+        if log.iterates.shape[1] > 1 and not converges(log.iterates):
             log = replace(log.noting(offer.note), offers=(offer,))
     if len(log.iterates) < 2:
         raise MatrixError(f"The log holds one iterate; write one to a row, or choose “{BY_COLUMNS}”.")
@@ -60,7 +60,7 @@ def _read(parse: Callable[[list[str], bool], Log], variable: str | None) -> Log:
     return log
 
 
-def _converges(rows: np.ndarray) -> bool:
+def converges(rows: np.ndarray) -> bool:
     """Whether the steps between rows shrink nearly always, as long as they are above rounding."""
     with np.errstate(over="ignore", invalid="ignore"):
         steps = np.linalg.norm(np.diff(rows, axis=0), axis=1)

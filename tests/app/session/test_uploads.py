@@ -10,8 +10,9 @@ import scipy.io
 
 from raa1.formats.limits import MAX_FILE_BYTES
 from raa1_app.experiments.script import chart_script
+from raa1_app.session import uploads
 from raa1_app.session.uploads import CHUNK_BYTES, Receiver, load_matrix
-from raa1_app.state import State, link
+from raa1_app.state import AS_LOG, State, link
 
 PAGE = State("matrix")
 JACOBI = PAGE.change({"family": "custom", "splitting": "jacobi", "omega": 0.8, "m": 3})
@@ -157,3 +158,20 @@ def test_a_script_does_not_read_one_file_for_two_matrices_of_the_same_name():
 def test_only_a_file_is_suspected_of_being_cut_short():
     assert load(b"0.5 0\n0 0.25").source.notes == ()
     assert "cut short" in load(b"0.5 0\n0 0.25", "M.txt").source.notes[0]
+
+
+def test_a_log_is_offered_as_one_in_any_format_even_if_it_is_square():
+    log = np.linspace(0.2, 0.7, 8) ** np.arange(8)[:, None] + np.pi
+    file = io.BytesIO()
+    np.save(file, log)
+    [square] = uploads.load_matrix(file.getvalue(), "run.npy", None, State())
+    assert square["matrix"].model is None and AS_LOG in square.source.alternatives
+
+    file = io.BytesIO()
+    np.savez(file, x=log[:-1, :3], q=log[1:, :3])
+    [question] = uploads.load_matrix(file.getvalue(), "run.npz", None, State())
+    [state] = uploads.load_matrix(file.getvalue(), "run.npz", question["choices"][-1], State())
+    problem = state.family.make(**state.family_values)
+    assert np.sort(problem.eigenvalues) == pytest.approx(np.linspace(0.2, 0.7, 8)[:3])
+    [again] = uploads.restore_matrix(file.getvalue(), "run.npz", state.source.choice)
+    assert again["matrix"] == state["matrix"]
