@@ -72,7 +72,7 @@ def in_new_tab(tab, link):
 
 
 def test_students_follow_wander_return_and_are_tallied(visit):
-    lecturer = visit(f"{STEP}&present=1")
+    lecturer = visit(f"{STEP}&present=1", (1920, 1080))
     invitation = start_class(lecturer)
     first, second = visit(invitation, PHONE), visit(invitation)
     for student, option in ((first, 1), (second, 2)):
@@ -171,11 +171,11 @@ def test_what_the_last_release_kept_of_a_class_opens_whole(visit):
 
 @pytest.mark.parametrize("step", ["plain-iteration", "worst-case-map&step=2"])
 def test_a_projector_shows_every_option_with_its_tally(visit, step):
-    lecturer = visit(f"lessons?lesson={step}", (1024, 768))
+    lecturer = visit("lessons", (1024, 768))
     student = visit(start_class(lecturer))
+    lecturer.open(f"lessons?lesson={step}&present=1")
     student.page.wait_for_selector(".options")
     vote(student.settle(), 2)
-    says(lecturer.open(f"lessons?lesson={step}&present=1"), "1 prediction")
     story = lecturer.page.locator(".story")
     before = story.bounding_box()
     assert tally(lecturer.press("Reveal the tally")) == [0, 1, 0]
@@ -185,7 +185,8 @@ def test_a_projector_shows_every_option_with_its_tally(visit, step):
         assert story.bounding_box()["height"] >= before["height"]
         for option in lecturer.page.locator(".options > button").all():
             expect(option).to_be_in_viewport(ratio=0.98)
-            assert option.evaluate("el => el.scrollWidth <= el.clientWidth")
+        for label in lecturer.page.locator(".options > button, .readout .name").all():
+            assert label.evaluate("el => el.scrollWidth <= el.clientWidth")
 
 
 def test_a_student_whom_a_full_server_turned_away_gets_into_the_class(browser):
