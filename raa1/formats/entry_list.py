@@ -42,6 +42,7 @@ _DECIMAL_COMMA = re.compile(
     r'^(?:[\d,]{1,40}"|(?:[\t |"]*+\d++"?[;\t |]++){2,3}"?)[-+]?\d++,(\d++)', re.MULTILINE
 )
 _SEPARATORS = str.maketrans(",;|\"'\t#", "      %")
+_ERROR_VALUE = re.compile(r"%(?<=\s%)(?=N/A\b|[A-Z/0]++[!?])")  # a spreadsheet's #DIV/0! is no comment
 _TWO_INDICES = re.compile(r'(?: *+"?\d++"? *+[,;\t]){2}')
 _EMPTY_CELL = re.compile(r"\d *+[,;] *+[,;][ ,;]*+[-+.\d]")
 
@@ -252,7 +253,8 @@ def _check_limits(layout: _Layout) -> None:
     """From the number of lines and the last indices, as parsing millions of entries takes seconds."""
     body = layout.body
     if (lines := body.count("\n") + 1) > MAX_ENTRIES:
-        check_entry_count(lines - 2 * body.count("\n\n") - body.count("%") - body.count("#"))
+        comments = sum(body.count(mark) for mark in "%#" if mark in body)
+        check_entry_count(lines - comments - 2 * body.count("\n\n"))
     if layout.named or layout.width == 3:
         last_lines = [
             cells for line in body[-10_000:].split("\n")[1:] if len(cells := _cells(line)) == layout.width
@@ -269,7 +271,8 @@ def _with_spaces(text: str, comma: str) -> str:
     """With spaces for separators, and `comma` in place of each comma inside a value."""
     if _DECIMAL_COMMA.search(head(text)):
         text = re.sub(r'(?<=\d),(?=\d[-+\deE]*+"?[;|\t ]*+$)', comma, text, flags=re.MULTILINE)
-    return text.translate(_SEPARATORS)
+    text = text.translate(_SEPARATORS)
+    return _ERROR_VALUE.sub("#", text) if "%" in text else text
 
 
 def _layout(text: str) -> _Layout | None:

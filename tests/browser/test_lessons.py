@@ -70,3 +70,12 @@ def test_a_lecturer_adds_a_folder_with_a_flag(browser, tmp_path):
         tab = Dashboard(browser, server.url).open("lessons").press("Start lesson 10")
         assert "It is 0.9000." in tab.text and tab.charts == ["plain"]
         tab.close()
+
+
+def test_an_exercise_keeps_its_answer_until_it_is_solved(visit):
+    answer = shelf().lessons["restart-size"].steps[5].fill("{{worst}}")
+    tab = visit("lessons?lesson=restart-size&step=6")
+    assert "= ? (exact)" in tab.text and answer not in tab.text
+    tab.page.get_by_label("Your answer").fill(answer)
+    tab.page.keyboard.press("Enter")
+    assert "Right." in tab.settle().text and f"= {answer} (exact)" in tab.text

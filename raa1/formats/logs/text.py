@@ -72,14 +72,31 @@ def _read_table(lines: list[str], comments: list[str], choices: list[str], by_co
     prose = [line for line, wanted in zip(lines, is_row, strict=True) if not wanted]
     table.skip_empty_columns()
     decimal = delimited.decimal_mark(table, choices)
-    notes = skipped(prose) + delimited.mark_notes(table, decimal)
-    values = _values(table, decimal, notes)
-    log = Log(
-        values.T if by_columns else values, f"text separated by {delimited.SEPARATORS[table.separator]}"
-    )
+    notes = skipped(prose)
+    words = _columns_of_words(table)
+    values = _values(table, words, decimal, notes)
+    notes += delimited.mark_notes(table, decimal)
+    if words:
+        notes.append(f"Skipped {counted(len(words), 'column')} of words.")
+    format = f"text separated by {delimited.SEPARATORS[table.separator]}"
     above = [*(comment.lstrip(" #%/") for comment in comments), *lines[: is_row.index(True)]]
-    names = [] if by_columns else _column_names(above, table, values.shape[1])
-    return _sorted_columns(log.noting(*notes), names)
+    names = [] if by_columns else _column_names(above, table, values.shape[1] + len(words))
+    names = [name for k, name in enumerate(names) if k not in words]
+    return _sorted_columns(Log(values.T if by_columns else values, format).noting(*notes), names)
+
+
+def _columns_of_words(table: Table) -> set[int]:
+    """Such as a status. No line may have a number there."""
+    words = {k for k, cell in enumerate(table.cells(table.lines[0])) if not _is_numeric(cell)}
+    for line in table.lines if words else ():
+        cells = table.cells(line)
+        words = {k for k in words if k < len(cells) and not _is_numeric(cells[k])}
+    return words
+
+
+def _is_numeric(cell: str) -> bool:
+    """Whether the cell is an entry, or a damaged one."""
+    return is_entry(cell) or not re.fullmatch(r"[^\W\d]\D*", cell)
 
 
 def _is_row(cells: list[str]) -> bool:
@@ -93,10 +110,10 @@ def _is_row(cells: list[str]) -> bool:
     return entries > 0 and not is_pandas_header and (is_entry(start[0]) or 2 * entries > len(start))
 
 
-def _values(table: Table, decimal: str, notes: list[str]) -> np.ndarray:
+def _values(table: Table, words: set[int], decimal: str, notes: list[str]) -> np.ndarray:
     rows, count = [], 0
     for k, line in enumerate(table.lines, 1):
-        cells = table.cells(line)
+        cells = [cell for column, cell in enumerate(table.cells(line)) if column not in words]
         limits.check_log_size(0, count := count + len(cells))
         try:
             rows.append(parse_numbers(cells, k, decimal))
@@ -117,24 +134,34 @@ def _values(table: Table, decimal: str, notes: list[str]) -> np.ndarray:
 
 
 def _column_names(above: list[str], table: Table, width: int) -> list[str]:
-    for line in reversed(above):
-        names = split(line, table.separator)[table.margin :]
-        if len(names) >= width and not any(names[width:]):
-            return names[:width]
-    return []
+    """The line above the rows that has most known names: another may hold units."""
+    lines = (split(line, table.separator)[table.margin :] for line in reversed(above))
+    fitting = [names[:width] for names in lines if len(names) >= width and not any(names[width:])]
+    return max(fitting, key=lambda names: sum(map(_is_known_name, names)), default=[])
+
+
+def _is_known_name(name: str) -> bool:
+    patterns = _COUNTER_NAME, _STATISTIC_NAME, ITERATES_NAME, IMAGES_NAME
+    return bool(name) and any(pattern.fullmatch(_SUBSCRIPT.sub("", name) or name) for pattern in patterns)
+
+
+def _counters(values: np.ndarray, names: list[str]) -> list[int]:
+    """The columns that number the steps: by name, or else a first one of rising whole numbers."""
+    if values.shape[1] == 1:
+        return []
+    if names:
+        candidates = [k for k, name in enumerate(names) if _COUNTER_NAME.fullmatch(name)]
+    else:
+        candidates = [0] if len(values) > 2 and np.mean(values[1:, 0] > values[:-1, 0]) >= 0.5 else []
+    return [k for k in candidates if np.array_equal(values[:, k], np.floor(values[:, k]))]
 
 
 def _sorted_columns(log: Log, names: list[str]) -> Log:
     """Tell the columns of x and q(x) from the step's number, residuals and timings."""
     values = log.iterates
-    first, gaps = values[:, 0], np.diff(values[:, 0])
-    has_counter = values.shape[1] > 1 and (
-        bool(_COUNTER_NAME.fullmatch(names[0])) and np.array_equal(first, first.round())
-        if names
-        else len(gaps) > 1 and np.array_equal(first, first.round()) and np.median(gaps) > 0
-    )
-    columns = list(range(int(has_counter), values.shape[1]))
-    notes = ["Skipped the first column, which numbers the steps."] if has_counter else []
+    counters = _counters(values, names)
+    columns = [k for k in range(values.shape[1]) if k not in counters]
+    notes = [f"Skipped column {k + 1}, which numbers the steps." for k in counters]
     images: list[int] = []
     if names:
         stems = [_SUBSCRIPT.sub("", name) for name in names]
@@ -147,10 +174,16 @@ def _sorted_columns(log: Log, names: list[str]) -> Log:
         columns = iterates
     if not columns:
         raise MatrixError("The log holds only residuals or timings; log the iterates themselves.")
-    if has_counter and not images and (gaps != 1).any():
-        k = int(np.argmax(gaps != 1))
+    if counters and not images:  # the fullest name: a nameless counter is a data frame's index
+        _check_consecutive(values[:, max(counters, key=lambda k: len(names[k]) if names else 0)])
+    return Log(values[:, columns], log.format, values[:, images] if images else None, (*log.notes, *notes))
+
+
+def _check_consecutive(steps: np.ndarray) -> None:
+    is_gap = steps[1:] != steps[:-1] + 1
+    if is_gap.any():
+        gap = int(is_gap.argmax())
         raise MatrixError(
-            f"Step {first[k]:g} is followed by step {first[k + 1]:g}; log every step of one run, "
+            f"Step {steps[gap]:g} is followed by step {steps[gap + 1]:g}; log every step of one run, "
             "or each iterate with its image q(x)."
         )
-    return Log(values[:, columns], log.format, values[:, images] if images else None, (*log.notes, *notes))

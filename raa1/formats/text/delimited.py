@@ -187,7 +187,8 @@ def mark_notes(table: Table, decimal: str) -> list[str]:
     notes = ["Read commas as decimal marks."] if decimal == "," else []
     for mark in ",. '".replace(decimal, ""):
         rows = (table.cells(line) for line in table.lines if _may_hold(table, line, mark))
-        if example := next((cell for cells in rows for cell in cells if mark in cell), None):
+        marked = (cell for cells in rows for cell in cells if mark in cell)
+        if example := next((cell for cell in marked if number(cell, decimal) is not None), None):
             value = number(example, decimal)
             return [*notes, f"Read {quoted(example)} as {value:.15g}, with a thousands separator."]
     return notes

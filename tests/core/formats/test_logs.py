@@ -5,9 +5,11 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from raa1.formats import AmbiguousMatrix, MatrixError, read_log, read_log_file, read_log_text
-from tests.core.formats.writers import mat, saved
+from tests.core.formats.writers import mat, saved, seeded
 
 
 def plain_run(count=12, n=7):
@@ -51,6 +53,10 @@ ITERATES = {
     "pandas": pd.DataFrame(X).to_csv().encode(),
     "pandas without an index": pd.DataFrame(X).to_csv(index=False).encode(),
     "named columns": frame(residual=0.5, time=2.5).to_csv(index_label="iter").encode(),
+    "counter last, and a status": frame(step=range(12), status="ok").to_csv().encode(),
+    "units": frame(time=2.5).to_csv(index_label="k").replace("\n", "\n-,m,m,m,m,m,m,m,s\n", 1).encode(),
+    "a status of two words": frame(status="going on").to_csv().encode(),
+    "words before": lines(lambda k, x: f"step {k} {words(x)}"),
     "decimal commas": frame().to_csv(sep=";", decimal=",").encode("utf-16"),
     "counter": lines(lambda k, x: f"{k + 1:4} {words(x)}"),
     "fortran": lines(lambda k, x: words(x, "{:.17E}", " ").replace(" -", "-").replace("E", "D")),
@@ -125,6 +131,7 @@ def test_arrays_with_other_names_are_chosen():
         ("1 0.5\n2 0.25\n4 0.1\n5 0.1\n", "Step 2 is followed by step 4"),
         ("0.1 0.2 0.3\n0.4\n0.1 0.2 0.3\n0.4\n", "on one line"),
         ("0.1 0.2\n0.3 oops\n0.5 0.6\n", "“oops” in row 2"),
+        ("0,about 1200.5\n1,0.75\n2,0.5\n", "“about 1200.5” in row 1"),
         ("iter,residual\n0,0.5\n1,0.25\n", "only residuals"),
         ("[0.1 ... 0.2]\n[0.1 ... 0.3]\n", "leaves entries out"),
         ("nan 0.5\n0.5 0.5\n", "Iterate 1"),
@@ -133,3 +140,31 @@ def test_arrays_with_other_names_are_chosen():
 def test_refusals_name_the_cause(text, cause):
     with pytest.raises(MatrixError, match=cause):
         read_log_text(text)
+
+
+PIECES = [
+    "0.5",
+    "1",
+    "-2e3",
+    "1,5",
+    "1e308",
+    "nan",
+    "x",
+    "q",
+    "iter",
+    "ok",
+    *' ,;\t=:[]"#',
+    *"\n" * 4,
+    "0.1 0.2\n",
+]
+
+
+@seeded(500)
+@given(st.lists(st.sampled_from(PIECES), max_size=30).map("".join), st.sampled_from([None, "by-columns"]))
+def test_any_jumble_is_refused_or_sound(text, variable):
+    try:
+        log = read_log_text(text, variable=variable)
+    except MatrixError:
+        return
+    assert len(log.iterates) > 1 and log.iterates.size and np.isfinite(log.iterates).all()
+    assert 1 <= log.digits <= 16

@@ -128,6 +128,10 @@ def test_a_truncated_file_is_refused(write):
             formats.read(data[:length])
 
 
+def test_a_spreadsheets_error_value_in_a_list_is_quoted_as_it_is():
+    assert "“#DIV/0!” in line 3 is NaN" in refusal("row,col,value\n1,1,0.5\n2,2,#DIV/0!\n")
+
+
 def test_the_one_matrix_among_an_archives_files_is_read():
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:

@@ -63,6 +63,12 @@ def test_a_text_cell_reads_as_it_does_in_csv(text):
     assert_reads(f'4,"{text.strip(chr(10))}"\n1,2\n', expected)
 
 
+@pytest.mark.parametrize("labels", [[[]] * 4, [[k] for k in range(4)], [[name] for name in "abcd"]])
+def test_the_widest_sheet_that_is_allowed_passes_the_early_check(labels):
+    data = written([label + [0.5] * (N - 1) for label in labels], A)
+    assert refusal(data, "Sheet").startswith("In the sheet “Sheet”: The matrix is 4×200")
+
+
 def test_an_oversized_sheet_leaves_the_others_readable():
     data = written(np.full((3, N), 0.5).tolist(), A)
     assert_reads(data, A)
