@@ -10,7 +10,7 @@ from raa1_app.controls.panels import attempt
 from raa1_app.controls.side_panel import damping_fields, pin_buttons, problem_controls
 from raa1_app.experiments import experiment
 from raa1_app.pages.page import Page
-from raa1_app.plots.dependence import dependence
+from raa1_app.plots.dependence import dependence, subject
 from raa1_app.plots.history import close_up, history
 from raa1_app.plots.iterates import iterates
 from raa1_app.plots.maps import Maps, maps
@@ -33,12 +33,6 @@ REGIMES = {
     "Rescue": (1.5, 0.5, "The plain iteration diverges, but rAA(1) converges from every start."),
     "rAA diverges": (2.0, -2.5, "Large eigenvalues of opposite sign defeat both methods."),
     "Exact finish": (0.7, 0.0, "An eigenvalue 0 leaves one component, which an Anderson step removes."),
-}
-
-_FOLDED_PLOTS = {
-    "against-eps": "ϱ against the start",
-    "against-radius": "ϱ against the size of the eigenvalues",
-    "spectrum": "the spectrum",
 }
 
 SYMBOLS = r"""
@@ -95,19 +89,21 @@ def content(state: State) -> Iterator[Node | Progress]:
 
 
 def _tree(state: State, pair: Maps) -> Node:
-    runs, cause = close_up(history(state)), dependence(state)
+    runs = close_up(history(state))
     predicted, *headline, steps = readouts(state).children
     numbers: list[Node] = [Group(headline, "readouts")]
     if experiment.is_beyond_paper(state):
         numbers.append(Text(experiment.NOT_IN_PAPER, "hint"))
     more: list[Node] = [Group([predicted, steps], "readouts")]
-    if state.marker or state["paths"]:
+    has_paths = state.marker is not None or state["paths"]
+    if has_paths:
         first = Group([attempt(iterates, state), runs], "grid runs paths", "runs")
-        folded = f"the predicted ϱ, the steps, and {_FOLDED_PLOTS[cause.name]}"
-        more.append(cause)
+        folded = f"the predicted ϱ, the steps, and {subject(state)}"
+        more += [] if state.is_folded else [dependence(state)]
     else:
-        first = Group([runs, cause], "grid runs", "runs")
+        first = Group([runs, dependence(state)], "grid runs", "runs")
         folded = "the predicted ϱ and the steps"
+    fold = Fold(f"Also: {folded}", more, is_partial=has_paths and state.is_folded)
     screen = [
         markdown(WELCOME, "welcome"),
         Text(sentence(state), "sentence", terms(state)),
@@ -115,7 +111,7 @@ def _tree(state: State, pair: Maps) -> Node:
         first,
         Group([pair.worst, pair.ratio], "grid maps", "maps"),
     ]
-    return Group([Group(screen, "fit"), Fold(f"Also: {folded}", more)], "explorer")
+    return Group([Group(screen, "fit"), fold], "explorer")
 
 
 def _regime(state: State, name: str, m1: float, m2: float, why: str) -> Button:

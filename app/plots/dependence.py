@@ -28,6 +28,13 @@ def dependence(state: State) -> Chart:
     return against_eps(state) if state.has(M1) else against_radius(state)
 
 
+def subject(state: State) -> str:
+    """What `dependence` shows, without computing it."""
+    if state.marker is None:
+        return "the spectrum"
+    return "ϱ against the start" if state.has(M1) else "ϱ against the size of the eigenvalues"
+
+
 def against_eps(state: State) -> Chart:
     problem, method, style = experiment.problem(state), state.method, method_style(state.method)
     start = _first_scaled(state)

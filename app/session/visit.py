@@ -12,6 +12,7 @@ import json
 import logging
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Coroutine, Hashable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 from pickle import PickleBuffer
 from typing import Any, NamedTuple, Protocol
@@ -21,7 +22,7 @@ from raa1_app import pages
 from raa1_app.experiments import searches
 from raa1_app.lessons.place import ROUTE as LESSONS
 from raa1_app.rendering.chart import Chart
-from raa1_app.rendering.nodes import Button, Group, Node, Progress, Text
+from raa1_app.rendering.nodes import Button, Fold, Group, Node, Progress, Text
 from raa1_app.session import exports, sharing, uploads, wire
 from raa1_app.session.embed import embedded
 from raa1_app.session.own_matrices import MatrixMemory, Opening, OwnMatrices, with_matrix_of, with_own_matrix
@@ -74,6 +75,7 @@ class Visit:
         self._known: wire.Flat = {}
         self._content: Node = Group([])
         self._shown: State | None = None  # the state that `_content` belongs to
+        self._has_unfolded = False
         self._own = OwnMatrices(memory or MatrixMemory(), lambda: (self.state, self._shown))
         self._opening: Opening | None = None  # while it waits, `state` has an example for the missing matrix
         self._is_new_problem = False  # whether the next frame should get a history entry of its own
@@ -123,7 +125,10 @@ class Visit:
             self._frame()
             return
         state = self.state.change_by_control(changes)
-        if changes and changes.keys() <= set(LOOK):
+        may_unfold = (state["plot"] or state["embed"]) and any(
+            isinstance(node, Fold) and node.is_partial for node in self._content.walk()
+        )
+        if changes and changes.keys() <= set(LOOK) and not may_unfold:
             self.state = state
             self._frame()
             return
@@ -133,6 +138,10 @@ class Visit:
         elif request.get("pressed"):  # a button or a cell, unlike a slider, leaves no way to move back
             self._is_new_problem = state.run_key != self.state.run_key
         self._show(state)
+
+    def _on_unfold(self, request: Request) -> None:
+        self._has_unfolded = True
+        self._show(self.state)
 
     def _on_stop(self, request: Request) -> None:
         if self._upload is not None:
@@ -306,7 +315,8 @@ class Visit:
     def _show_quickly(self, state: State) -> None:
         # The cache would hold on to a visitor's matrix after they have left.
         quick_part = _quick_part.__wrapped__ if with_own_matrix(state) else _quick_part
-        tree, progress = quick_part(state.without(LOOK))
+        is_folded = not (self._has_unfolded or state["plot"] or state["embed"])
+        tree, progress = quick_part(replace(state.without(LOOK), is_folded=is_folded))
         self._accept(tree)
         if progress is not None:
             self._status = vars(progress)

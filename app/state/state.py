@@ -49,6 +49,7 @@ class State:
     source: Source | None = None
     given: Given = NOTHING_GIVEN
     detail: Detail = Detail.COMPLETE
+    is_folded: bool = False  # nobody looks into the page's folds, so it may leave a plot out of them
 
     def __getitem__(self, key: str) -> Any:
         if key not in self._values:

@@ -26,7 +26,16 @@ function Group(node) {
 
 function Fold(node) {
   const slot = h("div.stack")
-  return {el: h("details.fold", {open: node.open}, h("summary", {}, node.name), slot), slot, update() {}}
+  const complete = () => el.open && node.is_partial && visit.request({do: "unfold"})
+  const el = h("details.fold", {open: node.open, ontoggle: complete}, h("summary", {}, node.name), slot)
+  return {
+    el,
+    slot,
+    update(next) {
+      node = next
+      complete()
+    },
+  }
 }
 
 function Text() {

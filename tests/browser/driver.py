@@ -66,6 +66,7 @@ class Dashboard:
 
     def unfold(self, title):
         self.page.locator(".fold:not([open]) > summary", has_text=title).click()
+        self.page.evaluate("new Promise(requestAnimationFrame)")  # the fold may ask for its plot
         return self.settle()
 
     def type(self, key, text):

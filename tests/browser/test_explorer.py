@@ -36,7 +36,7 @@ def test_the_checked_example_on_one_screen(visit):
     tab = visit("?m1=0.7&m2=-0.5&eps=1")
     names = ("Predicted ϱ", "Measured ϱ", "Worst case", "ρ(M)", "Ratio")
     assert [tab.readout(name) for name in names] == ["0.5650", "0.5650", "0.6614", "0.7000", "0.9449"]
-    assert tab.charts == ["iterates", "history", "worst-map", "ratio-map", "against-eps"]
+    assert tab.charts == ["iterates", "history", "worst-map", "ratio-map"]
     assert_shows(tab, 0.7, -0.5)
     overflow = "all => all.map(el => el.scrollHeight - el.clientHeight)"
     assert set(tab.page.locator(".content, .grid, .numbers, .controls-body").evaluate_all(overflow)) == {0}
@@ -98,7 +98,7 @@ def test_family_and_restart_size(visit):
     M = np.array([[0.6, -0.9], [0.9, 0.6]])
     assert_allclose(tab.plotted("history", "rAA(1)"), curve(M, np.ones(2)))
     assert tab.readout("Measured ϱ") == "0.9942"
-    assert tab.charts[-1] == "against-radius"
+    assert tab.unfold("Also").charts[-1] == "against-radius"
 
     tab.select("family", "symmetric").type("m", 2).type("eps", 0.3)
     assert tab.field("extra").locator("textarea").input_value() == "0.2"
