@@ -41,7 +41,8 @@ WHAT_IT_IS = "The matrix is M in x ← Mx + b, or a system matrix A from which a
 OWN_MAP = """
 **No matrix, only a function q?** Put `q` and a start `x0` in a script, and run `raa1 analyze script.py:q`
 for this answer, or `raa1 serve --problem script.py:q` for these pages. In Python, use
-`raa1.analyze(raa1.problems.from_map(q, x0))`. This server never runs code that you send it. If a call of q is dear, add `--calls 100`.
+`raa1.analyze(raa1.problems.from_map(q, x0))`. If a call of q is expensive, add `--calls 100`. This server
+never runs code that you send it.
 
 **A solver in another language?** Drop its log here, with one iterate to a row and all 17 digits: about 40
 of the plain iteration, or x and q(x) from any run.

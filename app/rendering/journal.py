@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from raa1_app.rendering.chart import Chart, Handle, Image, Series
 
 _REWORDINGS = ((r"\bpinned: ", ""), (r"\bpinned\b", "reference"), (r"\byours?\b", "chosen"))
@@ -34,11 +36,7 @@ def _place(handle: Handle, chart: Chart) -> str:
     if chart.picks is None:
         return ""
     sides = ((chart.picks.x, chart.x, handle.x), (chart.picks.y, chart.y, handle.y))
-    pairs = [
-        (axis.symbol or axis.label, values[0])  # type: ignore[index]
-        for key, axis, values in sides
-        if key
-    ]
+    pairs = [(axis.symbol or axis.label, float(np.ravel(values)[0])) for key, axis, values in sides if key]
     if any(" " in symbol for symbol, _ in pairs):
         return ""
     return ", ".join(f"{symbol} = {f'{value:.4g}'.replace('-', '−')}" for symbol, value in pairs)

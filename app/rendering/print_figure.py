@@ -120,7 +120,7 @@ def compose(
 
         lay_out(heights)  # a trial, which shows how wide the frames are, and how high their labels
         for index, (row, axes) in enumerate(zip(rows, frames, strict=True)):
-            across, up = axes[0].bbox.size / figure.dpi
+            across, up = axes[0].bbox.width / figure.dpi, axes[0].bbox.height / figure.dpi
             heights[2 * index + 1] += max(_frame_height(chart, across) for chart in row) - up
         lay_out(heights)
     figure.set_layout_engine("none")
@@ -133,7 +133,8 @@ def compose(
 def _draw_row(strip: SubFigure, row: list[Chart], cell: float, width: float) -> list[Axes]:
     """A short row is centred."""
     if (margin := (width - len(row) * cell) / 2) > _HAIRLINE:
-        strip = strip.subfigures(1, 3, width_ratios=[margin, len(row) * cell, margin], frameon=False)[1]
+        grid = strip.add_gridspec(1, 3, width_ratios=[margin, len(row) * cell, margin])
+        strip = strip.add_subfigure(grid[1], frameon=False)
     frames = list(strip.subplots(1, len(row), squeeze=False)[0])
     for axes, chart in zip(frames, row, strict=True):
         draw_frame(axes, chart, cell)

@@ -45,7 +45,8 @@ def draw_key(strip: SubFigure, chart: Chart, middle: float, width: float) -> flo
         # The fewest rows that fit, in the fewest columns that give those rows.
         for columns in sorted({math.ceil(len(shown) / rows) for rows in range(1, len(shown) + 1)})[::-1]:
             legend = _legend(strip, shown, columns, middle, width)
-            across, height = legend.get_window_extent().size / strip.dpi
+            box = legend.get_window_extent()
+            across, height = box.width / strip.dpi, box.height / strip.dpi
             if across < width - GAP or columns == 1:
                 break
             legend.remove()

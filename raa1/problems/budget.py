@@ -11,6 +11,7 @@ from scipy.sparse.linalg import LinearOperator
 from raa1.errors import InputError
 from raa1.problems.eigensolvers import Array
 from raa1.problems.model import FAR, NEUTRAL_MODE, Evidence, Model, from_first_axis, without_neutral_modes
+from raa1.problems.problem import Problem
 from raa1.solvers.safeguarded import accelerate
 from raa1.solvers.user_map import Map, RealMap
 from raa1.theory.arnoldi import Arnoldi, arnoldi_steps
@@ -73,7 +74,7 @@ def _model(
     size = relation.H.shape[1]
     tolerance = max(_SINGULAR, min(10 * here.accuracy, _ACCURATE))
     H, is_deflated = without_neutral_modes(relation.H[:-1], np.eye(size)[0], tolerance)
-    others = ()
+    others: tuple[Problem, ...] = ()
     if relation.is_invariant:
         findings.append("It holds all of q′ that a run from x0 meets.")
     else:

@@ -41,7 +41,7 @@ def from_log(iterates: ArrayLike | Log, images: ArrayLike | None = None) -> Mode
     <Problem: a model of size 2 from a log of 20 iterates>
     """
     if isinstance(iterates, Log):
-        iterates, images = iterates.iterates, iterates.images if images is None else images
+        return from_log(iterates.iterates, iterates.images if images is None else images)
     X, G = _pairs(iterates, images)
     origin = f"a log of {len(X) + 1:,} iterates" if images is None else f"a log of {len(X):,} pairs (x, q(x))"
     unknowns, (X, G) = X.shape[1], (X[:LONGEST], G[:LONGEST])

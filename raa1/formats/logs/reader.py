@@ -45,7 +45,7 @@ def _read(parse: Callable[[list[str], bool], Log], variable: str | None) -> Log:
         raise AmbiguousMatrix(str(doubt), ["+".join([name, *order]) for name in doubt.choices]) from None
     if choices == given:
         by_rows, by_columns = ("+".join([*choices, order]) for order in (BY_ROWS, BY_COLUMNS))
-        if converges(log.iterates.T) and not _converges(log.iterates):
+        if converges(log.iterates.T) and not converges(log.iterates):
             raise AmbiguousMatrix(
                 "The columns converge and the rows do not, so each column may be an iterate; "
                 f"choose “{by_columns}” or “{by_rows}”.",
