@@ -36,7 +36,8 @@ from raa1_app.rendering.chart import (
     grid,
 )
 from raa1_app.rendering.fitting import fitted_scale
-from raa1_app.rendering.styles import BLACK, FACTOR_SCALE, MARKER, RATIO_SCALE, RED, WHITE, Style
+from raa1_app.rendering.scales import FACTOR_SCALE, RATIO_SCALE
+from raa1_app.rendering.styles import BLACK, MARKER, RED, WHITE, Style
 from raa1_app.state import State, square_around
 from raa1_app.state.settings import Box
 

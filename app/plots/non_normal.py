@@ -15,7 +15,8 @@ from raa1.theory.powers import log_power_norms
 from raa1_app.experiments import experiment
 from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Image, Line, contour, grid, level
 from raa1_app.rendering.fitting import fitted_axis
-from raa1_app.rendering.styles import BLUE, FACTOR_SCALE, GREEN, GUIDE, INK, MARKER, PLAIN, Style
+from raa1_app.rendering.scales import FACTOR_SCALE
+from raa1_app.rendering.styles import BLUE, GREEN, GUIDE, INK, MARKER, PLAIN, Style
 from raa1_app.state import State
 from raa1_app.state.settings import Box
 

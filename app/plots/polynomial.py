@@ -13,17 +13,8 @@ from raa1_app.experiments import experiment
 from raa1_app.experiments.not_applicable import known_worst
 from raa1_app.rendering.chart import Axis, Chart, Dots, Image, Line, contour, grid, level
 from raa1_app.rendering.prose import significant
-from raa1_app.rendering.styles import (
-    BLACK,
-    FACTOR_SCALE,
-    GREY,
-    GUIDE,
-    MARKER,
-    RED,
-    WHITE,
-    Style,
-    method_style,
-)
+from raa1_app.rendering.scales import FACTOR_SCALE
+from raa1_app.rendering.styles import BLACK, GREY, GUIDE, MARKER, RED, WHITE, Style, method_style
 from raa1_app.state import State, square_around
 
 POINTS, SIDE = 801, 201

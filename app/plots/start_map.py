@@ -22,7 +22,8 @@ from raa1_app.plots.history import history
 from raa1_app.plots.surface import resolution
 from raa1_app.rendering.chart import Array, Axis, Chart, Handle, Image, Picks
 from raa1_app.rendering.nodes import Button
-from raa1_app.rendering.styles import FACTOR_SCALE, MARKER, ColorScale
+from raa1_app.rendering.scales import FACTOR_SCALE, ColorScale
+from raa1_app.rendering.styles import MARKER
 from raa1_app.state import PLAIN, Role, State, square_around
 from raa1_app.state.settings import Box
 

@@ -38,17 +38,8 @@ from raa1_app.rendering.chart import (
 )
 from raa1_app.rendering.fitting import fitted_axis, fitted_scale
 from raa1_app.rendering.nodes import Button
-from raa1_app.rendering.styles import (
-    BLACK,
-    FACTOR_SCALE,
-    GUIDE,
-    MARKER,
-    RATIO_SCALE,
-    WHITE,
-    ColorScale,
-    Style,
-    method_style,
-)
+from raa1_app.rendering.scales import FACTOR_SCALE, RATIO_SCALE, ColorScale
+from raa1_app.rendering.styles import BLACK, GUIDE, MARKER, WHITE, Style, method_style
 from raa1_app.state import PLAIN, State
 
 SECONDS = 12.0  # as reckoned, for a whole surface

@@ -29,7 +29,8 @@ from raa1_app.plots.surface import resolution
 from raa1_app.rendering.chart import Array, Axis, Chart, Handle, Image, Picks, grid
 from raa1_app.rendering.nodes import Button
 from raa1_app.rendering.prose import listed
-from raa1_app.rendering.styles import MARKER, ColorScale, method_rank, method_style
+from raa1_app.rendering.scales import ColorScale
+from raa1_app.rendering.styles import MARKER, method_rank, method_style
 from raa1_app.state import State, square_around
 from raa1_app.state.settings import Box
 

@@ -10,7 +10,8 @@ from contourpy import contour_generator
 from numpy.typing import ArrayLike, NDArray
 
 from raa1_app.rendering.nodes import Node
-from raa1_app.rendering.styles import ColorScale, Style
+from raa1_app.rendering.scales import ColorScale
+from raa1_app.rendering.styles import Style
 from raa1_app.state.settings import Box
 
 Array = NDArray[Any]

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from raa1.errors import InputError
 from raa1_app.rendering.chart import Array, Axis, Chart, Scale, Series
-from raa1_app.rendering.styles import GUIDE, ColorScale
+from raa1_app.rendering.scales import ColorScale
+from raa1_app.rendering.styles import GUIDE
 
 LARGEST = 1e300  # an axis that reached further would overflow when it is drawn
 BANDS_PER_TICK = 40

@@ -19,7 +19,7 @@ from raa1_app.rendering.as_holoviews import as_holoviews
 from raa1_app.rendering.chart import Axis, Chart
 from raa1_app.rendering.lettering import raised
 from raa1_app.rendering.print_styles import SMALL, TYPE
-from raa1_app.rendering.styles import ColorScale
+from raa1_app.rendering.scales import ColorScale
 
 # In inches: about what the labels take of a plot's width. It decides only the ticks and the line breaks.
 LABELS, COLOR_BAR = 0.8, 0.5

@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from bokeh.palettes import RdBu, Viridis256, interp_palette
-
 from raa1.methods import REGISTRY, Method, Plain, Restarted
 
 Dash = Literal["solid", "dashed", "dotted", "dashdot", "longdash"]
@@ -81,31 +79,3 @@ RESTARTED = method_style(Restarted())
 GUIDE = Style(GREY, width=1.0)
 MARKER = Style(RED, size=13, edge=WHITE)
 BAND_ALPHA = 0.2  # of a band's fill, as a share of its style's
-
-
-@dataclass(frozen=True)
-class ColorScale:
-    """Equal bands of colour from `low` to `high`. Values beyond take the end colours."""
-
-    label: str
-    low: float
-    high: float
-    colors: tuple[str, ...]
-    ticks: tuple[tuple[float, str], ...]
-
-
-# Perceptually uniform up to ϱ = 1. Divergence is set apart in greys.
-FACTOR_SCALE = ColorScale(
-    "ϱ",
-    0.0,
-    1.25,
-    (*Viridis256[::2], *interp_palette(("#e4e0e0", "#8d8585"), 32)),
-    ((0, "0"), (0.25, "0.25"), (0.5, "0.5"), (0.75, "0.75"), (1, "1"), (1.25, "diverges")),
-)
-RATIO_SCALE = ColorScale(
-    "ratio",
-    0.0,
-    2.0,
-    tuple(interp_palette(RdBu[11], 255)),
-    ((0, "0"), (0.5, "0.5"), (1, "no gain"), (1.5, "1.5"), (2, "2")),
-)

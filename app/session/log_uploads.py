@@ -38,12 +38,12 @@ def read(data: bytes | PickleBuffer, file: str | None, variable: str, state: Sta
     return replace(state.change(values), source=source)
 
 
-def could_be(data: bytes | PickleBuffer, file: str | None) -> bool:
-    """Whether input that is no matrix is worth offering as a log."""
+def could_be(data: bytes | PickleBuffer, file: str | None, *, has_matrices: bool) -> bool:
+    """Whether the input is worth offering as a log. If it has several matrices, the log must be evident."""
     try:
         read(data, file, AS_LOG, State())
     except InputError as refusal:
-        return isinstance(refusal, formats.AmbiguousMatrix)
+        return isinstance(refusal, formats.AmbiguousMatrix) and not has_matrices
     return True
 
 

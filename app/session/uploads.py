@@ -97,7 +97,7 @@ def load_matrix(
     except formats.MatrixError as refusal:
         question = str(refusal)
         choices = list(refusal.choices) if isinstance(refusal, formats.AmbiguousMatrix) else []
-        if variable is None and log_uploads.could_be(data, file):
+        if variable is None and log_uploads.could_be(data, file, has_matrices=bool(choices)):
             question, choices = f"{question} If it is a solver's log, read it as", [*choices, AS_LOG]
         if not choices:
             raise

@@ -20,7 +20,7 @@ export function player() {
   })
   const follow = h("input", {type: "checkbox", onchange: () => visit.change({[node.follow_key]: follow.checked})})
   const label = h("span")
-  const el = h("div.player", {hidden: true}, play, next, h("label.toggle", {}, follow, label))
+  const el = h("div.player", {hidden: true})
 
   /** After the last step comes the start. */
   function advance() {
@@ -54,6 +54,7 @@ export function player() {
     el.hidden = !shown
     if (!shown) return
     const isNew = !node
+    if (isNew) el.append(play, next, h("label.toggle", {}, follow, label))
     node = shown
     setText(label, node.follow_label)
     if (!isNew && !visit.ready) return

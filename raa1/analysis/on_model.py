@@ -77,9 +77,10 @@ class ModelAnalysis(Analysis):
     def best(self) -> Trial | None:
         """Restarts can stall where the model cannot see it, so they are advised only with a count."""
         chosen = self._simplest_of_the_quick()
-        if chosen is None or not math.isnan(chosen.steps):
+        if chosen is not None and not math.isnan(chosen.steps):
             return chosen
-        return self._simplest_of_the_quick(with_restarts=False) or chosen
+        converging = [trial for trial in self.others if _typical_count(trial)[1] < math.inf]
+        return min(converging, key=_typical_count, default=chosen)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -130,3 +131,9 @@ class ModelAnalysis(Analysis):
     @property
     def _remedy(self) -> str:
         return self.problem.evidence.remedy
+
+
+def _typical_count(trial: Trial) -> tuple[float, float]:
+    """A key for a first guess, which one wild variant should not decide. The model itself breaks a tie."""
+    assert isinstance(trial, ModelTrial)
+    return float(np.median(trial.counts)), trial.counts[0]

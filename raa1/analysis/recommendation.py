@@ -115,11 +115,11 @@ class Analysis:
         """See RULE. None if nothing converges."""
         return self._simplest_of_the_quick()
 
-    def _simplest_of_the_quick(self, *, with_restarts: bool = True) -> Trial | None:
+    def _simplest_of_the_quick(self) -> Trial | None:
         others = sorted(
             (t for t in self.others if t.ranked_steps < math.inf), key=lambda t: complexity(t.method)
         )
-        candidates = [self.best_restarted, *others] if self.best_restarted and with_restarts else others
+        candidates = [self.best_restarted, *others] if self.best_restarted else others
         fewest = min((trial.run_steps for trial in others), default=math.inf)
         return next((trial for trial in candidates if trial.run_steps <= WORTHWHILE * fewest), None)
 

@@ -39,7 +39,8 @@ def test_the_routes_and_keys_are_the_documented_ones():
     assert re.findall(r"\| `/(\w*)` \|", DASHBOARD) == list(PAGES)
     rows = [line.split("|") for line in DASHBOARD.partition("| Key |")[2].splitlines()[2:]]
     values = {key: re.findall(r"`(.+?)`", row[2]) for row in rows for key in re.findall(r"`(\w+)`", row[1])}
-    assert values.keys() == {*State().parameters.keys() - State().family_values.keys(), link.FILE_KEY}
+    declared = State().parameters.keys() - State().family_values.keys()
+    assert values.keys() == {*declared, link.FILE_KEY, link.DIGEST_KEY}
     for key, parameter in State().parameters.items():
         if isinstance(parameter, Choice) and key != "family":
             assert values[key] == list(parameter.options)

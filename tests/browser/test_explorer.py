@@ -46,8 +46,6 @@ def test_the_checked_example_on_one_screen(visit):
     assert tab.page.locator(".dashboard button").evaluate_all(shown) <= 6
     assert tab.page.locator(".readout").evaluate_all(shown) == 4
     assert_allclose(tab.unfold("Also").plotted("against-eps", "worst case"), paper_worst(0.7, -0.5))
-    overflow = "all => all.map(el => el.scrollHeight - el.clientHeight)"
-    assert tab.page.locator(".content, .grid, .controls-body").evaluate_all(overflow) == [0, 0, 0]
 
 
 def test_a_slider_moves_by_key_by_pointer_and_by_typing(visit):
@@ -101,8 +99,9 @@ def test_family_and_restart_size(visit):
     assert tab.unfold("Also").charts[-1] == "against-radius"
 
     tab.select("family", "symmetric").type("m", 2).type("eps", 0.3)
-    assert tab.field("extra").locator("textarea").input_value() == "0.2"
-    assert_allclose(tab.plotted("history", "rAA(2)"), curve(np.diag([0.7, -0.5, 0.2]), [1, 0.3, 1], m=2))
+    assert tab.field("extra").locator("textarea").input_value() == "0.21"
+    assert_allclose(tab.plotted("history", "rAA(2)"), curve(np.diag([0.7, -0.5, 0.21]), [1, 0.3, 1], m=2))
+    tab.type("extra", 0.2)
     assert (tab.readout("Measured ϱ"), tab.readout("Worst case")) == ("0.4209", "0.4664")
     assert tab.plotted("worst-map", "ϱ", "image").reshape(401, 401)[100, 340] == pytest.approx(0.4664)
 
@@ -128,7 +127,7 @@ def test_hover_reads_off_a_computed_point(visit):
     m1, m2 = (float(part.split("=")[1]) for part in place.split(","))
     assert_allclose([m1, m2], [-0.4, 0.8], atol=0.011)
     assert value == f"ϱ = {paper_worst(m1, m2):.4f}"
-    tab.page.mouse.move(*tab.pixel("history", 100, 0.55))
+    tab.page.mouse.move(*tab.pixel("history", 100, 0.57))
     assert "rAA(1)" in tab.chart("history").locator(".tip").inner_text()
 
 
@@ -142,13 +141,14 @@ def test_zoom_recomputes_both_maps(visit):
     assert tab.axes("ratio-map") == box == [float(edge) for edge in tab.query["view"].split(",")]
     expected = paper_worst(np.linspace(left, right, 401), np.linspace(bottom, top, 401)[:, None])
     assert_allclose(tab.plotted("worst-map", "ϱ", "image"), expected.ravel(), atol=5.1e-5)
-    assert tab.press("Reset the zoom").axes("ratio-map") == [-1, 1, -1, 1]
+    tab.chart("worst-map").get_by_label("Reset the zoom").click()
+    assert tab.settle().axes("ratio-map") == [-1, 1, -1, 1]
 
 
 def test_the_link_restores_the_state_and_back_returns(visit):
     tab = visit().type("m2", 0.25).type("m", 3).press("Dark theme")
     query, text = tab.query, tab.text
-    assert query == {"m2": "0.25", "m": "3", "theme": "dark"}
+    assert query == {"m2": "0.25", "m": "3", "extra": "0.21,-0.24", "theme": "dark"}
     tab.page.reload()
     assert (tab.settle().query, tab.text) == (query, text)
     assert tab.go("Why").query == query

@@ -14,7 +14,7 @@ def test_a_remote_walks_through_every_step(visit):
         for step in lesson.steps:
             assert tab.page.locator(".story h2").inner_text() == step.title
             if step.options:
-                tab.page.locator(".dials :is(input, textarea)").first.focus()
+                tab.page.locator(".dials :is(input, textarea, select)").first.focus()
                 assert "Try it." in forward()
             assert "Why." in forward()
             assert tab.charts == [*step.plots, *step.reveal]
@@ -67,7 +67,7 @@ def test_a_lecturer_adds_a_folder_with_a_flag(browser, tmp_path):
         f"# Mine\n## First\n- set: m1=0.9\n- plots: plain\nIt is {{{{radius}}}}.\n{parts}"
     )
     with serving("--lessons", tmp_path) as server:
-        tab = Dashboard(browser, server.url).open("lessons").press("Start lesson 10")
+        tab = Dashboard(browser, server.url).open("lessons").press("Start lesson 11")
         assert "It is 0.9000." in tab.text and tab.charts == ["plain"]
         tab.close()
 

@@ -166,7 +166,8 @@ def test_what_the_last_release_kept_of_a_class_opens_whole(visit):
     counted = [(row["step"], row["option"], row["votes"]) for row in saved(lecturer) if row["votes"] != "0"]
     assert counted == [("1", "2", "1"), ("2", "1", "1")]
     assert "(2 predictions)" in in_new_tab(lecturer, "lessons").text
-    assert tally(lecturer.press("Lead your class again").open(STEP).press("Reset")) == [0, 1, 0]
+    shows(lecturer.press("Lead your class again"), "ρ(M)", "0.9000")
+    assert tally(lecturer.press("← Back")) == [0, 1, 0]
 
 
 @pytest.mark.parametrize("step", ["plain-iteration", "worst-case-map&step=2"])

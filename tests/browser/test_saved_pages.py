@@ -85,7 +85,7 @@ def test_the_dialog_tells_the_size_and_saves_the_current_view(visit, offline, tm
     assert told == f"raa1-explorer.html is {-(-file.stat().st_size // 1000)} kB."
 
     saved = offline(file)
-    assert saved.charts == tab.charts
+    assert saved.charts == [*tab.charts, "against-eps"]  # which is in the fold
     assert saved.page.locator("html").get_attribute("data-look") == "dark"
     np.testing.assert_allclose(saved.plotted("history", "rAA(1)"), factors(0.63, -0.5), rtol=1e-6)
 

@@ -25,7 +25,7 @@ PUBLIC = {
     "raa1.methods": "GMRES Alternating Mixing Plain Restarted Windowed",
     "raa1.theory": "factor_2x2 factor_any_2x2 factor_closed_form factor_pair steps_for_digits worst_2x2 "
     "worst_closed_form worst_skew",
-    "raa1.problems": "Problem build from_map paper parametric",
+    "raa1.problems": "Problem build from_log from_map paper parametric",
 }
 
 
@@ -63,7 +63,7 @@ def test_the_public_names_are_pinned_and_listed(module):
 
 def test_the_signatures_are_the_codes():
     functions = [name for name in raa1.__all__ if inspect.isfunction(getattr(raa1, name))]
-    for name in (*functions, "problems.build", "problems.from_map", "problems.paper", "problems.parametric"):
+    for name in (*functions, *(f"problems.{name}" for name in raa1.problems.__all__[1:])):
         assert f"raa1.{name}{signature(attrgetter(name)(raa1))}\n" in MANUAL
     for name in raa1.theory.__all__:
         assert f"| `{name}{signature(getattr(raa1.theory, name))}` |" in MANUAL
@@ -81,6 +81,7 @@ def test_every_listed_attribute_exists():
         "answer": raa1.analyze([[0.5]]),
         "surface": raa1.sweep("symmetric", {"m1": [0.5]}),
         "own": raa1.problems.from_map(np.cos, 1),
+        "model": raa1.problems.from_map(np.cos, 1, calls=10),
     }
     listed = re.findall(r"^\| `(\w+)\.(\w+)(\(.*?\))?` \|", MANUAL, re.MULTILINE)
     listed = [entry for entry in listed if entry[0] != "raa1"]

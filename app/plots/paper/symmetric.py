@@ -12,7 +12,8 @@ from raa1_app.plots.history import factor_axis, history
 from raa1_app.plots.paper import runs
 from raa1_app.plots.paper.figure import Figure, setting
 from raa1_app.rendering.chart import Axis, Chart, Dots, Image, Line, grid, level
-from raa1_app.rendering.styles import BLACK, FACTOR_SCALE, GUIDE, RATIO_SCALE, RESTARTED, Style
+from raa1_app.rendering.scales import FACTOR_SCALE, RATIO_SCALE
+from raa1_app.rendering.styles import BLACK, GUIDE, RESTARTED, Style
 
 Pair = tuple[float, float]
 

@@ -13,7 +13,6 @@ from raa1_app.jobs.calls import Call, Inventory
 from raa1_app.state import State
 from tests.app.jobs import sample_jobs as jobs
 from tests.app.jobs.test_pool import collect, eventually, pytestmark, run  # noqa: F401
-from tests.serving import is_running
 
 DENSE = np.random.default_rng(0).random((300, 300))
 
@@ -29,7 +28,7 @@ def test_a_matrix_goes_to_a_worker_once_and_again_to_its_successor(entries):
         worker = seen[0][0]
         assert seen == [(worker, count, pytest.approx(entries.sum())) for count in (1, 2, 3)]
         os.kill(worker, signal.SIGKILL)
-        await eventually(lambda: not is_running(worker))
+        await eventually(lambda: not all(each.is_alive() for each in pool._idle))
         [(successor, count, total)] = await collect(pool, jobs.examine, matrix, caller=1)
         assert successor != worker and (count, total) == (1, seen[0][2])
 

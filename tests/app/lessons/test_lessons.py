@@ -184,7 +184,7 @@ def test_tau_bounds_a_cycle_from_w_to_w_but_not_from_r_to_r():
 
 def test_the_axes_hold_still_within_a_step():
     charts = [
-        next(node for node in opened("plain-iteration", 1, m2=m2) if isinstance(node, Chart))
+        [node for node in opened("plain-iteration", 1, m2=m2) if isinstance(node, Chart)][-1]
         for m2 in (0.1, 0.75, 0.8, 2)
     ]
     assert len({(chart.x, chart.y) for chart in charts}) == 1

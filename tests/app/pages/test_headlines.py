@@ -21,14 +21,17 @@ def numbers(text):
     return [float(word.replace(",", "")) for word in re.findall(r"\d[\d,]*(?:\.\d+)?(?:e\+\d+)?", text)]
 
 
-def counted(run):
+def counted(state, method, claimed):
+    """In a run of its own, since a count may lie beyond the curves on the page."""
+    steps = max(int(claimed), state["steps"])
+    run = experiment.problem(state).run(experiment.starts(state), method=method, steps=steps)
     gained = np.flatnonzero(run.log_norms[0] <= run.log_norms[0, 0] - 8 * math.log(10))
     return int(gained[0]) if gained.size else None
 
 
 def check_the_explorer(state):
     shown = Shown(explorer.PAGE, state)
-    run, plain = experiment.run(state), experiment.run(state, PLAIN)
+    run = experiment.run(state)
     worst = numbers(shown.readouts["Worst case"])
     slowest = np.nanmax(run.factor)
     assert slowest <= worst[-1] * (1 + SLACK) + 1e-4
@@ -39,9 +42,11 @@ def check_the_explorer(state):
     if ratio := numbers(shown.readouts["Ratio"]):
         assert slowest / experiment.problem(state).spectral_radius <= ratio[-1] * (1 + SLACK) + 1e-3
     if shown.readouts["Steps, 8 digits"][0].isdigit():
-        assert numbers(shown.readouts["Steps, 8 digits"]) == [counted(run)]
+        [steps] = numbers(shown.readouts["Steps, 8 digits"])
+        assert steps == counted(state, state.method, steps)
     if claim := re.search(r"plain iteration takes ([\d,]+)", shown.sentence):
-        assert numbers(claim[1]) == [counted(plain)]
+        [steps] = numbers(claim[1])
+        assert steps == counted(state, PLAIN, steps)
     assert "needs" not in shown.sentence
 
 
@@ -80,7 +85,7 @@ def test_a_walk_over_pasted_matrices(seed):
     state = pasted(seed)
     check_the_explorer(state)
     if seed < 8:
-        rows = Shown(matrix.PAGE, state).table("Restart size")
+        rows = Shown(matrix.PAGE, state).table("The settings tried")
         for steps, guaranteed, *_ in rows.values():
             if guaranteed.startswith("≤") and steps[0].isdigit():
                 assert numbers(steps)[0] <= numbers(guaranteed)[0]

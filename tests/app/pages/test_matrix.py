@@ -117,7 +117,8 @@ def test_the_buttons_take_the_matrix_to_pages_that_work_on_it():
     assert [target.page for target in targets] == [*matrix.FURTHER_PAGES, "compare"]
     for target in targets:
         assert target.family_values == state.family_values
-    assert shown(targets[0], Readout)[2].value == shown(state, Readout)[1].value  # the worst case
+    here, there = ({tile.name: tile.value for tile in shown(each, Readout)} for each in (state, targets[0]))
+    assert there["Worst case"] == here["Worst case"]
 
 
 def test_a_large_matrix_gets_fewer_starts_and_a_work_limit():

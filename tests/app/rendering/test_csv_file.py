@@ -6,7 +6,8 @@ import pytest
 
 from raa1_app.rendering.chart import Axis, Chart, Dots, Image, Line
 from raa1_app.rendering.csv_file import to_csv
-from raa1_app.rendering.styles import FACTOR_SCALE, Style
+from raa1_app.rendering.scales import FACTOR_SCALE
+from raa1_app.rendering.styles import Style
 
 X, Y = Axis("k", 0, 3), Axis("ϱₖ", 0, 1)
 

@@ -3,7 +3,7 @@ import pytest
 
 from raa1_app.rendering.chart import Axis, Chart
 from raa1_app.rendering.fitting import fitted_axis, fitted_scale, with_axes_of
-from raa1_app.rendering.styles import FACTOR_SCALE, RATIO_SCALE
+from raa1_app.rendering.scales import FACTOR_SCALE, RATIO_SCALE
 
 
 def ends(axis):

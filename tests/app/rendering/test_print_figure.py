@@ -13,7 +13,8 @@ from raa1_app import pages
 from raa1_app.rendering import lettering
 from raa1_app.rendering.chart import Axis, Chart, Dots, Handle, Image, Labels, Line
 from raa1_app.rendering.print_figure import compose, render, render_for_journal
-from raa1_app.rendering.styles import BLUE, FACTOR_SCALE, GREEN, MARKER, ORANGE, ColorScale, Style
+from raa1_app.rendering.scales import FACTOR_SCALE, ColorScale
+from raa1_app.rendering.styles import BLUE, GREEN, MARKER, ORANGE, Style
 from raa1_app.session import exports
 from raa1_app.state import link
 from tests.figures import assert_fit_to_print, texts
