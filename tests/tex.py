@@ -20,11 +20,10 @@ DOCUMENT = r"""
 %s
 \end{document}
 """
-# Writes each point that pgfplots draws to the log.
+# Writes each point that pgfplots takes in to the log.
 AXIS = r"""
-\begin{tikzpicture}\begin{axis}[scatter, scatter/@post marker code/.code={}, scatter/@pre marker code/.code={
-  \pgfmathfloattosci{\pgfkeysvalueof{/data point/x}}\let\across\pgfmathresult
-  \pgfmathfloattosci{\pgfkeysvalueof{/data point/y}}\typeout{POINT \across\space\pgfmathresult}}]
+\begin{tikzpicture}\begin{axis}[
+  x filter/.code={\xdef\across{#1}}, y filter/.code={\typeout{POINT \across\space #1}}]
 %s
 \end{axis}\end{tikzpicture}
 """
@@ -70,19 +69,15 @@ def test_a_journal_figure_is_included_at_its_width_with_its_fonts(
 def test_pgfplots_draws_the_points_of_simulate_by_the_line_in_the_file(tmp_path):
     # The random starts come first, under a name with a comma in it.
     text = save(tmp_path, "?steps=20&starts=2&view=-1,1,-1,1", "history", "pgfplots").read_text("utf-8")
-    number = re.search(r"^# series (\d+): rAA\(1\)$", text, re.MULTILINE)[1]
-    line = re.search(r"\\addplot.*", text)[0].replace("{1:1}", f"{{{number}:{number}}}")
+    number = re.search(r"^# x(\d+), y\d+: rAA\(1\)$", text, re.MULTILINE)[1]
+    line = re.search(r"\\addplot.*", text)[0].replace("x=x1, y=y1", f"x=x{number}, y=y{number}")
     drawn = np.array(re.findall(r"POINT (\S+) (\S+)", typeset(tmp_path, AXIS % line)), dtype=float)
+    drawn = drawn[np.isfinite(drawn).all(axis=1)]
     logs, steps = raa1.simulate(np.diag([0.7, -0.5]), [1, 1], steps=20).log_norms[0], np.arange(1, 21)
     np.testing.assert_allclose(drawn, np.c_[steps, np.exp((logs[1:] - logs[0]) / steps)], rtol=1e-5)
 
 
 def test_pgfplots_draws_a_map(tmp_path):
     file = save(tmp_path, "surface?across=m&up=period&accelerator=alternating", "surface", "pgfplots")
-    columns = re.search(r"mesh/cols=\d+", file.read_text("utf-8"))[0]
-    cells = [row for row in file.read_text("utf-8").splitlines() if row.startswith("1,")]
-    only = r"unbounded coords=discard, x filter/.expression={\thisrow{series}==1 ? x : nan}"
-    plot = rf"\addplot[matrix plot*, point meta=explicit, {columns}, {only}]"
-    table = rf"table[col sep=comma, x=x, y=y, meta=value] {{{file.name}}};"
-    log = typeset(tmp_path, AXIS % f"{plot} {table}")
-    assert len(re.findall("POINT", log)) == len(cells) > 10
+    line = re.search(r"\\addplot.*", file.read_text("utf-8"))[0]
+    assert len(re.findall("POINT", typeset(tmp_path, AXIS % line))) == 10 * 20

@@ -6,17 +6,14 @@ import csv
 import io
 import math
 from collections.abc import Iterator
+from itertools import zip_longest
 
 import numpy as np
 
-from raa1_app.rendering.chart import Axis, Chart, Image, Series
+from raa1_app.rendering.chart import Array, Axis, Chart, Image, Series
 from raa1_app.rendering.files import maker
 
 Row = list[object]
-PGFPLOTS_EXAMPLE = (
-    r"\addplot+[unbounded coords=jump, restrict expr to domain={\thisrow{series}}{1:1}] "
-    r"table[col sep=comma, x=x, y=y] {FILE};"
-)
 
 
 def to_csv(chart: Chart, link: str | None = None) -> bytes:
@@ -43,27 +40,29 @@ def to_csv(chart: Chart, link: str | None = None) -> bytes:
 def to_pgfplots(chart: Chart, link: str) -> bytes:
     """Numbers alone, with the names in comments: pgfplots splits a cell at a comma, even one in quotes.
 
-    A row of nan ends each curve. A map's cells run along x, and those without a value are kept.
+    Each series has a pair of columns, with nan between its curves and after them. A map has only its cells.
     """
     notes = [f"Made by {maker()} from the link {link}", f"x: {_heading(chart.x)}", f"y: {_heading(chart.y)}"]
-    rows = []
-    for number, layer in enumerate((each for each in chart.children if each.has_points), 1):
-        if isinstance(layer, Image):
-            notes.append(
-                f"series {number}: {', '.join(layer.categories) or layer.name}, mesh/cols={len(layer.x)}"
-            )
-            columns = np.broadcast_arrays(layer.x[None, :], layer.y[:, None], layer.values)
-        else:
-            notes.append(f"series {number}: {layer.name}")
-            x, y = np.broadcast_arrays(layer.x, np.atleast_2d(layer.y))
-            columns = tuple(
-                np.pad(each, ((0, 0), (0, 1)), constant_values=np.nan) for each in (x, y, x * np.nan)
-            )
-        points = np.column_stack([column.ravel() for column in columns]).tolist()
-        rows += [",".join(map(str, [number, *point])) for point in points]
-    notes.append(PGFPLOTS_EXAMPLE.replace("FILE", f"raa1-{chart.name}-pgfplots.csv"))
+    file = f"{{raa1-{chart.name}-pgfplots.csv}};"
+    columns: dict[str, Array] = {}
+    if chart.images:
+        first = chart.images[0]
+        columns["x"], columns["y"] = (each.ravel() for each in np.meshgrid(first.x, first.y))
+        for number, image in enumerate(chart.images, 1):
+            columns[f"value{number}"] = image.values.ravel()
+            notes.append(f"value{number}: {', '.join(image.categories) or image.name}")
+        options = f"matrix plot*, point meta=explicit, mesh/cols={len(first.x)}"
+        notes.append(rf"\addplot[{options}] table[col sep=comma, x=x, y=y, meta=value1] {file}")
+    else:
+        series = [each for each in chart.children if isinstance(each, Series) and each.has_points]
+        for number, layer in enumerate(series, 1):
+            for key, values in zip("xy", np.broadcast_arrays(layer.x, np.atleast_2d(layer.y)), strict=True):
+                columns[f"{key}{number}"] = np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+            notes.append(f"x{number}, y{number}: {layer.name}")
+        notes.append(rf"\addplot+[unbounded coords=jump] table[col sep=comma, x=x1, y=y1] {file}")
+    rows = zip_longest(*(column.tolist() for column in columns.values()), fillvalue=math.nan)
     comments = [f"# {' '.join(note.split())}" for note in notes]
-    return "\n".join([*comments, "series,x,y,value", *rows, ""]).encode()
+    return "\n".join([*comments, ",".join(columns), *(",".join(map(str, row)) for row in rows), ""]).encode()
 
 
 def inert(text: str) -> str:

@@ -137,7 +137,7 @@ def test_a_surface_with_two_images_and_a_logarithmic_axis_is_saved_in_every_form
     table = pd.read_csv(io.BytesIO(saved(chart, "csv", state)))
     np.testing.assert_allclose(table["value"][: cells.size].astype(float), cells)
     table = pd.read_csv(io.BytesIO(saved(chart, "pgfplots", state)), comment="#")
-    np.testing.assert_allclose(table["value"][table["series"] == 1], cells)
+    np.testing.assert_allclose(table["value1"], cells)
 
 
 @pytest.mark.slow

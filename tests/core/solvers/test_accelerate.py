@@ -1,11 +1,13 @@
 import math
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
 
 from raa1 import Status, accelerate, solve
 from tests.core.solvers import fixed_points, further_fixed_points
+from tests.core.solvers import hard_fixed_points as hard
 
 # The median calls of q that a plain 35-line safeguarded method needs.
 TRIAL = dict(zip(fixed_points.PROBLEMS, (44, 22, 13, 284, 368, 56, 152, 166, 168, 32, 9, 8), strict=True))
@@ -24,6 +26,33 @@ def outcomes(problem, count):
 def test_it_finds_the_right_answer_in_few_calls(problem):
     solutions = outcomes(problem, 100)
     assert np.median([s.evaluations for s in solutions]) <= 1.3 * TRIAL[problem]
+    assert not any("repel" in note for s in solutions for note in s.notes)
+
+
+@pytest.mark.parametrize("molecule", [hard.water, hard.carbon_monoxide])
+def test_entries_that_are_pure_noise_converge(molecule):
+    q, start, _ = molecule()
+    textbook = solve(q, start(np.random.default_rng(0)), method="windowed", m=8)
+    for solution in outcomes(molecule, 10):
+        assert solution.status == Status.CONVERGED and solution.evaluations <= 2 * textbook.evaluations
+
+
+def random_programme(seed):
+    """Feasible and bounded, since it is built from a primal and a dual point."""
+    random = np.random.default_rng(seed)
+    A, x, y = random.normal(size=(6, 3)), random.normal(size=3), random.random(6)
+    return hard.linear_programme(A, A @ x + random.random(6), -A.T @ y)
+
+
+def test_a_conic_solver_never_ends_at_the_trivial_fixed_point():
+    outcomes(hard.linear_programme, 100)
+    for seed in range(4):
+        outcomes(partial(random_programme, seed), 5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_shares_that_tend_to_zero_take_few_calls(seed):
+    assert np.median([s.evaluations for s in outcomes(partial(hard.abundances, seed), 10)]) < 1000
 
 
 @pytest.mark.slow
