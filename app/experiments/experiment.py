@@ -9,7 +9,7 @@ from raa1 import Run
 from raa1.analysis import cost
 from raa1.analysis.assessment import Assessment, Theory
 from raa1.analysis.factor import Factor
-from raa1.analysis.runs import Runs
+from raa1.analysis.runs import LARGE, Runs
 from raa1.errors import InputError
 from raa1.lazy import read_only
 from raa1.methods import Method, Restarted
@@ -115,6 +115,8 @@ def drafts(state: State) -> Iterator[State]:
     shown = [each for each in (state, state.pinned) if each is not None]
     if state.marker is None and state["start"] != "worst" and problem(state).n > 100:
         yield state.change({"starts": 0}).at(Detail.SKETCH)
+        if problem(state).n <= LARGE:  # the guarantee then takes less time than painting a further draft
+            shown = []
     if any(theory(each).by_eigenvalues is None and each.method.minimax for each in shown):
         yield state.at(Detail.RUNS)
     yield state

@@ -163,21 +163,22 @@ def _methods(state: State) -> Iterator[list[Node] | Progress]:
             CAVEAT,
         ]
 
-    second: Node = WAITING
-    for draft in experiment.drafts(state):
-        if draft.detail == Detail.SKETCH:
-            yield page(draft, second)
-            yield Progress(0.2, "Running the other starts")
-        else:
-            break
+    drafts = experiment.drafts(state)
+    draft = next(drafts)
+    if has_sketch := draft.detail == Detail.SKETCH:
+        yield page(draft, restarts.blank(draft))
+        yield Progress(0.2, "Running the other starts")
+        draft = next(drafts)
+    is_large = experiment.problem(state).n > LARGE
     try:
         charts = restarts.against_restart(state)
-        second = next(charts)
-        if not experiment.is_small(state):
+        second: Node = next(charts)
+        if is_large or not (has_sketch or experiment.is_small(state)):
             yield page(draft, second)
+        if not experiment.is_small(state):
             yield Progress(0.4, "Trying each restart size")
         second = next(charts)
-        if draft != state and experiment.problem(state).n > LARGE:
+        if draft != state and is_large:
             yield page(draft, second)
             yield Progress(0.8, "Finding the guarantees")
     except NotApplicable as reason:

@@ -150,14 +150,13 @@ def spectrum(state: State) -> Chart:
 
 
 def _spectrum_note(state: State, *, has_active: bool) -> str:
-    problem, notes = experiment.problem(state), []
-    if has_active and problem.is_normal:
-        notes.append("The active eigenvalues alone decide the worst case.")
-    elif not problem.is_normal:
-        notes.append("M is not normal, so its eigenvalues do not decide the worst case: see Why.")
+    problem = experiment.problem(state)
     if not problem.complete_spectrum:
-        notes.append("The inner points only outline the spectrum.")
-    return " ".join(notes)
+        doubt = "" if problem.is_normal else " M is not normal: see Why."
+        return f"The inner points only outline the spectrum.{doubt}"
+    if not problem.is_normal:
+        return "M is not normal, so its eigenvalues do not decide the worst case: see Why."
+    return "The active eigenvalues alone decide the worst case." if has_active else ""
 
 
 def current_eps(state: State) -> float:

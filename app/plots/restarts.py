@@ -22,6 +22,8 @@ from raa1_app.state import State
 
 SIZES = np.arange(1, M.high + 1)
 MOST_STEPS = 300
+NAME, TITLE = "against-restart", "ϱ against the restart size"
+_ACROSS = Axis("restart size m", 0.5, M.high + 0.5, "whole", "m")
 _CHOSEN = replace(GUIDE, width=14, alpha=0.15)
 _DOT_SIZES = (6, 11, 17, 22)  # dots that coincide stay visible, one inside the other
 
@@ -55,6 +57,12 @@ def against_restart(state: State) -> Iterator[Chart]:
     yield _chart(state, rows, steps, measured_sizes)
 
 
+def blank(state: State) -> Chart:
+    """Holds the plot's place in a sketch, so that the browser need not build it again."""
+    y = factor_axis("ϱ", experiment.problem(state).spectral_radius)
+    return Chart(NAME, TITLE, _ACROSS, y, (), note="Computing…")
+
+
 @lru_cache(maxsize=8)
 def _measured(state: State, sized: tuple[tuple[Method, ...], ...]) -> tuple[tuple[float, ...], ...]:
     problem = experiment.problem(state)
@@ -84,7 +92,6 @@ def _plan(state: State, methods: list[Method]) -> tuple[int, int]:
 
 def _chart(state: State, rows: list[Row], steps: int, measured_sizes: int) -> Chart:
     problem, sizes = experiment.problem(state), SIZES[: len(rows)]
-    x = Axis("restart size m", 0.5, M.high + 0.5, "whole", "m")
     kind = "exact" if experiment.is_exact(state) else "if M were normal"
     curves: list[Series] = [
         Line(
@@ -107,10 +114,10 @@ def _chart(state: State, rows: list[Row], steps: int, measured_sizes: int) -> Ch
     y = replace(y, low=-0.05 * y.high)  # room for the dots at 0
     guides = (
         Line("your m", [state["m"]] * 2, [y.low, y.high], _CHOSEN, legend=False),
-        level("no progress", 1, x, GUIDE, legend=False),
+        level("no progress", 1, _ACROSS, GUIDE, legend=False),
     )
     note = _note(state, steps, measured_sizes)
-    return Chart("against-restart", "ϱ against the restart size", x, y, (*guides, *curves), note=note)
+    return Chart(NAME, TITLE, _ACROSS, y, (*guides, *curves), note=note)
 
 
 def _note(state: State, steps: int, measured_sizes: int) -> str:

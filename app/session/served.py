@@ -16,9 +16,9 @@ from panel.viewable import Viewable
 
 from raa1_app.session.explorer import Explorer
 from raa1_app.session.own_matrices import MatrixMemory
-from raa1_app.session.screen import loop_of
+from raa1_app.session.screen import Screen, loop_of
 from raa1_app.session.visit import Jobs
-from raa1_app.state import NOTHING_GIVEN, Given
+from raa1_app.state import NOTHING_GIVEN, Given, State
 
 
 class ServedExplorer(Explorer):
@@ -36,6 +36,11 @@ class ServedExplorer(Explorer):
         mailbox = Spacer(name="requests")  # the browser puts each request in its tags
         mailbox.on_change("tags", lambda attribute, old, new: screen.receive(new[0]))
         return pn.pane.Bokeh(mailbox)
+
+    def _choose(self, state: State, source: Screen | None = None) -> None:
+        """No Python watches the parameters here, so a visitor's moves are spared their update."""
+        if source is None:
+            super()._choose(state)
 
     def _send(self, frame: bytes) -> None:
         document = self._document

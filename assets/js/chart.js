@@ -25,6 +25,7 @@ class ChartView {
   #wasDragged = false
   #drawn = []
   #extraBorder = 0
+  #keyHeight = 0
   #queued = false
   #disposed = false
 
@@ -51,31 +52,38 @@ class ChartView {
     const toggleSize = () => visit.change({plot: visit.frame.plot === node.name ? null : node.name})
     this.enlarge = iconButton("enlarge", "Enlarge this plot", toggleSize)
     const heading = h("div.heading", {}, this.title, h("div.chart-tools", {}, this.zoomTools, this.enlarge, saveMenu(node.name, () => this.#ownBox)))
-    const body = h("div.chart-body", {}, this.area, h("div.key", {}, this.legend.el, this.player.el, this.note))
+    this.key = h("div.key", {}, this.legend.el, this.player.el, this.note)
+    const body = h("div.chart-body", {}, this.area, this.key)
     this.el = h("figure.chart", {"data-chart": node.name}, heading, body)
     this.el.view = this // for tests
-    this.resizing = new ResizeObserver(([{contentRect}]) => {
-      this.room = contentRect
+    this.resizing = new ResizeObserver((entries) => {
+      for (const {target, contentRect} of entries) {
+        if (target === this.area) this.room = contentRect
+        else this.#keyHeight = contentRect.height
+      }
       this.#draw()
     })
     this.resizing.observe(this.area)
+    this.resizing.observe(this.key)
     visit.during(new Promise((resolve) => (this.onFirstDraw = resolve)))
     requestAnimationFrame(() => this.area.offsetWidth || this.onFirstDraw()) // a closed fold reports no size
   }
 
   update(chart, nodes) {
-    const {present, plot, stale} = visit.frame
+    const {present, plot, stale, status} = visit.frame
     this.chart = chart
-    this.paths = chart.children
     this.layers = chart.children.map((path) => nodes.get(path))
     const isCurrent = visit.channel.settled && !stale
-    const inputs = [chart, ...this.layers, visit.dark, present, plot, visit.moving, isCurrent]
+    const isDraft = Boolean(status && !status.stopped)
+    const inputs = [chart, ...this.layers, visit.dark, present, plot, visit.moving, isCurrent, isDraft]
     if (inputs.length === this.#drawn.length && inputs.every((input, i) => input === this.#drawn[i])) return
     this.#drawn = inputs
 
     this.look = {dark: visit.dark, text: present ? 1.4 : 1, line: present ? 1.8 : 1}
+    // A draft has a shorter key. If the plot took that room, it would be laid out again, and then once more.
+    this.key.style.minHeight = isDraft ? `${this.#keyHeight}px` : ""
     const before = this.#box
-    this.#box = this.#nextBox(chart, isCurrent)
+    this.#box = this.#nextBox(chart, isCurrent, isDraft)
     if (chart.player && before && (chart.player.follows || this.#wasDragged) && String(before) !== String(this.#box) && !visit.moving) this.#glideFrom(before)
     this.#wasDragged = this.overlay.isDragged
     this.player.update(chart.player)
@@ -131,8 +139,8 @@ class ChartView {
     building = building.then(() => this.figure?.remove())
   }
 
-  /** During a drag the axes may grow but not shrink, and a zoom stays ahead of its recomputed map. */
-  #nextBox({x, y, zoom, roomy_y, player}, isCurrent) {
+  /** During a drag or a draft the axes may grow but not shrink, and a zoom stays ahead of its recomputed map. */
+  #nextBox({x, y, zoom, roomy_y, player}, isCurrent, isDraft) {
     const box = [x.low, x.high, y.low, y.high]
     const axes = String([x.symbol || x.label, x.scale, y.symbol || y.label, y.scale, visit.frame.family])
     const before = axes === this.axes && this.#box
@@ -141,7 +149,7 @@ class ChartView {
     if (!before || (this.#ownBox && !isSameMap && !visit.moving && !this.#showsSomething())) this.#ownBox = null
     if (!before || this.#ownBox) return this.#ownBox ?? box
     if (zoom) return isCurrent || (visit.moving && !isSameMap) ? box : before
-    if (!visit.moving) return box
+    if (!visit.moving) return isDraft ? [x.low, x.high, Math.min(y.low, before[2]), Math.max(y.high, before[3])] : box
     if (player && this.overlay.isDragged) return before // or the start would flee from the pointer
     const around = (one, other) => one.map((edge, i) => (i % 2 ? Math.max : Math.min)(edge, other[i]))
     const outgrows = roomy_y && (y.low < before[2] || y.high > before[3])
@@ -206,7 +214,7 @@ class ChartView {
     figure.setLook(look, width, height)
     figure.setLabels(x.label, y.label)
     figure.setBox(this.#shownBox)
-    const painted = this.paths.map((path, i) => [path, this.layers[i]]).filter(([, node]) => node.type !== "Handle")
+    const painted = this.layers.filter((node) => node.type !== "Handle")
     figure.setLayers(painted, {x, y}, this.look)
   }
 }

@@ -55,8 +55,15 @@ function progress() {
   const stopOrResume = () => (visit.frame.status?.stopped ? visit.change({}) : visit.request({do: "stop"}))
   const button = h("button.button", {type: "button", onclick: stopOrResume})
   const element = h("div.progress", {hidden: true}, bar, text, button)
+  const DELAY = 300 // ms. Quicker work needs no bar, and painting one would slow it
+  let timer = null
   visit.on("frame", ({status}) => {
-    element.hidden = !status
+    if (status) timer ??= setTimeout(() => (element.hidden = false), DELAY)
+    if (!status || status.stopped) {
+      clearTimeout(timer)
+      timer = null
+      element.hidden = !status
+    }
     if (!status) return
     bar.hidden = Boolean(status.stopped)
     setAttribute(bar, "value", status.fraction || null)

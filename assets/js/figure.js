@@ -28,7 +28,7 @@ export function borders({text, extra = 0}, yScale) {
 }
 
 export class Figure {
-  #layers = new Map() // by path: {node, renderer, restyle}
+  #slots = [] // back to front: {type, node, renderer, restyle}. One that is not in use has no node
   #view = null
 
   constructor(xScale, yScale) {
@@ -103,26 +103,27 @@ export class Figure {
     this.plot.y_range.setv({start: bottom, end: top})
   })
 
-  /** `layers` are [path, node] pairs, back to front. */
-  setLayers(layers, axes, look) {
-    const known = this.#layers
-    this.#layers = new Map(layers.map(([path, node]) => [path, known.get(path) ?? makeLayer(node.type)]))
-    for (const [path, node] of layers) {
-      const layer = this.#layers.get(path)
-      layer.restyle(node.style ?? node.scale, node.categories, look) // first: an image is coloured when its data comes
-      if (layer.node !== node) layer.renderer.data_source.data = columns(node, axes)
-      layer.node = node
+  /** Back to front. A change of Bokeh's renderers lays the plot out again, so they are reused and hidden instead. */
+  setLayers(nodes, axes, look) {
+    const unused = new Set(this.#slots)
+    let next = 0
+    for (const node of nodes) {
+      while (this.#slots[next] && this.#slots[next].type !== node.type) next++
+      const slot = (this.#slots[next++] ??= makeLayer(node.type))
+      slot.restyle(node.style ?? node.scale, node.categories, look) // first: an image is coloured when its data comes
+      if (slot.node !== node) slot.renderer.data_source.data = columns(node, axes)
+      slot.node = node
+      unused.delete(slot)
     }
-    const renderers = [...this.#layers.values()].map((layer) => layer.renderer)
-    if (String(renderers.map((r) => r.id)) !== String(this.plot.renderers.map((r) => r.id))) {
-      this.plot.renderers = renderers
-    }
+    for (const slot of unused) slot.node = null
+    for (const {node, renderer} of this.#slots) renderer.visible = Boolean(node)
+    if (this.#slots.length > this.plot.renderers.length) this.plot.renderers = this.#slots.map((slot) => slot.renderer)
   }
 
   /** What is on the screen, by layer name. */
   get data() {
     const entry = ({node, renderer}) => [node.name, renderer.data_source.data]
-    return Object.fromEntries([...this.#layers.values()].map(entry))
+    return Object.fromEntries(this.#slots.filter((slot) => slot.node).map(entry))
   }
 }
 
@@ -144,7 +145,7 @@ function makeLayer(type) {
   })
   // An image's mapper is changed, never replaced: Bokeh's copies of the glyph would paint with the old one.
   const styled = type === "Image" ? glyph.color_mapper : glyph
-  return {renderer, restyle: whenChanged((...style) => styled.setv(PROPERTIES[type](...style)))}
+  return {type, renderer, restyle: whenChanged((...style) => styled.setv(PROPERTIES[type](...style)))}
 }
 
 const PROPERTIES = {

@@ -18,7 +18,7 @@ import numpy as np
 from raa1.methods import fast_paths
 from raa1.methods.batch import ROUNDING, Batch
 from raa1.methods.least_combination import LeastCombination
-from raa1.methods.method import FixedPointMethod, Mixer, Step
+from raa1.methods.method import FixedPointMethod, Mixer, SharedRun, Step
 from raa1.methods.secants import Secants
 from raa1.vectors import Array
 
@@ -80,6 +80,9 @@ class Anderson(FixedPointMethod):
             return fast_paths.by_secant(batch, u, depths, keep_directions)
         return fast_paths.by_normal_equations(batch, u, np.array(depths)[:, None], keep_directions)
 
+    def shared_run(self, n: int) -> SharedRun | None:
+        return _run_together if self.memory < n else None
+
     def combine(self, k: int, residuals: Sequence[Array], images: Sequence[Array]) -> Array:
         """x ← g − ΔG γ, for the images g."""
         if not (depth := self.depth(k)):
@@ -89,6 +92,11 @@ class Anderson(FixedPointMethod):
 
     def mixer(self, n: int, dtype: np.dtype, most_steps: int) -> Mixer:
         return Secants(n, dtype, max(min(self.memory, n, most_steps), 1), self.kept, self.mixes)
+
+
+def _run_together(batch: Batch, u: np.ndarray, methods: Sequence[Anderson], steps: int) -> fast_paths.Attempt:
+    depths = np.array([[method.depth(k) for method in methods] for k in range(steps)])
+    return fast_paths.by_normal_equations(batch, u, depths, False)
 
 
 def _last_differences(history: Sequence[Array], count: int) -> Array:

@@ -133,6 +133,29 @@ def by_normal_equations(
     return Attempt(Gains(gains, directions), _is_steady(gains, 1.0) & (condition < _LARGEST_CONDITION))
 
 
+def by_conjugate_residuals(batch: Batch, start: np.ndarray, cycles: np.ndarray, steps: int) -> Attempt:
+    """GMRES with a restart size for each start, as GCR: project r off an orthonormal basis of the Ar.
+
+    Near stagnation the new Ar is almost in the span of the others, and digits are lost.
+    """
+    basis = np.zeros((batch.starts, int(cycles.max()), batch.n))
+    gains, least_new = np.empty((steps, batch.starts)), np.ones(batch.starts)
+    u, Mu = batch.empty(2)
+    u[:] = start
+    for k in range(steps):
+        basis[k % cycles == 0] = 0
+        batch.product(u, Mu)
+        z = (u - Mu).T[:, None]
+        for _ in range(2):  # the second pass of Gram-Schmidt restores what rounding cost the first
+            z -= z @ basis.mT @ basis
+        height = np.sqrt(np.vecdot(z, z))
+        np.minimum(least_new, height[:, 0], out=least_new)
+        newest = np.divide(z[:, 0], height, basis[:, k % basis.shape[1]]).T
+        u -= batch.inner(newest, u) * newest
+        u /= np.sqrt(batch.inner(u, u), gains[k])
+    return Attempt(Gains(gains, None), _is_steady(gains, 1 / least_new))
+
+
 def _is_steady(gains: np.ndarray, longest: np.ndarray | float) -> np.ndarray:
     """Whether no step dropped sharply. A step length α beyond 1 magnifies the cancellation."""
     return gains.min(axis=0) / gains.max(axis=0, initial=1.0) > _LEAST_GAIN * longest

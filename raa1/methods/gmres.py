@@ -10,15 +10,15 @@ writes p(A) r as a combination of r, M r, ..., M^j r whose weights sum to p(0) =
 shortest with `LeastCombination`. Feeding that M times its latest basis vector is Arnoldi's process.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from raa1.methods.batch import Batch
-from raa1.methods.fast_paths import Attempt, by_blocks
+from raa1.methods.fast_paths import Attempt, by_blocks, by_conjugate_residuals
 from raa1.methods.least_combination import LeastCombination
-from raa1.methods.method import M, Method, Minimax, Step
+from raa1.methods.method import M, Method, Minimax, SharedRun, Step
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,6 +60,13 @@ class GMRES(Method):
 
     def fast_run(self, batch: Batch, u: np.ndarray, steps: int, keep_directions: bool) -> Attempt | None:
         return by_blocks(batch, u, _block, steps, keep_directions) if self.m == 1 else None
+
+    def shared_run(self, n: int) -> SharedRun | None:
+        return _run_together if self.m < n else None
+
+
+def _run_together(batch: Batch, u: np.ndarray, methods: Sequence[GMRES], steps: int) -> Attempt:
+    return by_conjugate_residuals(batch, u, np.array([method.m for method in methods]), steps)
 
 
 def _block(batch: Batch, r: list[np.ndarray]) -> list[np.ndarray]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
@@ -60,6 +60,10 @@ class Minimax(NamedTuple):
     degree: int
     plain_steps: int
     can_stagnate: bool = False  # whether a GMRES step that makes no progress stalls the rest of its cycle
+
+
+# From a batch, its unit residuals, a method for each start, and a number of steps.
+SharedRun = Callable[[Batch, np.ndarray, Sequence[Any], int], Attempt]
 
 
 class Method(ABC):
@@ -152,6 +156,10 @@ class Method(ABC):
 
     def fast_run(self, batch: Batch, u: np.ndarray, steps: int, keep_directions: bool) -> Attempt | None:
         """The same run by a quicker way that may lose digits, if there is one."""
+        return None
+
+    def shared_run(self, n: int) -> SharedRun | None:
+        """A quick way to run it in one batch with the other methods that name the same way."""
         return None
 
     def step_seconds(self, n: int) -> float:

@@ -6,7 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cho_solve_banded, cholesky_banded, eigh, eigh_tridiagonal
+from scipy.linalg import cho_solve_banded, cholesky_banded, eigh_tridiagonal, solve_triangular
+from scipy.linalg.blas import dtrmm
 from scipy.sparse.linalg import LinearOperator
 
 from raa1.parameters import Integer, Number
@@ -127,12 +128,16 @@ class Cycle:
         return Problem(self.error_matrix(), "similar", spectrum=self.spectrum, outline=outline)
 
     def spectrum(self, vectors: bool) -> tuple[Array, Array | None]:
-        """JM is symmetric, so Mv = λv is the definite problem JMv = λJv, with real λ."""
-        J = self.J(np.eye(self.grids.A.shape[0]))
-        JM = J - self.J(self.T(J))
-        # The transposes are the same matrices, in the layout that LAPACK can overwrite.
-        found = eigh(JM.T, J.T, eigvals_only=not vectors, overwrite_a=True, overwrite_b=True)
-        return found if vectors else (found, None)
+        """With J = LLᵀ, M is similar to the symmetric I − LᵀTL, and Lᵀ takes M's eigenvectors to its own."""
+        J = self.grids.A if self.shift is None else self.grids.A + sparse.diags_array(self.shift[:, 0])
+        bands = cholesky_banded(lower_bands(J), lower=True, check_finite=False)
+        L = sparse.dia_array((bands, -np.arange(len(bands))), shape=J.shape).toarray()
+        symmetric = dtrmm(-1.0, L.T, self.T(L).T, side=1, trans_a=True, overwrite_b=True)
+        symmetric[np.diag_indices_from(symmetric)] += 1
+        if not vectors:
+            return np.linalg.eigvalsh(symmetric), None
+        values, columns = np.linalg.eigh(symmetric)
+        return values, solve_triangular(L, columns, trans="T", lower=True)
 
 
 def _poisson(grid: int, weight: float) -> Problem:

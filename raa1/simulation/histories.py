@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 from raa1.arguments import check_count, real_array
 from raa1.errors import InputError
 from raa1.methods import Method, as_method
-from raa1.methods.anderson import Anderson
 from raa1.methods.batch import Batch, EachDamped
-from raa1.methods.fast_paths import Gains, by_normal_equations
+from raa1.methods.fast_paths import Gains
 from raa1.operators import check_matrix
 from raa1.simulation.damping import damped
 from raa1.simulation.finishes import run_guarded
@@ -85,17 +84,15 @@ def histories(M: Any, r0: np.ndarray, method: Method, steps: int, keep_direction
 
 
 def factors_by_method(M: Any, r0: np.ndarray, methods: Sequence[Method], steps: int) -> list[float]:
-    """The measured ϱ of each method from one start.
-
-    The Anderson methods share a batch, as far as it is accurate.
-    """
+    """The measured ϱ of each method from one start. Methods share a batch, as far as that is accurate."""
     factors: dict[Method, float] = {}
-    shared = [each for each in methods if isinstance(each, Anderson) and each.memory < len(r0)]
-    if len(shared) > 1:
-        batch = Batch(EachDamped(M, np.array([each.damping for each in shared])), len(shared))
-        depths = np.array([[each.depth(k) for each in shared] for k in range(steps)])
+    ways = {method: way for method in methods if (way := method.shared_run(len(r0)))}
+    for way in dict.fromkeys(ways.values()):
+        shared = [method for method in ways if ways[method] is way]
+        dampings = np.array([method.damping for method in shared])
+        batch = Batch(M if (dampings == 1).all() else EachDamped(M, dampings), len(shared))
         with np.errstate(all="ignore"):
-            gains, trusted = by_normal_equations(batch, _polar(r0[:, None]).direction, depths, False)
+            gains, trusted = way(batch, _polar(r0[:, None]).direction, shared, steps)
             log_norms = np.vstack([np.zeros(len(shared)), np.log(gains.values).cumsum(axis=0)]).T
         for method, logs in compress(zip(shared, log_norms, strict=True), trusted):
             factors[method] = Run(logs[None], method.run_period).factor[0]

@@ -87,7 +87,7 @@ def ideal_norm(M: Any, degree: int, power: int) -> Ideal:
     n, is_dense = M.shape[0], isinstance(M, np.ndarray)
     probe = np.eye(n) if is_dense else np.random.default_rng(0).standard_normal((n, 4))
     with np.errstate(all="ignore"):
-        start = repeated(M, power, probe)
+        start = np.linalg.matrix_power(M, power) if is_dense else repeated(M, power, probe)
     if power > 1 and not _is_in_range(M, power, start):
         raise InputError(f"The power {power} of M is too large or too small to bound: try a shorter period.")
     if not start.any():

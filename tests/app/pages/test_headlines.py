@@ -112,7 +112,7 @@ def test_the_jordan_block():
 def test_the_guarantee_comes_after_the_curves_as_a_band():
     shown = Shown(explorer.PAGE, "family=two-grid")
     bands = [[node for node in tree.walk() if isinstance(node, Band)] for tree in shown.drafts]
-    assert [len(found) for found in bands] == [0, 0, 1]
+    assert [len(found) for found in bands] == [0, 1]
     assert bands[-1][0].y[:, 0] == pytest.approx([0.1725, 0.2020], abs=1e-4)
 
 

@@ -164,7 +164,7 @@ def test_methods_that_share_a_batch_run_as_they_do_alone():
         for m in (1, 3, 8)
         for beta in (1, 0.6)
     ]
-    methods.append(GMRES(2))
+    methods += [GMRES(m) for m in (1, 2, 5)]
     alone = [raa1.simulate(M, B, method=method, steps=30).factor[0] for method in methods]
     assert_allclose(factors_by_method(M, B, methods, 30), alone, atol=1e-9)
 
