@@ -22,7 +22,7 @@ from raa1.errors import InputError
 from raa1.methods import REGISTRY
 from raa1.parameters import Integer, Number
 from raa1.surfaces.cells import Cells
-from raa1.surfaces.refinement import Picture, Ruler
+from raa1.surfaces.refinement import GridAxis, Picture
 from raa1.surfaces.study import QUANTITY, Study
 from raa1.surfaces.sweeping import Surface, grid_points, plan
 from raa1_app.commands import script_problem, user_script
@@ -32,7 +32,7 @@ from raa1_app.state.arguments import with_arguments
 PICTURES = (".pdf", ".svg", ".png")
 _USUAL_COUNT = 21
 _MOST_CELLS = 10**7
-_WORTH_PROCESSES = 2.0  # seconds of work, as reckoned
+_WORTH_PROCESSES = 2.0  # seconds of work, as estimated
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -163,7 +163,7 @@ def _write_table(surface: Surface, output: Path | None) -> None:
 
 
 def _check_drawable(state: State, axes: dict[str, np.ndarray]) -> None:
-    from raa1_app.experiments.rulers import is_logarithmic
+    from raa1_app.experiments.grid_axes import is_logarithmic
 
     for key, values in axes.items():
         parameter = _study(state, "worst").axes[key]
@@ -182,7 +182,7 @@ def _picture(state: State, surface: Surface, kind: str) -> bytes:
     from raa1_app.rendering.print_figure import render_for_journal
 
     parameters = [_study(state, "worst").axes[key] for key in surface.axes]
-    across, *up = (Ruler(key, tuple(values.tolist())) for key, values in surface.axes.items())
+    across, *up = (GridAxis(key, tuple(values.tolist())) for key, values in surface.axes.items())
     view = SurfaceView(
         state, parameters[0], parameters[-1], surface.quantity, given=(across, *(up or [across]))
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from raa1.parameters import Choice, Integer, Number, Switch
-from raa1_app.experiments.rulers import is_logarithmic, usual_range
+from raa1_app.experiments.grid_axes import is_logarithmic, usual_range
 from raa1_app.rendering.nodes import Field, Menu, Segments, Slider, TextBox, Toggle
 from raa1_app.state import State
 

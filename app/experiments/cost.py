@@ -1,4 +1,4 @@
-"""How much a plot may compute. `raa1.analysis.cost` reckons the times."""
+"""How much a plot may compute. `raa1.analysis.cost` estimates the times."""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from raa1.errors import InputError
 from raa1.parameters import Choice, Integer, Number, Parameter, Switch
-from raa1_app.experiments.rulers import is_logarithmic
+from raa1_app.experiments.grid_axes import is_logarithmic
 from raa1_app.state import LESSON_KEYS, LOOK, State
 from raa1_app.state.state import square_around
 

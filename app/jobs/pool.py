@@ -51,7 +51,7 @@ class _Job:
     messages: asyncio.Queue[Message] = field(default_factory=asyncio.Queue)
     halt: asyncio.Future[None] | None = None  # exists while it runs; done once it should stop
     is_wanted: bool = True
-    gave_way: bool = False
+    was_preempted: bool = False
 
     @property
     def is_stopping(self) -> bool:
@@ -60,7 +60,7 @@ class _Job:
     @property
     def is_long(self) -> bool:
         turn = time.monotonic() - self.since
-        return self.gave_way or turn >= LONG_TURN or self.spent + turn >= LONG_JOB
+        return self.was_preempted or turn >= LONG_TURN or self.spent + turn >= LONG_JOB
 
     def stop(self) -> None:
         if self.halt is not None and not self.halt.done():
@@ -125,9 +125,9 @@ class Pool:
             if self._idle and self._may_start(job):
                 self._start(job)
         is_blocked = not self._idle and all(job.is_long and not job.is_stopping for job in self._running)
-        if is_blocked and self._running and any(not job.gave_way for job in self._waiting):
+        if is_blocked and self._running and any(not job.was_preempted for job in self._waiting):
             newest = max(self._running, key=lambda job: job.number)
-            newest.gave_way = True
+            newest.was_preempted = True
             newest.stop()
         if self._review is not None:
             self._review.cancel()
@@ -137,7 +137,7 @@ class Pool:
     def _may_start(self, job: _Job) -> bool:
         if job.paused_in is not None:
             return job.paused_in in self._idle
-        if job.gave_way:
+        if job.was_preempted:
             return sum(other.is_long for other in self._running) < self._size
         follows = any(other.is_stopping and other.caller == job.caller for other in self._running)
         return not follows or time.monotonic() - job.since >= AFFINITY_WAIT
@@ -150,9 +150,9 @@ class Pool:
         self._waiting.remove(job)
         worker.caller, job.since = job.caller, time.monotonic()
         job.halt = asyncio.get_running_loop().create_future()
-        self._running[job] = worker, asyncio.create_task(self._attend(job, worker))
+        self._running[job] = worker, asyncio.create_task(self._supervise(job, worker))
 
-    async def _attend(self, job: _Job, worker: Worker) -> None:
+    async def _supervise(self, job: _Job, worker: Worker) -> None:
         """See a job through to its end, even when its caller has gone, so the worker is left clean."""
         assert job.halt is not None
         run = asyncio.create_task(self._take_turn(job, worker))

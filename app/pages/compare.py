@@ -237,7 +237,7 @@ def _winners(state: State) -> Iterator[list[Node] | Progress]:
 
 
 def _starts(state: State) -> Iterator[list[Node] | Progress]:
-    start_map.survey(state)  # any refusal comes before the run
+    start_map.adaptive_grid(state)  # any refusal comes before the run
     yield Progress(0.1, "Running the start")
     run = panel("run", [start_map.start_run(state)], RUN_TEXT)
     yield Progress(0.2, "Drawing the map")

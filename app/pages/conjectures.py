@@ -172,7 +172,7 @@ def _sentence(state: State) -> str:
     )
 
 
-def _percent(found: conjecture.Find) -> str:
+def _percent(found: conjecture.SearchResult) -> str:
     return np.format_float_positional(100 * (found.ratio / found.conjectured - 1), 3, False, False, "-") + "%"
 
 

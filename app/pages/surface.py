@@ -15,7 +15,7 @@ from raa1.surfaces.refinement import Picture
 from raa1_app.controls.fields import field
 from raa1_app.controls.panels import CAVEAT, WAITING, headline
 from raa1_app.controls.side_panel import problem_controls
-from raa1_app.experiments import cost, rulers
+from raa1_app.experiments import cost, grid_axes
 from raa1_app.experiments.not_applicable import NotApplicable
 from raa1_app.pages.page import Page
 from raa1_app.plots.history import history
@@ -75,7 +75,7 @@ def controls(state: State) -> Node:
     options = [(key, parameter.label, "") for key, parameter in axes_of(state).items()]
     own: list[Node] = []
     for menu, parameter, key in ((ACROSS, across, "xrange"), (UP, up, "yrange")):
-        ends = state[key] or rulers.usual_range(state, parameter)
+        ends = state[key] or grid_axes.usual_range(state, parameter)
         box = replace(field(state, key), label="from, to", value=", ".join(f"{end:.6g}" for end in ends))
         own.append(
             Group([Menu(menu.key, menu.label, menu.help, parameter.key, options), box], "axis", menu.key)
@@ -93,7 +93,7 @@ def content(state: State) -> Iterator[Node | Progress]:
         yield Group([headline(str(reason)), Group([reason.way_out], "row", "way out")])
         return
     yield Progress(0.02, "Drawing the surface")
-    pictures = view.survey.pictures()
+    pictures = view.adaptive_grid.pictures()
     picture = next(pictures)
     beside: list[Node] = [replace(WAITING, name=name) for name in ("across", "up", "curves")]
     if picture.fraction < 1:

@@ -51,7 +51,7 @@ def spectrum(state: State) -> tuple[float, ...]:
     return tuple(values.tolist())
 
 
-def find(state: State) -> conjecture.Find:
+def find(state: State) -> conjecture.SearchResult:
     return _find(spectrum(state), state["seed"])
 
 
@@ -116,7 +116,7 @@ def transient(state: State) -> Chart:
 
 
 @lru_cache(maxsize=8)
-def _find(values: tuple[float, ...], seed: int) -> conjecture.Find:
+def _find(values: tuple[float, ...], seed: int) -> conjecture.SearchResult:
     return conjecture.search(values, seed=seed)
 
 
@@ -131,11 +131,11 @@ def _support(state: State) -> tuple[Array, Array]:
     return np.array(spectrum(state))[vector != 0], vector[vector != 0]
 
 
-def _above(ratios: Array, found: conjecture.Find) -> int:
+def _above(ratios: Array, found: conjecture.SearchResult) -> int:
     return int((ratios > found.conjectured * (1 + conjecture.EXCESS)).sum())
 
 
-def _close_up(found: conjecture.Find, ratios: Array) -> Axis:
+def _close_up(found: conjecture.SearchResult, ratios: Array) -> Axis:
     """Around an excess, which may be too small to see from 0."""
     axis = _ratio_axis("four-step ratio", found)
     if not found.exceeds:
@@ -145,7 +145,7 @@ def _close_up(found: conjecture.Find, ratios: Array) -> Axis:
     return replace(axis, low=max(low - margin, 0), high=high + margin)
 
 
-def _ratio_axis(label: str, found: conjecture.Find) -> Axis:
+def _ratio_axis(label: str, found: conjecture.SearchResult) -> Axis:
     """Up to one of five heights in each decade, so that it seldom moves."""
     needed = 1.1 * found.ratio
     power = 10.0 ** math.floor(math.log10(needed))

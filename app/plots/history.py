@@ -87,7 +87,7 @@ def close_up(chart: Chart) -> Chart:
     if np.isnan(settled).all():
         return chart
     least, most = np.nanmin(settled), np.nanmax(settled)
-    # The first steps may leap far from all that follows. They get as much room again, and no more.
+    # The first steps may lie far from the rest, so they may widen the axis only by its own length.
     span = max(most - least, _FINEST_STEP)
     least, most = max(np.nanmin(every), least - span), min(np.nanmax(every), most + span)
     step = max(round_step((most - least) / 8), _FINEST_STEP)
@@ -147,7 +147,7 @@ def _heights(factor: float, k: Array, as_norms: bool) -> Array:
 
 
 def _late_top(line: Line) -> float:
-    """The first few steps of a non-normal M may leap far above all that follows."""
+    """The highest value after the first tenth of the run, since a non-normal M has a large transient."""
     heights = np.asarray(line.y)
     heights = heights[heights > 0]
     return float(heights[len(heights) // 10 :].max(initial=0))

@@ -64,7 +64,7 @@ def iterates(state: State) -> Chart:
     layers.append(Handle("start", start[0], start[1], MARKER, legend=False))
     return Chart(
         "iterates",
-        "The iterates, in the two slowest modes" if plane.eigenvalues else "The iterates on their way",
+        "Paths of the iterates, in the two slowest modes" if plane.eigenvalues else "Paths of the iterates",
         Axis(across, left, right, symbol="e₁"),
         Axis(up, bottom, top, symbol="e₂"),
         tuple(layers),

@@ -17,11 +17,11 @@ from raa1.methods import Method, Restarted
 from raa1.problems import FAMILIES, small
 from raa1.problems.stack import Stack
 from raa1.simulation.damping import damped
-from raa1.surfaces.refinement import Survey
+from raa1.surfaces.refinement import AdaptiveGrid
 from raa1.surfaces.stacked import has_closed_form
 from raa1.surfaces.study import Study
 from raa1.theory.minimax import WorstCase
-from raa1_app.experiments import cost, experiment, rulers
+from raa1_app.experiments import cost, experiment, grid_axes
 from raa1_app.rendering.chart import (
     Array,
     Axis,
@@ -173,12 +173,15 @@ def _layers(state: State, plane: Plane | None) -> Iterator[Layers]:
     else:
         study, (across, up) = plane.study(method), plane.keys
         seconds = study.seconds({across: box[:2], up: box[2:]})
-        side = rulers.side(seconds, cost.SECONDS, MEASURED_SIZE)
-        survey = Survey(
-            study, rulers.even_ruler(across, *box[:2], side), rulers.even_ruler(up, *box[2:], side), seconds
+        side = grid_axes.side(seconds, cost.SECONDS, MEASURED_SIZE)
+        adaptive_grid = AdaptiveGrid(
+            study,
+            grid_axes.even_axis(across, *box[:2], side),
+            grid_axes.even_axis(up, *box[2:], side),
+            seconds,
         )
         radius = theory.plain_factor(plane.stack(*grid(box, side)).eigenvalues)
-        for picture in survey.pictures():
+        for picture in adaptive_grid.pictures():
             yield _as_layers(picture.cells.values, radius, box)._replace(fraction=picture.fraction)
 
 

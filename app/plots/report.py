@@ -7,7 +7,7 @@ import math
 from raa1.analysis.counts import DIGITS
 from raa1.analysis.factor import telling_decimals
 from raa1.analysis.on_model import HOW_COUNTED, ModelAnalysis
-from raa1.analysis.recommendation import BLURRED, RULE, Analysis
+from raa1.analysis.recommendation import RULE, UNRESOLVED, Analysis
 from raa1.analysis.report import basis, measured_range
 from raa1.analysis.trial import Trial
 from raa1.problems import Problem
@@ -97,7 +97,7 @@ def caveats(analysis: Analysis, problem: Problem) -> list[str]:
     if not problem.is_normal:
         notes.append("M is not normal, so its eigenvalues give only an estimate.")
     if problem.complete_spectrum and not problem.is_radius_exact:
-        notes.append(BLURRED)
+        notes.append(UNRESOLVED)
     if problem.structure == "non-normal" and analysis.of(0).is_contradicted:
         notes.append("So far from normal, ρ(M) holds only in the long run.")
     notes.append(

@@ -14,9 +14,9 @@ from raa1.analysis.runs import START_X
 from raa1.methods import Method
 from raa1.problems.small import EPS
 from raa1.surfaces.cells import Cells
-from raa1.surfaces.refinement import Picture, Survey
+from raa1.surfaces.refinement import AdaptiveGrid, Picture
 from raa1.surfaces.study import Points
-from raa1_app.experiments import cost, experiment, rulers
+from raa1_app.experiments import cost, experiment, grid_axes
 from raa1_app.experiments.not_applicable import NotApplicable, setting
 from raa1_app.plots.history import history
 from raa1_app.plots.surface import resolution
@@ -60,7 +60,7 @@ def mapped_method(state: State) -> Method:
 
 def start_map(state: State) -> Iterator[tuple[Chart, float]]:
     """Ever sharper pictures, each with the share of its points that is computed."""
-    for picture in survey(state).pictures():
+    for picture in adaptive_grid(state).pictures():
         yield _chart(state, picture), picture.fraction
 
 
@@ -75,7 +75,7 @@ def run_state(state: State) -> State:
     return cost.affordable(state, _methods(state))
 
 
-def survey(state: State) -> Survey:
+def adaptive_grid(state: State) -> AdaptiveGrid:
     problem, method, box = experiment.problem(state), mapped_method(state), _box(state)
     seconds = steps(state) * step_seconds(problem, method)
     way_out = Button("Try a 3×3 matrix", setting("eigenvalues"))
@@ -85,8 +85,8 @@ def survey(state: State) -> Survey:
         raise NotApplicable("At this size even the coarsest map of starts would take too long.", way_out)
     side = max(min(math.isqrt(int(cost.SECONDS / seconds)), SHARPEST), COARSEST)
     matrix = state.only({*state.keys_of(Role.PROBLEM), "m"} - ({"eps"} if state.has(EPS) else set()))
-    across, up = rulers.even_ruler("x", *box[:2], side), rulers.even_ruler("y", *box[2:], side)
-    return Survey(_FactorOfStart(matrix, method, steps(state)), across, up, seconds)
+    across, up = grid_axes.even_axis("x", *box[:2], side), grid_axes.even_axis("y", *box[2:], side)
+    return AdaptiveGrid(_FactorOfStart(matrix, method, steps(state)), across, up, seconds)
 
 
 def steps(state: State) -> int:

@@ -76,7 +76,7 @@ def sentence(state: State) -> str:
     gain = f"{name} {_gains(count)} from this start{_aside('ϱ', factor, count)}"
     plain_count = experiment.assess(state, PLAIN).steps
     if plain_count.steps == math.inf:
-        others = ", though not every start is so lucky" if experiment.worst(state).low >= 1 else ""
+        others = ", though it does not converge from every start" if experiment.worst(state).low >= 1 else ""
         return f"A rescue: {plain}, yet {gain}{others}."
     if factor.value > _plain_factor(state)[1].value + VISIBLE and count.steps > plain_count.steps:
         return f"Acceleration hurts: {gain}, while {plain}."
@@ -173,7 +173,7 @@ def _plain(state: State) -> str:
 
 
 def _gains(count: Count) -> str:
-    return f"{'gains' if count.is_counted else 'is on course for'} 8 digits in {_steps(count)}"
+    return f"{'gains' if count.is_counted else 'would gain'} 8 digits in {_steps(count)}"
 
 
 def _steps(count: Count) -> str:

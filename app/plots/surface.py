@@ -18,10 +18,10 @@ from raa1.parameters import Integer, Number
 from raa1.problems import custom, small
 from raa1.problems.splitting import WEIGHTED
 from raa1.surfaces.cells import NEVER, Cells
-from raa1.surfaces.refinement import Picture, Ruler, Survey
+from raa1.surfaces.refinement import AdaptiveGrid, GridAxis, Picture
 from raa1.surfaces.study import QUANTITY, Study
 from raa1.surfaces.sweeping import best_cell
-from raa1_app.experiments import experiment, rulers
+from raa1_app.experiments import experiment, grid_axes
 from raa1_app.experiments.not_applicable import NotApplicable, setting
 from raa1_app.rendering.chart import (
     Array,
@@ -42,7 +42,7 @@ from raa1_app.rendering.scales import FACTOR_SCALE, RATIO_SCALE, ColorScale
 from raa1_app.rendering.styles import BLACK, GUIDE, MARKER, WHITE, Style, method_style
 from raa1_app.state import PLAIN, State
 
-SECONDS = 12.0  # as reckoned, for a whole surface
+SECONDS = 12.0  # as estimated, for a whole surface
 SHARPEST = 200  # cells along a side
 COARSEST = 8
 NOT_YET = "not computed yet: the colour is a neighbour's"
@@ -64,7 +64,7 @@ class SurfaceView:
     ranges: tuple[tuple[float, ...], tuple[float, ...]] = ((), ())  # an empty one is the usual one
     versus: str = "none"
     most: int = SHARPEST
-    given: tuple[Ruler, ...] = ()  # the values across and up, if they are not to be chosen here
+    given: tuple[GridAxis, ...] = ()  # the values across and up, if they are not to be chosen here
 
     @cached_property
     def study(self) -> Study:
@@ -79,22 +79,23 @@ class SurfaceView:
         return study.at({each.key: each.default for each in (self.across, self.up)})
 
     @cached_property
-    def survey(self) -> Survey:
+    def adaptive_grid(self) -> AdaptiveGrid:
         parameters = (self.across, self.up)
         ends = [
-            own or rulers.usual_range(self.state, p) for own, p in zip(self.ranges, parameters, strict=True)
+            own or grid_axes.usual_range(self.state, p)
+            for own, p in zip(self.ranges, parameters, strict=True)
         ]
 
-        def laid(most: list[float]) -> list[Ruler]:
+        def laid(most: list[float]) -> list[GridAxis]:
             return [
-                rulers.round_ruler(
+                grid_axes.round_axis(
                     p, low, high, int(np.clip(count, COARSEST, self.most)), log=self._is_log(p)
                 )
                 for p, (low, high), count in zip(parameters, ends, most, strict=True)
             ]
 
         finest = list(self.given) or laid([self.most] * 2)
-        seconds = self.study.seconds({ruler.key: np.array(ruler.values) for ruler in finest})
+        seconds = self.study.seconds({grid_axis.key: np.array(grid_axis.values) for grid_axis in finest})
         cells = SECONDS / seconds
         # An axis with few whole values leaves the other one more.
         across, up = self.given or laid(
@@ -110,7 +111,7 @@ class SurfaceView:
             else ""
         )
         line = len((across if together == across.key else up).values)
-        return Survey(self.study, across, up, seconds, together if line * seconds < 2 else "")
+        return AdaptiveGrid(self.study, across, up, seconds, together if line * seconds < 2 else "")
 
     @property
     def is_ratio(self) -> bool:
@@ -130,7 +131,7 @@ class SurfaceView:
     def best(self, picture: Picture) -> tuple[dict[str, Any], Cells] | None:
         """The settings of the best cell that is known, and that cell."""
         cells = picture.cells._replace(values=np.where(picture.known, picture.cells.values, np.nan))
-        across, up = self.survey.across, self.survey.up
+        across, up = self.adaptive_grid.across, self.adaptive_grid.up
         index = best_cell(cells, {up.key: np.array(up.values), across.key: np.array(across.values)})
         if not index:
             return None
@@ -138,7 +139,10 @@ class SurfaceView:
 
     def chart(self, picture: Picture, name: str = "surface", zoom: str | None = None) -> Chart:
         cells, state = picture.cells, self.state
-        x, y = np.array(self.survey.across.values, float), np.array(self.survey.up.values, float)
+        x, y = (
+            np.array(self.adaptive_grid.across.values, float),
+            np.array(self.adaptive_grid.up.values, float),
+        )
         box, is_lost = (x[0], x[-1], y[0], y[-1]), cells.fails_to_converge
         values = np.where(np.isinf(cells.values), np.nan, cells.values)
         symbol = "ratio" if self.is_ratio else _SYMBOLS[self.quantity]
@@ -172,9 +176,11 @@ class SurfaceView:
 
     def sections(self, along: Number | Integer) -> Iterator[Chart]:
         """The cross-section through the state's own setting, with ever more of its points."""
-        survey, other = self.survey, self.up if along is self.across else self.across
-        fixed = Ruler(other.key, (self.state[other.key],))
-        line = replace(survey, up=fixed) if along is self.across else replace(survey, across=fixed)
+        adaptive_grid, other = self.adaptive_grid, self.up if along is self.across else self.across
+        fixed = GridAxis(other.key, (self.state[other.key],))
+        line = (
+            replace(adaptive_grid, up=fixed) if along is self.across else replace(adaptive_grid, across=fixed)
+        )
         for picture in replace(line, together="").pictures():
             chart = self.section(along, picture.cells.reshaped((-1,)), picture.known.ravel())
             at = f"{_symbol(other)} = {self.state[other.key]:.6g}".replace("-", "−")
@@ -186,7 +192,9 @@ class SurfaceView:
         return self.study.cells({each.key: self.state[each.key] for each in (self.across, self.up)})
 
     def section(self, along: Number | Integer, cells: Cells, known: Array) -> Chart:
-        places = np.array((self.survey.across if along is self.across else self.survey.up).values, float)
+        places = np.array(
+            (self.adaptive_grid.across if along is self.across else self.adaptive_grid.up).values, float
+        )
         cells = cells.at(known)
         x, style, keys = self._axis(along, places), method_style(self.study.method), (along.key,)
         own, plain = (np.where(np.isfinite(each), each, np.nan) for each in (cells.values, cells.plain))
@@ -223,7 +231,7 @@ class SurfaceView:
         )
 
     def _is_log(self, parameter: Number | Integer) -> bool:
-        return isinstance(parameter, Number) and rulers.is_logarithmic(self.state, parameter)
+        return isinstance(parameter, Number) and grid_axes.is_logarithmic(self.state, parameter)
 
     def _axis(self, parameter: Number | Integer, values: Array) -> Axis:
         """It reaches half a cell beyond the outer values."""
@@ -277,7 +285,7 @@ def surface_view(state: State) -> SurfaceView:
 
 def surface(state: State) -> Iterator[Chart]:
     view = surface_view(state)
-    for picture in view.survey.pictures():
+    for picture in view.adaptive_grid.pictures():
         yield view.chart(picture, zoom="xrange,yrange")
 
 

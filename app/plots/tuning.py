@@ -33,11 +33,11 @@ def damping_map(state: State) -> Iterator[tuple[Chart, str, float]]:
             f"This map is over m and β, and {state.method.label} does not have both.", USE_RESTARTED
         )
     view = SurfaceView(state, M, DAMPING, "steps", ((), _useful_dampings(state)), most=MOST_VALUES)
-    for picture in view.survey.pictures():
+    for picture in view.adaptive_grid.pictures():
         chart = view.chart(picture, "tuning")
-        dampings = np.array(view.survey.up.values)
+        dampings = np.array(view.adaptive_grid.up.values)
         best = [_best_damping_shown(column, dampings) for column in picture.cells.values.T]
-        dots = Dots("best β shown", view.survey.across.values, best, Style(WHITE, size=7, edge=BLACK))
+        dots = Dots("best β shown", view.adaptive_grid.across.values, best, Style(WHITE, size=7, edge=BLACK))
         layers = [layer for layer in chart.children if layer.name != "best cell"]
         yield (
             replace(chart, children=(*layers[:-1], dots, layers[-1]), note=f"From your start. {chart.note}"),

@@ -26,8 +26,8 @@ def winner(factors: Mapping[Method, float]) -> str:
         return "there is no winner"
     if outcome > len(values):
         return "no method converges"
-    level = [method.label for method, value in factors.items() if value <= best * (1 + comparison.TIE)]
-    return f"{listed(level)} {'wins with' if len(level) == 1 else 'tie at'} ϱ = {decimals(best)}"
+    tied = [method.label for method, value in factors.items() if value <= best * (1 + comparison.TIE)]
+    return f"{listed(tied)} {'wins with' if len(tied) == 1 else 'tie at'} ϱ = {decimals(best)}"
 
 
 def fastest(state: State) -> str:
@@ -46,9 +46,9 @@ def fastest(state: State) -> str:
     elif any(runs[method].is_short[0] for method in factors):
         counts = {method: experiment.assess(state, method).steps for method in runs}
         fewest = min(counts.values())
-        level = listed(method.label for method, count in counts.items() if count == fewest)
+        tied = listed(method.label for method, count in counts.items() if count == fewest)
         return (
-            f"From this start, {level} took the fewest steps for 8 digits: {fewest.text}, "
+            f"From this start, {tied} took the fewest steps for 8 digits: {fewest.text}, "
             f"against {counts[PLAIN].text} for the plain iteration."
         )
     elif len(factors) > 1:

@@ -19,10 +19,10 @@ from raa1.methods import Method
 from raa1.problems.small import M1
 from raa1.simulation.damping import damped_eigenvalues
 from raa1.surfaces.cells import Cells
-from raa1.surfaces.refinement import Survey
+from raa1.surfaces.refinement import AdaptiveGrid
 from raa1.surfaces.stacked import is_singular, slowest_runs
 from raa1.surfaces.study import Points
-from raa1_app.experiments import cost, experiment, rulers
+from raa1_app.experiments import cost, experiment, grid_axes
 from raa1_app.experiments.not_applicable import NotApplicable, resizing_button, two_eigenvalues
 from raa1_app.plots.maps import Plane, marker_plane
 from raa1_app.plots.surface import resolution
@@ -38,7 +38,7 @@ SIDE, MEASURED_SIDE = 400, 256  # even, so that no row of exact finishes is draw
 STARTS = 2 + len(comparison.TILTS)  # that all the methods run from, at each point
 
 
-class Contest(NamedTuple):
+class Comparison(NamedTuple):
     plane: Plane
     methods: tuple[Method, ...]
     damping: float
@@ -83,7 +83,7 @@ def formula_winners(state: State) -> Chart:
         state,
         "formula-winners",
         f"Winner by formula ({formula_standing(state)})",
-        _by_formula(_contest(state), _box(state)),
+        _by_formula(_comparison(state), _box(state)),
         "Each method's worst case over all starts. With no formula, so not in this contest: "
         f"{without_formula(state)}.",
     )
@@ -91,12 +91,12 @@ def formula_winners(state: State) -> Chart:
 
 def measured_winners(state: State) -> Iterator[tuple[Chart, float]]:
     """Ever sharper pictures, each with the share of its points that is computed."""
-    contest, box = _contest(state), _box(state)
+    contest, box = _comparison(state), _box(state)
     n = contest.plane.stack().n
     seconds = STARTS * contest.steps * sum(2e-9 * n**2 + method.step_seconds(n) for method in contest.methods)
     side = int(np.clip((cost.SECONDS / seconds) ** 0.5 // 2 * 2, 6, MEASURED_SIDE))
-    across, up = rulers.even_ruler("x", *box[:2], side), rulers.even_ruler("y", *box[2:], side)
-    for picture in Survey(contest, across, up, seconds).pictures():
+    across, up = grid_axes.even_axis("x", *box[:2], side), grid_axes.even_axis("y", *box[2:], side)
+    for picture in AdaptiveGrid(contest, across, up, seconds).pictures():
         image = _image(picture.cells.values, box, contest.methods)
         note = f"Each method's slowest of the same {STARTS} starts, over {contest.steps} steps. "
         note += f"{resolution(picture)}."
@@ -105,12 +105,12 @@ def measured_winners(state: State) -> Iterator[tuple[Chart, float]]:
 
 def at_marker(state: State) -> tuple[dict[Method, float], dict[Method, float]]:
     """The factors that the two maps compare at the marker, by method."""
-    contest = _contest(state)
+    contest = _comparison(state)
     assert state.marker is not None
     return contest.formulas(*state.marker), contest.measured(*state.marker)
 
 
-def _contest(state: State) -> Contest:
+def _comparison(state: State) -> Comparison:
     if state.marker is None:
         reason = "These maps vary two eigenvalues of a small matrix, and this family has none to vary."
         raise NotApplicable(reason, two_eigenvalues(state))
@@ -121,7 +121,7 @@ def _contest(state: State) -> Contest:
         raise NotApplicable(reason, resizing_button(state))
     if 1 in state["extra"]:
         raise NotApplicable(experiment.SINGULAR, Button("Reset the further eigenvalues", {"extra": None}))
-    return Contest(marker_plane(state), tuple(state.methods.values()), state["damping"])
+    return Comparison(marker_plane(state), tuple(state.methods.values()), state["damping"])
 
 
 def _box(state: State) -> Box:
@@ -129,7 +129,7 @@ def _box(state: State) -> Box:
 
 
 @lru_cache(maxsize=4)
-def _by_formula(contest: Contest, box: Box) -> Image:
+def _by_formula(contest: Comparison, box: Box) -> Image:
     factors = contest.formulas(*grid(box, SIDE))
     return read_only(_image(comparison.winner(list(factors.values())), box, list(factors)))
 
@@ -146,7 +146,7 @@ def _image(winners: Array, box: Box, methods: Sequence[Method]) -> Image:
 
 def _chart(state: State, name: str, title: str, image: Image, note: str) -> Chart:
     assert state.marker is not None and state.marker_keys is not None
-    contest = _contest(state)
+    contest = _comparison(state)
     labels = ("Re z", "Im z") if contest.plane.is_pair else ("m₁", "m₂")
     return Chart(
         name,

@@ -134,9 +134,9 @@ def _dots(dots: Series, x: hv.Dimension, y: hv.Dimension) -> _Styled:
 
 def _band(band: Band, x: hv.Dimension, y: hv.Dimension, axis: Axis) -> _Styled:
     """An edge that is infinite, or nearly so, is drawn far outside the frame."""
-    reach = 1e4 * (axis.high - axis.low)
-    floor = axis.low / 1e9 if axis.scale == "log" else axis.low - reach
-    lower, upper = np.clip(band.y, floor, axis.high + reach)
+    margin = 1e4 * (axis.high - axis.low)
+    floor = axis.low / 1e9 if axis.scale == "log" else axis.low - margin
+    lower, upper = np.clip(band.y, floor, axis.high + margin)
     top = y.clone(f"upper {y.name}", label=f"upper {y.label}")
     area = hv.Area((_drawable(band.x), lower, upper), [x], [y, top], label=band.name)
     fill = {"color": band.style.color[0], "alpha": BAND_ALPHA * band.style.alpha}

@@ -64,7 +64,7 @@ async def _serve(options: Options, sockets: list[socket.socket], given: Given) -
         report_faults()
         await stop.wait()
         http.stop()
-        await _dismiss(admission)
+        await _close_sockets(admission)
         await http.close_all_connections()
         # From Bokeh 3.10 on, sessions end in threads that the loop must outlive.
         if hasattr(site, "stop_async"):
@@ -88,7 +88,7 @@ def _announce(options: Options, port: int) -> None:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
 
-async def _dismiss(admission: Admission) -> None:
+async def _close_sockets(admission: Admission) -> None:
     """Close every websocket, and wait up to two seconds for the browsers to answer."""
     for visitor in [*admission.visitors, *admission.room_sockets]:
         visitor.close(1001, "The server is stopping")

@@ -22,10 +22,10 @@ from raa1_app.server.handlers import Dashboard, Health, Redirect, Socket, new_to
 from raa1_app.server.plain_pages import Missing
 from raa1_app.server.room_socket import RoomSocket
 from raa1_app.server.static_files import PATH, Content, Files, Icon
+from raa1_app.session.jobs import Jobs
 from raa1_app.session.own_matrices import MatrixMemory
 from raa1_app.session.page_files import served_page
 from raa1_app.session.served import ServedExplorer
-from raa1_app.session.visit import Jobs
 from raa1_app.state import Given
 
 LARGEST_MESSAGE = 1 << 20  # an upload comes in parts of 512 KiB, which base64 makes a third larger

@@ -16,30 +16,30 @@ _INNER_INTERFACES = ("docker", "br-", "veth", "virbr", "podman", "vboxnet", "vmn
 _ONLY_HERE = "This link opens on this computer only."
 
 
-class Reach(NamedTuple):
+class PublicAddress(NamedTuple):
     url: str
     warning: str = ""  # why others cannot use `url`, and what to do
     note: str = ""  # how `url` differs from the address that was given
 
 
-def reachable(url: str) -> Reach:
+def reachable(url: str) -> PublicAddress:
     """`url` itself, unless it names this computer to itself, as localhost does."""
     parts = urlsplit(url)
     if not is_local(parts.hostname or ""):
-        return Reach(url)
+        return PublicAddress(url)
     listening = listening_addresses(parts.port)
     if not listening or is_in_container():
-        return Reach(url, f"{_ONLY_HERE} Type the address by which others reach this server.")
+        return PublicAddress(url, f"{_ONLY_HERE} Type the address by which others reach this server.")
     if not any(address in _EVERYWHERE for address in listening):
         advice = "To let others in, start the server with “raa1 serve --address 0.0.0.0”."
-        return Reach(url, f"{_ONLY_HERE} {advice} Behind a proxy, type its address.")
+        return PublicAddress(url, f"{_ONLY_HERE} {advice} Behind a proxy, type its address.")
     addresses = network_addresses()
     if not addresses:
-        return Reach(url, f"{_ONLY_HERE} Connect it to the network that the others are on.")
+        return PublicAddress(url, f"{_ONLY_HERE} Connect it to the network that the others are on.")
     note = f"The link has this computer's address on the network, in place of {parts.hostname}."
     if len(addresses) > 1:
         note += f" If others cannot reach it, try {' or '.join(addresses[1:])}."
-    return Reach(parts._replace(netloc=f"{addresses[0]}:{parts.port}").geturl(), note=note)
+    return PublicAddress(parts._replace(netloc=f"{addresses[0]}:{parts.port}").geturl(), note=note)
 
 
 def is_local(host: str) -> bool:

@@ -11,8 +11,9 @@ from typing import Any
 
 from bokeh.document import Document
 
+from raa1_app.session.jobs import Jobs
 from raa1_app.session.own_matrices import MatrixMemory
-from raa1_app.session.visit import Jobs, Visit
+from raa1_app.session.visit import Visit
 from raa1_app.state import State
 
 

@@ -15,9 +15,9 @@ from bokeh.models import Spacer
 from panel.viewable import Viewable
 
 from raa1_app.session.explorer import Explorer
+from raa1_app.session.jobs import Jobs
 from raa1_app.session.own_matrices import MatrixMemory
 from raa1_app.session.screen import Screen, loop_of
-from raa1_app.session.visit import Jobs
 from raa1_app.state import NOTHING_GIVEN, Given, State
 
 

@@ -21,23 +21,23 @@ _BEGINNING_KEYS = ("lesson", "step", "theme")
 def share(url: str, state: State) -> dict[str, Any]:
     """`url` comes from the browser, which alone knows the address that it reached us by."""
     try:
-        reach = reachable(url)
+        address = reachable(url)
     except ValueError:
         raise InputError("That is not a web address.") from None
     keys = link.read_query(urlsplit(url).query).keys()
     is_step = urlsplit(url).path.endswith(f"/{ROUTE}") and "lesson" in keys
 
     # A step's setting after the Try would give its answer away, so the link leads to its beginning.
-    with_setting = _without(reach.url, PRIVATE_KEYS)
+    with_setting = _without(address.url, PRIVATE_KEYS)
     shared = _without(with_setting, keys - _BEGINNING_KEYS if is_step else LESSON_KEYS)
     code = qr_code(shared)
 
-    notes = [reach.note] if reach.note else []
+    notes = [address.note] if address.note else []
     if name := link.left_behind(state):
         notes.append(f"The link does not carry “{name}”: send the matrix along with it.")
     if code is None:
         notes.append("This link is too long for a QR code.")
-    answer: dict[str, Any] = {"url": shared, "code": code, "notes": notes, "warning": reach.warning}
+    answer: dict[str, Any] = {"url": shared, "code": code, "notes": notes, "warning": address.warning}
     if is_step:
         answer["with_setting"] = {"url": with_setting, "code": qr_code(with_setting)}
     return answer

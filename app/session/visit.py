@@ -9,13 +9,11 @@ from __future__ import annotations
 
 import asyncio
 import json
-import logging
-from collections import deque
-from collections.abc import AsyncIterator, Callable, Coroutine, Hashable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from pickle import PickleBuffer
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
 from raa1.errors import InputError
 from raa1_app import pages
@@ -25,36 +23,17 @@ from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.nodes import Button, Fold, Group, Node, Progress, Text
 from raa1_app.session import exports, sharing, uploads, wire
 from raa1_app.session.embed import embedded
+from raa1_app.session.jobs import Jobs, Tasks, explain, result_of
 from raa1_app.session.own_matrices import MatrixMemory, Opening, OwnMatrices, with_matrix_of, with_own_matrix
+from raa1_app.session.saves import Save, Saves
 from raa1_app.session.uploads import Receiver, Upload
 from raa1_app.state import LOOK, State, link
 
-log = logging.getLogger(__name__)
-
 # Work that ends within this many seconds follows a drag. Slower work is dropped at the next move.
-PATIENCE = 0.1
+FOLLOW_SECONDS = 0.1
 # The slow remainder of a quick page waits for a pause of this many seconds, so a drag starts no jobs.
 PAUSE = 0.15
-MOST_SAVES = 16  # that may wait at once
-FAULT = "Something went wrong on the server, so that was not done. The server's log has the details."
 Request = dict[str, Any]
-
-
-class Jobs(Protocol):
-    """Where slow work goes: processes on a lab server, and threads in a notebook."""
-
-    def stream(
-        self, function: Callable[..., Iterator[Any]], *arguments: Any, caller: Hashable = None
-    ) -> AsyncIterator[Any]: ...
-
-
-class Save(NamedTuple):
-    """The arguments of `exports.download`, as they were when the visitor asked."""
-
-    chart: Chart
-    form: str
-    state: State | None
-    options: Request | None
 
 
 class Visit:
@@ -85,8 +64,8 @@ class Visit:
         self._upload: Upload | None = None  # that is arriving, or being read
         self._upload_status: dict[str, Any] | None = None
         self._ended_upload: Upload | None = None
-        self._tasks: dict[str, asyncio.Task[None]] = {}
-        self._saves: deque[Save] = deque()  # the first is being made
+        self._tasks = Tasks()
+        self._saves = Saves(jobs, self._tasks, self._frame, lambda text: self._notices.append(text))
 
     def receive(self, message: Request | str) -> None:
         """Answer a request, or its JSON. Our page sends no malformed one, so that counts as our fault."""
@@ -95,7 +74,7 @@ class Visit:
             self._number = int(request["number"])
             getattr(self, f"_on_{request['do']}")(request)
         except Exception as error:
-            self._notices.append(_explain(error))
+            self._notices.append(explain(error))
             self._frame()
 
     def show(self, state: State) -> None:
@@ -104,8 +83,7 @@ class Visit:
         self._show(state)
 
     def close(self) -> None:
-        for task in self._tasks.values():
-            task.cancel()
+        self._tasks.close()
         self._own.close()
 
     def _on_open(self, request: Request) -> None:
@@ -121,7 +99,7 @@ class Visit:
             return
         if searches.is_search(changes):
             self._status = {"text": "Searching", "fraction": 0.1}
-            self._start("page", self._search(changes))
+            self._tasks.start("page", self._search(changes))
             self._frame()
             return
         state = self.state.change_by_control(changes)
@@ -145,10 +123,10 @@ class Visit:
 
     def _on_stop(self, request: Request) -> None:
         if self._upload is not None:
-            self._cancel("upload")
+            self._tasks.cancel("upload")
             self._refuse_upload(InputError(f"You stopped the loading of {self._upload.name}."))
             return
-        self._cancel("page")
+        self._tasks.cancel("page")
         if self._opening is not None:
             self._opening.wanted = None
         self._status = {"stopped": True, "text": "Stopped before the end", "fraction": 0}
@@ -161,23 +139,19 @@ class Visit:
         charts = {node.name: node for node in self._content.walk() if isinstance(node, Chart)}
         if request["chart"] not in charts:
             raise InputError("That plot is no longer on the page, so it was not saved.")
-        if len(self._saves) >= MOST_SAVES:
-            raise InputError(f"That was not saved: {MOST_SAVES} files are still being made. Wait for those.")
         chart, form = charts[request["chart"]], str(request["format"])
-        self._saves.append(Save(chart, form, self._shown, request.get("options")))
-        if len(self._saves) == 1:
-            self._start("download", self._download_all())
+        self._saves.add(Save(chart, form, self._shown, request.get("options")))
         self._frame()
 
     def _on_list_variables(self, request: Request) -> None:
         self._frame(variables=exports.variables(self._controls(), self._content))
 
     def _on_record(self, request: Request) -> None:
-        self._start("record", self._record(self.state, request))
+        self._saves.record(self.state, request)
         self._frame()
 
     def _on_stop_recording(self, request: Request) -> None:
-        self._cancel("record")
+        self._saves.stop_recording()
         self._frame()
 
     def _on_upload(self, request: Request) -> None:
@@ -186,7 +160,7 @@ class Visit:
         if upload == self._ended_upload and request.get("offset"):  # it was on its way at a Stop
             self._frame()
             return
-        self._cancel("upload")
+        self._tasks.cancel("upload")
         self._upload = upload
         try:
             data = self._receiver.add(request)
@@ -198,12 +172,14 @@ class Visit:
             self._frame(upload={"id": upload.id, "more": True})
             return
         self._upload_status = {"text": f"Reading {upload.name}", "fraction": 0}
-        self._start("upload", self._read_upload(upload, PickleBuffer(data)))  # so that no pickle copies it
+        self._tasks.start(
+            "upload", self._read_upload(upload, PickleBuffer(data))
+        )  # so that no pickle copies it
         self._frame()
 
     def _on_lack(self, request: Request) -> None:
         """The browser does not have the matrix that was wanted."""
-        self._cancel("upload")
+        self._tasks.cancel("upload")
         self._answer_opening(link.Reference(**request["restores"]), None)
         self._upload = Upload.of(request)  # it may have failed to read its copy part of the way through
         self._end_upload({})
@@ -224,7 +200,7 @@ class Visit:
             self._notices += opening.notices + notices + faults
             self._show(state)
             return
-        self._cancel("page")
+        self._tasks.cancel("page")
         self._opening, self.state, self._content, self._shown = opening, state, Group([]), None
         self._status = {"text": f"Looking for “{opening.wanted.file[:80]}” in this browser", "fraction": 0}
         self._frame()
@@ -248,7 +224,7 @@ class Visit:
 
     async def _restore(self, upload: Upload, data: PickleBuffer) -> dict[str, Any]:
         assert upload.restores is not None
-        found = await self._result(uploads.restore_matrix, data, upload.file, upload.choice)
+        found = await result_of(self._jobs, uploads.restore_matrix, data, upload.file, upload.choice)
         is_read = isinstance(found, State)
         self._answer_opening(upload.restores, self._own.admit(found) if is_read else found)
         return {"restored": uploads.summary(found)} if is_read else {}
@@ -259,7 +235,7 @@ class Visit:
         while splitting != (now := uploads.splitting_of(self.state)):  # it is checked with the matrix
             splitting = now
             blank, _ = State().change_leniently({"family": "custom", **splitting, **upload.settings})
-            loaded = await self._result(uploads.load_matrix, data, upload.file, upload.choice, blank)
+            loaded = await result_of(self._jobs, uploads.load_matrix, data, upload.file, upload.choice, blank)
         if not isinstance(loaded, State):
             return loaded
         loaded = self._own.admit(loaded)
@@ -273,7 +249,7 @@ class Visit:
 
     def _refuse_upload(self, error: Exception) -> None:
         assert self._upload is not None
-        reason = _explain(error)
+        reason = explain(error)
         if self._opening is None or self._upload.restores is None:
             self._notices.append(reason)
             self._end_upload({"refused": reason})
@@ -291,12 +267,8 @@ class Visit:
         self._receiver, self._own.reserved = Receiver(self._own.reserve), 0
         self._frame(upload={"id": self._ended_upload.id, **outcome})
 
-    async def _result(self, function: Callable[..., Iterator[Any]], *arguments: Any) -> Any:
-        """Of a job that yields once."""
-        return [item async for item in self._jobs.stream(function, *arguments)][-1]
-
     def _show(self, state: State) -> None:
-        self._cancel("page")
+        self._tasks.cancel("page")
         self._opening = None
         self.state = state
         if self._shown is not None and self._shown.page != state.page:
@@ -305,7 +277,7 @@ class Visit:
         try:
             if not pages.PAGES[state.page].is_quick(state):
                 self._status = {"text": "Computing", "fraction": 0}
-                self._start("page", self._follow(state))
+                self._tasks.start("page", self._follow(state))
                 return
             self._show_quickly(state)
         except Exception as error:
@@ -320,7 +292,7 @@ class Visit:
         self._accept(tree)
         if progress is not None:
             self._status = vars(progress)
-            self._start("page", self._finish(state))
+            self._tasks.start("page", self._finish(state))
 
     async def _finish(self, state: State) -> None:
         await asyncio.sleep(PAUSE)
@@ -328,21 +300,21 @@ class Visit:
 
     async def _follow(self, state: State) -> None:
         loop = asyncio.get_running_loop()
-        impatience = loop.call_later(PATIENCE, self._frame)
+        timer = loop.call_later(FOLLOW_SECONDS, self._frame)
         try:
             async for item in self._jobs.stream(pages.content, state.without(LOOK), caller=id(self)):
                 if isinstance(item, Progress):
                     self._status = vars(item)
-                    if loop.time() < impatience.when():
+                    if loop.time() < timer.when():
                         continue
                 else:
-                    impatience.cancel()
+                    timer.cancel()
                     self._accept(item)
                 self._frame()
         except Exception as error:
             self._refuse(error)
         finally:
-            impatience.cancel()
+            timer.cancel()
         self._status = None
         self._frame()
 
@@ -352,31 +324,9 @@ class Visit:
             async for found in self._jobs.stream(searches.search, state, changes):
                 state = self.state.change(found)
         except Exception as error:
-            self._notices.append(_explain(error))
-        del self._tasks["page"]  # this task, which `_show` must not cancel
+            self._notices.append(explain(error))
         self._is_new_problem = state != self.state
         self._show(state)
-
-    async def _download_all(self) -> None:
-        """One at a time, so that the files come in order and one visitor takes one worker."""
-        while self._saves:
-            save, file = self._saves[0], None
-            try:
-                file = await self._result(exports.download, *save)
-            except Exception as error:
-                self._notices.append(
-                    f"“{save.chart.name}” was not saved as {save.form[:40]}. {_explain(error)}"
-                )
-            self._saves.popleft()
-            self._frame(download=file)
-
-    async def _record(self, state: State, request: Request) -> None:
-        ticket = {"ticket": request.get("ticket")}
-        try:
-            async for news in self._jobs.stream(exports.record_for_dialog, state, request):
-                self._frame(recording=ticket | news)
-        except Exception as error:
-            self._frame(recording=ticket | {"refusal": _explain(error)})
 
     def _accept(self, content: Node) -> None:
         self._content, self._shown = content, self.state.without(LOOK)
@@ -387,7 +337,7 @@ class Visit:
         if self._shown is None:
             self._content = _warning(error)
         else:
-            self._notices.append(_explain(error))
+            self._notices.append(explain(error))
             self.state = self._shown.change({key: self.state[key] for key in LOOK})
             self._is_new_problem = False
 
@@ -435,14 +385,6 @@ class Visit:
         self._known, self._notices, self._is_new_problem = flat, [], False
         return message
 
-    def _start(self, name: str, work: Coroutine[Any, Any, None]) -> None:
-        self._cancel(name)
-        self._tasks[name] = asyncio.create_task(work)
-
-    def _cancel(self, name: str) -> None:
-        if task := self._tasks.pop(name, None):
-            task.cancel()
-
 
 @lru_cache(maxsize=8)  # a class that follows its lecturer asks for one state many times
 def _quick_part(state: State) -> tuple[Node, Progress | None]:
@@ -457,13 +399,5 @@ def _quick_part(state: State) -> tuple[Node, Progress | None]:
     return tree, None
 
 
-def _explain(error: Exception) -> str:
-    """An InputError is written for the visitor. Anything else is our fault."""
-    if isinstance(error, InputError):
-        return str(error)
-    log.error("A request failed", exc_info=error)
-    return FAULT
-
-
 def _warning(error: Exception) -> Node:
-    return Group([Text(_explain(error), "sentence warning")])
+    return Group([Text(explain(error), "sentence warning")])

@@ -24,7 +24,6 @@ from raa1.theory.minimax import WorstCase, worst_case
 from raa1.theory.two_by_two import factor_any_2x2
 
 SHORT_RUN = "short run, not the limit"
-UNSETTLED = "not settled yet"
 ONE_SECANT = Minimax(degree=1, plain_steps=1)  # the cycle of rAA(1)
 _SEARCHED_STEPS = (600, 120)  # of the run from the slowest start found: usually, and for a large M
 _LONGEST_RERUN = 20_000  # steps

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from raa1.errors import InputError
 
-TIE = 1e-3  # factors this close, relative to the smaller, are level
+TIE = 1e-3  # factors this close, relative to the smaller, are tied
 TILTS = (0.1, -0.3, 3.0, -10.0)
 
 

@@ -1,6 +1,6 @@
 """What runs cost.
 
-Times are reckoned from sizes and never read from a clock, so a link gives the same picture on every
+Times are estimated from sizes and never read from a clock, so a link gives the same picture on every
 machine. They are good to a factor of two or three on a laptop's core.
 """
 

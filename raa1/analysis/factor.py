@@ -60,9 +60,9 @@ class Factor:
             return Factor.of(
                 math.nan, Kind.FAILED, "undefined, as ρ(M) = 0" if other.high == 0 else "undefined"
             )
-        is_blurred = other.kind == Kind.ESTIMATED and self.kind in (Kind.EXACT, Kind.GUARANTEED)
+        is_unresolved = other.kind == Kind.ESTIMATED and self.kind in (Kind.EXACT, Kind.GUARANTEED)
         low = self.high if self.is_one_number else self.low
-        kind = Kind.ESTIMATED if is_blurred else self.kind
+        kind = Kind.ESTIMATED if is_unresolved else self.kind
         return Factor(low / other.high, self.high / other.high, kind, self.standing)
 
 

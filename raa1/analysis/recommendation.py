@@ -24,7 +24,7 @@ FAR_START = (
     "That holds near the solution, and your start is far from it: the first steps may go otherwise, "
     "or astray. raa1.accelerate guards against that."
 )
-BLURRED = (
+UNRESOLVED = (
     "M is so far from normal that rounding cannot resolve its eigenvalues. "
     "Trust the runs: the true ρ(M) may be smaller than the one shown."
 )
@@ -34,7 +34,7 @@ _HOW = {
     "estimate": "at the rate that the eigenvalues suggest",
     "measured": "in the slowest run",
     "typical": "in a typical run near the solution",
-    "extrapolated": "if the slowest run keeps its pace",
+    "extrapolated": "if the slowest run keeps its rate",
 }
 
 
@@ -78,8 +78,8 @@ class Analysis:
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences worth reading before the advice is followed."""
-        is_blurred = self.problem.complete_spectrum and not self.problem.is_radius_exact
-        return (*self.problem.notes, *[BLURRED] * is_blurred)
+        is_unresolved = self.problem.complete_spectrum and not self.problem.is_radius_exact
+        return (*self.problem.notes, *[UNRESOLVED] * is_unresolved)
 
     @property
     def table(self) -> list[tuple[str, ...]]:
@@ -182,11 +182,12 @@ class Analysis:
         return f"the plain iteration is not converging after {self.run_length} steps"
 
     def _without_convergence(self) -> str:
-        lucky = min((t for t in self.trials if t.is_counted), key=lambda t: t.measured_steps, default=None)
-        if lucky is not None:
+        fastest = min((t for t in self.trials if t.is_counted), key=lambda t: t.measured_steps, default=None)
+        if fastest is not None:
             return (
-                f"No restart size tried converges from every start, but {lucky.name} gained {DIGITS} digits "
-                f"within {count_text(lucky.measured_steps)} steps from all {self.starts} random ones."
+                f"No restart size tried converges from every start, but {fastest.name} gained {DIGITS} "
+                f"digits within {count_text(fastest.measured_steps)} steps from all {self.starts} "
+                "random ones."
             )
         return (
             f"Neither the plain iteration nor any setting tried, up to m = {self.trials[-1].m}, can be "

@@ -17,7 +17,7 @@ PERIODS = (2, 3, 5)
 DAMPINGS = (1.0, 0.7, 0.5, 0.25)
 _MODEL_SIZE = 100  # a larger M gives way to its Hessenberg matrix on a Krylov space of this size
 _STARTS = 3
-_LEVEL = 1.1  # counts within this ratio are equally good
+_TIE = 1.1  # counts within this ratio are equally good
 _DAMPING_GAIN = 1.15  # that a damping must bring, to be worth naming
 
 
@@ -34,13 +34,13 @@ def screen(
     for methods in kinds:
         found: dict[Method, float] = {}
         for method in reversed(methods):  # the longest history first, for it cuts the others' runs short
-            length = int(min(steps, _DAMPING_GAIN * _LEVEL * min(found.values(), default=np.inf) + 1))
+            length = int(min(steps, _DAMPING_GAIN * _TIE * min(found.values(), default=np.inf) + 1))
             counts = _slowest_counts(M, residuals, method, betas, length)
             counts[(counts > length) & (length < steps)] = np.inf
             best = (counts * np.where(betas == 1, 1, _DAMPING_GAIN)).argmin()
             found[method.with_settings(damping=float(betas[best]))] = counts[best]
         if (fewest := min(found.values(), default=np.inf)) < np.inf:
-            chosen.append(min((each for each in found if found[each] <= _LEVEL * fewest), key=complexity))
+            chosen.append(min((each for each in found if found[each] <= _TIE * fewest), key=complexity))
     return chosen
 
 

@@ -55,15 +55,17 @@ class Alternating(Windowed):
         for k in count():
             if self.mixes(k + self.m):
                 s, decay = u, np.ones(batch.starts)
-            shrink = np.ones(batch.starts)
+            reduction = np.ones(batch.starts)
             if self.mixes(k):
                 Mv = batch.apply(s)
-                turn = least.restart(s, scale=batch.norm(Mv))
+                rotation = least.restart(s, scale=batch.norm(Mv))
                 for j in range(self.m):
-                    turn = least.add(batch.apply(turn.vector) if j else Mv, turn.cosine, source=turn.vector)
-                    shrink = turn.sine * shrink
-                u, shrink = least.u, shrink / decay
+                    rotation = least.add(
+                        batch.apply(rotation.vector) if j else Mv, rotation.cosine, source=rotation.vector
+                    )
+                    reduction = rotation.sine * reduction
+                u, reduction = least.u, reduction / decay
             r = batch.apply(u)
             size = batch.norm(r)
-            yield Step(shrink * size, r)
+            yield Step(reduction * size, r)
             u, decay = r / size, decay * size

@@ -48,19 +48,18 @@ class Anderson(FixedPointMethod):
         earlier: deque[Step] = deque(maxlen=self.memory)  # newest first
         for k in count():
             least.restart(u, scale=1.0)
-            shrink = np.ones(batch.starts)
-            phi = shrink
+            reduction = np.ones(batch.starts)
+            phi = reduction
             for gain, direction in islice(earlier, self.depth(k)):
                 phi = phi * gain  # ‖w‖ over the norm of this earlier residual
                 sine = least.add(direction, phi).sine
-                shrink = sine * shrink
+                reduction = sine * reduction
                 phi = sine * phi
             r = batch.apply(least.u)
             size = batch.norm(r)
-            gain = shrink * size
-            # Left alone, the rounding errors of a repeated residual would grow until they passed for
-            # progress.
-            repeats = (gain > 0) & (batch.norm(shrink * r - u) <= _REPEAT)
+            gain = reduction * size
+            # Hold a repeated residual fixed, or its rounding errors would grow and look like convergence.
+            repeats = (gain > 0) & (batch.norm(reduction * r - u) <= _REPEAT)
             if np.count_nonzero(repeats):
                 gain[repeats] = size[repeats] = 1.0
                 r[:, repeats] = u[:, repeats]

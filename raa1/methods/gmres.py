@@ -49,13 +49,13 @@ class GMRES(Method):
         least = LeastCombination(batch, self.m)
         while True:
             Mv = batch.apply(u)
-            turn = least.restart(u, scale=batch.norm(Mv))
+            rotation = least.restart(u, scale=batch.norm(Mv))
             for j in range(1, self.m + 1):
                 # A product with M keeps the sum of the weights, so φ(M v) ‖w‖ = φ(v) ‖w‖ = the cosine.
-                turn = least.add(Mv, turn.cosine, source=turn.vector)
-                yield Step(turn.sine, least.u)
+                rotation = least.add(Mv, rotation.cosine, source=rotation.vector)
+                yield Step(rotation.sine, least.u)
                 if j < self.m:
-                    Mv = batch.apply(turn.vector)
+                    Mv = batch.apply(rotation.vector)
             u = least.u / batch.norm(least.u)
 
     def fast_run(self, batch: Batch, u: np.ndarray, steps: int, keep_directions: bool) -> Attempt | None:

@@ -7,7 +7,7 @@ import numpy as np
 from raa1.methods.batch import ROUNDING, Batch
 
 
-class Turn(NamedTuple):
+class Rotation(NamedTuple):
     """What a new basis vector did: u became sine·u + cosine·vector, and ‖w‖ became sine·‖w‖."""
 
     sine: np.ndarray
@@ -27,9 +27,9 @@ class LeastCombination:
     def __init__(self, batch: Batch, room: int) -> None:
         self._batch = batch
         self._basis = batch.empty(room + 1)
-        self._first_turn = (np.zeros(batch.starts), np.ones(batch.starts))
+        self._first_rotation = (np.zeros(batch.starts), np.ones(batch.starts))
 
-    def restart(self, u: np.ndarray, *, scale: np.ndarray | float) -> Turn:
+    def restart(self, u: np.ndarray, *, scale: np.ndarray | float) -> Rotation:
         """Begin with w = u, a unit vector. The vectors to come are of about the size `scale`."""
         self.u = u
         self._basis[0] = u
@@ -37,11 +37,11 @@ class LeastCombination:
         self._rank = np.ones(self._batch.starts, dtype=int)  # less than the count after a redundant vector
         self._noise = ROUNDING * scale
         self._drift: np.ndarray | float = 0.0  # the error in u
-        return Turn(*self._first_turn, u)
+        return Rotation(*self._first_rotation, u)
 
     def add(
         self, z: np.ndarray, phi: np.ndarray, *, source: np.ndarray | None = None, stall: bool = False
-    ) -> Turn:
+    ) -> Rotation:
         """Take in z, for which φ(z) ‖w‖ = phi. If z is M times a basis vector, give that as `source`.
 
         If z brings no new direction then the new basis vector is 0, and either w = 0 is within
@@ -73,8 +73,8 @@ class LeastCombination:
             self._rank[spanned | redundant] -= 1
 
         length = batch.norm(np.array([height, progress]))  # for many starts, far quicker than hypot
-        turn = Turn(height / length, progress / length, vector)
+        rotation = Rotation(height / length, progress / length, vector)
         # Near an eigenvalue 1 the length is small, and dividing by it magnifies the error in u.
         self._drift = np.maximum(self._drift, self._noise / length)
-        self.u = turn.sine * self.u + turn.cosine * vector
-        return turn
+        self.u = rotation.sine * self.u + rotation.cosine * vector
+        return rotation

@@ -58,13 +58,13 @@ class Restarted(Anderson):
                 Mv = Mu = batch.apply(u)
                 size = batch.norm(Mu)
                 yield Step(size, Mu)
-                turn = least.restart(u, scale=size)
+                rotation = least.restart(u, scale=size)
             else:
-                turn = least.add(Mv, turn.cosine, source=turn.vector, stall=True)
-                Mv = batch.apply(turn.vector)
-                Mu = turn.sine * Mu + turn.cosine * Mv
+                rotation = least.add(Mv, rotation.cosine, source=rotation.vector, stall=True)
+                Mv = batch.apply(rotation.vector)
+                Mu = rotation.sine * Mu + rotation.cosine * Mv
                 size_before, size = size, batch.norm(Mu)
-                yield Step(turn.sine * (size / size_before), Mu)
+                yield Step(rotation.sine * (size / size_before), Mu)
 
     def fast_run(self, batch: Batch, u: np.ndarray, steps: int, keep_directions: bool) -> Attempt | None:
         return by_blocks(batch, u, _block, steps, keep_directions) if self.m == 1 else None

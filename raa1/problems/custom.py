@@ -60,7 +60,9 @@ class SquareMatrix(Parameter):
             return value
         if isinstance(value, Model):
             matrix = _given(value.M)
-            digest = hashlib.sha256(f"{matrix.digest}{value.leak}{value.evidence}".encode()).hexdigest()
+            digest = hashlib.sha256(
+                f"{matrix.digest}{value.subdiagonal}{value.evidence}".encode()
+            ).hexdigest()
             return replace(matrix, digest=digest, text="", model=value)
         if sparse.issparse(value):
             return _given(value)

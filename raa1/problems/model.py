@@ -39,23 +39,25 @@ class Evidence(NamedTuple):
     findings: tuple[str, ...]  # sentences on how far the model can be trusted
     remedy: str  # a sentence on how to get a better model
     curvature: float = 0.0  # the share of the first residual that is not linear in the error
-    digits: float = 16.0  # how far below the first residual the data reach, before noise takes over
+    digits: float = 16.0  # of the residual that the data resolve above their noise
     calls: int = 0  # of q
 
 
 class Model(Problem):
     """M is the Hessenberg matrix, and `first_start` stands for the user's own first residual.
 
-    `leak` is the entry below M in Arnoldi's relation. `others` are models from part of the same data.
+    `subdiagonal` is the entry below M in Arnoldi's relation. `others` are models from part of the same data.
     """
 
     solution: Array | None = None  # the best estimate of the fixed point, flat and real
 
-    def __init__(self, H: Array, leak: float, evidence: Evidence, others: tuple[Problem, ...] = ()) -> None:
+    def __init__(
+        self, H: Array, subdiagonal: float, evidence: Evidence, others: tuple[Problem, ...] = ()
+    ) -> None:
         is_symmetric = abs(H - H.T).max() <= _SYMMETRIC * abs(H).max()
         structure = "symmetric" if is_symmetric else "non-normal"
         super().__init__(H, structure, first_start=np.eye(len(H))[0], complete_spectrum=False)
-        self.leak, self.evidence, self._others = leak, evidence, others
+        self.subdiagonal, self.evidence, self._others = subdiagonal, evidence, others
         self.digits = min(self._gmres_digits(), evidence.digits)  # below these, a slow mode could hide
         opening = f"This is a model of size {self.n} from {evidence.origin}."
         if self.digits < ALL_DIGITS:
@@ -73,7 +75,7 @@ class Model(Problem):
     @property
     def is_closed(self) -> bool:
         """Whether it spans an invariant subspace, and so holds for any number of steps."""
-        return self.leak <= _CLOSED
+        return self.subdiagonal <= _CLOSED
 
     @property
     def horizon(self) -> float:
@@ -86,7 +88,7 @@ class Model(Problem):
         """What the best of all methods gains within the model's space."""
         if self.is_closed:
             return np.inf
-        A = np.vstack([np.eye(self.n) - self.M, -self.leak * np.eye(self.n)[-1]])
+        A = np.vstack([np.eye(self.n) - self.M, -self.subdiagonal * np.eye(self.n)[-1]])
         return float(-np.log10(max(abs(np.linalg.qr(A, mode="complete")[0][0, -1]), 1e-16)))
 
     def extended(self) -> Problem:
@@ -98,7 +100,7 @@ class Model(Problem):
         H = self.M
         if not self.is_closed:
             H = block_diag(H, H[::-1, ::-1].T)
-            H[self.n, self.n - 1] = self.leak
+            H[self.n, self.n - 1] = self.subdiagonal
         return from_first_axis(H)
 
     def variants(self) -> list[Problem]:
@@ -136,10 +138,7 @@ def without_neutral_modes(M: Array, residual: Array, tolerance: float) -> tuple[
 
 
 def _curved(linear: Problem, curvature: float, seed: int) -> Problem:
-    """With a quadratic term of the measured size, in a random direction.
-
-    It spoils exact finishes, as q's does.
-    """
+    """With a random quadratic term of the measured size. It spoils exact finishes, as that of q does."""
     H, n = linear.M, linear.n
     error = np.linalg.lstsq(np.eye(n) - H, np.eye(n)[0])[0]
     left, right = np.random.default_rng(seed).normal(size=(2, n, n))

@@ -69,14 +69,14 @@ def from_log(iterates: ArrayLike | Log, images: ArrayLike | None = None) -> Mode
     else:
         remedy = LOG_PAIRS if digits == _FULL_DIGITS else LOG_DIGITS
     curvature = fit.misfit / norm(G[0] - X[0]) if is_nonlinear else 0.0
-    reach = float(np.log10(norm(G[0] - X[0]) / max(fit.misfit / _MARGIN, rounding) + 1))
-    evidence = Evidence(origin, unknowns, tuple(findings), remedy, curvature, reach - is_nonlinear)
+    resolved_digits = float(np.log10(norm(G[0] - X[0]) / max(fit.misfit / _MARGIN, rounding) + 1))
+    evidence = Evidence(origin, unknowns, tuple(findings), remedy, curvature, resolved_digits - is_nonlinear)
     shorter = max(3 * len(X) // 4, 2)
     partial_fits = [_fit(X[:shorter], G[:shorter], rounding)]
     others = tuple(
         from_first_axis(without_neutral_modes(f.M, f.residual, _NEUTRAL)[0]) for f in partial_fits if f
     )
-    model = Model(H, fit.leak, evidence, others)
+    model = Model(H, fit.subdiagonal, evidence, others)
     model.is_start_far = curvature > FAR
     return model
 
@@ -84,7 +84,7 @@ def from_log(iterates: ArrayLike | Log, images: ArrayLike | None = None) -> Mode
 class _Fit(NamedTuple):
     M: Array  # on the leading singular vectors of the differences of x
     residual: Array  # the first, in that basis
-    leak: float  # the norm of what q′ takes out of that space
+    subdiagonal: float  # the norm of what q′ takes out of that space
     misfit: float  # the norm of the differences of q that M leaves unexplained
 
     @property

@@ -13,7 +13,7 @@ from raa1.errors import InputError
 from raa1.methods import Method, as_method
 from raa1.operators import as_dense
 from raa1.problems.eigensolvers import Array, Spectrum, dense_spectrum, matching_order
-from raa1.problems.worst_start import LARGEST_SEARCH, eigen_start, landing_start, slowest_start
+from raa1.problems.worst_start import LARGEST_SEARCH, attaining_start, eigen_start, slowest_start
 from raa1.simulation import simulate
 from raa1.simulation.damping import damped, damped_eigenvalues
 from raa1.simulation.run import Run
@@ -211,7 +211,7 @@ class Problem:
             if self._has_eigenvectors():
                 columns = eigen_start(worst, self.eigenvalues, self.eigenvectors)
                 if self.structure != "non-normal":
-                    return landing_start(self.working_matrix, columns, worst.factor, guesses, method)
+                    return attaining_start(self.working_matrix, columns, worst.factor, guesses, method)
                 guesses = np.vstack([columns.sum(axis=1), guesses])
         return slowest_start(self.working_matrix, guesses, method)
 

@@ -37,12 +37,12 @@ class SplitProblem(Problem):
         super().__init__(M, self._form.structure, complete_spectrum=is_small)
         self._A, self._splitting, self._products = A, splitting, products
         self._omega = 1.0 if splitting == "gauss-seidel" else omega
-        self._is_blurred = False
+        self._is_unresolved = False
 
     @property
     def is_radius_exact(self) -> bool:
-        # Asking for the eigenvalues is what finds out whether they are blurred.
-        return self.complete_spectrum and self.eigenvalues.size > 0 and not self._is_blurred
+        # Computing the eigenvalues also tests whether rounding can move them.
+        return self.complete_spectrum and self.eigenvalues.size > 0 and not self._is_unresolved
 
     def _decompose(self, vectors: bool) -> tuple[Array, Array | None]:
         form = self._form
@@ -68,7 +68,7 @@ class SplitProblem(Problem):
         B = as_dense(form.B)
         values, columns = dense_spectrum(B, form.kind, vectors)
         if columns is None:
-            self._is_blurred = form.kind == "non-normal" and not is_radius_sharp(B, values)
+            self._is_unresolved = form.kind == "non-normal" and not is_radius_sharp(B, values)
             return values, None
         scales = np.exp(np.maximum(form.log_scales, -200))  # far past defective, but short of underflow
         return values, scales[:, None] * columns

@@ -64,7 +64,7 @@ def is_consistently_ordered(A: Matrix) -> bool:
     So it is for a tridiagonal A, and for five or seven points in natural or red–black order.
     """
     upper = sparse.triu(sparse.csr_array(abs(A) + abs(A).T), 1, format="csr").sign()
-    return _heights(sparse.csr_array(upper.T - upper)) is not None
+    return _potentials(sparse.csr_array(upper.T - upper)) is not None
 
 
 def find_structure(M: Matrix) -> str:
@@ -94,26 +94,29 @@ def _balance(M: Matrix) -> tuple[Matrix, Array] | None:
     T = sparse.csr_array(C.T)
     if not (np.array_equal(C.indptr, T.indptr) and np.array_equal(C.indices, T.indices)):
         return None
-    rises = (np.log(abs(C.data)) - np.log(abs(T.data))) / 2  # each must be ln sᵢ − ln sⱼ
-    log_scales = _heights(sparse.csr_array((rises, C.indices, C.indptr), C.shape))
+    differences = (np.log(abs(C.data)) - np.log(abs(T.data))) / 2  # each must be ln sᵢ − ln sⱼ
+    log_scales = _potentials(sparse.csr_array((differences, C.indices, C.indptr), C.shape))
     if log_scales is None:
         return None
     C.data = np.sign(C.data) * (np.sqrt(abs(C.data)) * np.sqrt(abs(T.data)))
     return C if sparse.issparse(M) else C.toarray(), log_scales - log_scales.max()
 
 
-def _heights(rises: Matrix) -> Array | None:
+def _potentials(differences: Matrix) -> Array | None:
     """Return h with hᵢ − hⱼ = rises[i, j] for every stored entry, if a spanning forest leads to one."""
-    n = rises.shape[0]
-    roots = np.unique(connected_components(rises, directed=False)[1], return_index=True)[1]
+    n = differences.shape[0]
+    roots = np.unique(connected_components(differences, directed=False)[1], return_index=True)[1]
     # A further node n, joined to a root in every part, lets one search reach them all.
-    indices, pointers = np.append(rises.indices, roots), np.append(rises.indptr, rises.nnz + len(roots))
+    indices, pointers = (
+        np.append(differences.indices, roots),
+        np.append(differences.indptr, differences.nnz + len(roots)),
+    )
     graph = sparse.csr_matrix((np.ones(len(indices)), indices, pointers), (n + 1, n + 1))
     order, parents = breadth_first_order(graph, n)
     children = order[1 + len(roots) :]
     heights = np.zeros(n)
     if children.size:
-        for child, rise in zip(children, rises[children, parents[children]], strict=True):
+        for child, rise in zip(children, differences[children, parents[children]], strict=True):
             heights[child] = heights[parents[child]] + rise
-    misfit = heights.repeat(np.diff(rises.indptr)) - heights[rises.indices] - rises.data
+    misfit = heights.repeat(np.diff(differences.indptr)) - heights[differences.indices] - differences.data
     return heights if abs(misfit).max(initial=0) <= _SCALING_TOLERANCE else None

@@ -18,12 +18,12 @@ from raa1.theory.minimax import WorstCase
 from raa1.theory.spectrum import noise_level
 
 STEPS = 300  # the length of the runs that starts are judged by
-LANDED = 1e-6  # a gap to the worst-case factor that is not worth closing
+_TOLERANCE = 1e-6  # a gap to the worst-case factor that is not worth closing
 ROUNDS = 4
 SPREADS = np.geomspace(2, 1e-4, 64)[:, None]  # the relative changes that each round tries
 LARGEST_SEARCH = 64  # the n up to which a search over all starts is quick
 
-Miss = Callable[[Array], Array]  # for each row, how far that start is from the one wanted
+Objective = Callable[[Array], Array]  # for each row, how far that start is from the one wanted
 
 
 def eigen_start(worst: WorstCase, eigenvalues: Array, eigenvectors: Array) -> Array:
@@ -44,20 +44,22 @@ def eigen_start(worst: WorstCase, eigenvalues: Array, eigenvectors: Array) -> Ar
     return chosen * sizes
 
 
-def landing_start(M: Any, columns: Array, factor: float, guesses: Array, method: Method) -> Array:
+def attaining_start(M: Any, columns: Array, factor: float, guesses: Array, method: Method) -> Array:
     """Return the sum of the `eigen_start` columns, or a start that measures closer to `factor`."""
 
-    def miss(matrix: Any, starts: Array) -> Array:
+    def objective(matrix: Any, starts: Array) -> Array:
         return np.abs(_factors(matrix, starts, method) - factor).max(axis=0)
 
     Q, R = np.linalg.qr(columns)
     restricted = Q.T @ (M @ Q)
-    scales, gap = _search(lambda rows: miss(restricted, rows @ R.T), np.ones((1, len(R))), goal=LANDED)
-    if gap <= LANDED and (scales == 1).all():
+    scales, gap = _search(
+        lambda rows: objective(restricted, rows @ R.T), np.ones((1, len(R))), goal=_TOLERANCE
+    )
+    if gap <= _TOLERANCE and (scales == 1).all():
         return columns @ scales
     # Rounding can lead out of the subspace, so M itself has the last word.
     guesses = np.vstack([columns @ scales, columns.sum(axis=1), guesses])
-    return _search(lambda starts: miss(M, starts), guesses, goal=LANDED)[0]
+    return _search(lambda starts: objective(M, starts), guesses, goal=_TOLERANCE)[0]
 
 
 def slowest_start(M: Any, guesses: Array, method: Method) -> Array:
@@ -82,16 +84,16 @@ def _factors(M: Any, starts: Array, method: Method) -> Array:
     return np.nan_to_num([run.first_half.factor, run.factor])
 
 
-def _search(miss: Miss, guesses: Array, *, goal: float) -> tuple[Array, float]:
+def _search(objective: Objective, guesses: Array, *, goal: float) -> tuple[Array, float]:
     """Improve on the best of `guesses` by random changes; return the result and its miss."""
     rng = np.random.default_rng(0)
-    misses = miss(guesses)
-    best, least = guesses[misses.argmin()], misses.min()
+    values = objective(guesses)
+    best, least = guesses[values.argmin()], values.min()
     for _ in range(ROUNDS if len(best) <= LARGEST_SEARCH else 0):
         if least <= goal:
             break
         trials = best * (1 + SPREADS * rng.standard_normal((len(SPREADS), len(best))))
-        misses = miss(trials)
-        if misses.min() < least:
-            best, least = trials[misses.argmin()], misses.min()
+        values = objective(trials)
+        if values.min() < least:
+            best, least = trials[values.argmin()], values.min()
     return best, least

@@ -10,11 +10,11 @@ from raa1.methods.fast_paths import Gains
 from raa1.methods.method import Method
 
 _SHARP_DROP = 1e-3  # a gain this far below the run's greatest may be rounding noise
-_BLUR = 1e-11  # the relative error put into each product to find out
-_NOISE_RATIO = 30  # a gain that the blur raises this much was noise
+_PERTURBATION = 1e-11  # the relative error put into each product to find out
+_NOISE_RATIO = 30  # a gain that the perturbation raises this much was noise
 
 
-class _BlurredBatch(Batch):
+class _PerturbedBatch(Batch):
     """A batch whose products round far more coarsely than floating point does."""
 
     def __init__(self, M: Any, starts: int) -> None:
@@ -26,7 +26,7 @@ class _BlurredBatch(Batch):
         shape = (2, self.n, 1)
         signs = self._random.choice([-1, 1], shape)
         rows, columns = signs * self._random.uniform(0.5, 1.5, shape)
-        return super().apply(x) + _BLUR * rows * super().apply(columns * x)
+        return super().apply(x) + _PERTURBATION * rows * super().apply(columns * x)
 
 
 def run_guarded(M: Any, u: np.ndarray, method: Method, steps: int, keep_directions: bool) -> Gains:
@@ -76,8 +76,8 @@ def _is_noise(gains: np.ndarray, M: Any, u: np.ndarray, method: Method) -> np.nd
     if not suspect.any():
         return suspect
     steps = np.flatnonzero(suspect.any(axis=1))[-1] + 1
-    blurred = _advance(_BlurredBatch(M, u.shape[1]), u, method, steps).values
-    ratio = blurred / gains[:steps]
+    perturbed = _advance(_PerturbedBatch(M, u.shape[1]), u, method, steps).values
+    ratio = perturbed / gains[:steps]
     suspect[:steps] &= ratio > _NOISE_RATIO
     # Once the two runs have parted, comparing them says nothing.
     agree = abs(np.log(ratio[:-1])) < 0.5

@@ -18,7 +18,7 @@ _ROUNDINGS = 2  # a residual within this many units of an entry's last place is 
 _ERROR_PER_RESIDUAL = 1e4  # the estimated error may exceed rtol by this factor
 _VANISHED = 1e-10  # an entry that falls to this fraction of its peak may be on its way to 0
 _FURTHER = 100  # the factor by which it must then fall again before 0 is tried
-_PATIENCE = (8, 128)  # the fewest and the most steps without progress before q's noise is measured
+_STAGNATION_STEPS = (8, 128)  # the fewest and the most steps without progress before q's noise is measured
 _NOISE_SAMPLES = 3
 _NEAR_NOISE = 30  # entries that have fallen to this multiple of the measured noise are measured again
 _NOISE_MARGIN = 4  # a residual within this multiple of an entry's measured noise cannot be reduced
@@ -31,7 +31,7 @@ class StoppingRule:
         self._floor: Array | None = None  # an entry below its floor is 0 but for noise; None until measured
         self._near_noise = math.inf  # measure again once the unconverged entries are smaller than this
         self._vanishing_size = math.inf
-        self._least, self._stagnant_steps, self._patience = math.inf, 0, _PATIENCE[0]
+        self._least, self._stagnant_steps, self._back_off = math.inf, 0, _STAGNATION_STEPS[0]
 
     def check(self, error: Array | None) -> Status | None:
         """The status to stop with, or None to go on. `error` estimates the error of the current x."""
@@ -100,13 +100,13 @@ class StoppingRule:
         return is_fixed
 
     def _has_stagnated(self, size: float) -> bool:
-        """Whether the residual has not halved in `_patience` steps, which backs off exponentially."""
+        """Whether the residual has not halved in `_back_off` steps, which backs off exponentially."""
         self._stagnant_steps += 1
         if size < self._least / 2:
             self._least, self._stagnant_steps = size, 0
-        if self._stagnant_steps < self._patience:
+        if self._stagnant_steps < self._back_off:
             return False
-        self._stagnant_steps, self._patience = 0, min(2 * self._patience, _PATIENCE[1])
+        self._stagnant_steps, self._back_off = 0, min(2 * self._back_off, _STAGNATION_STEPS[1])
         return True
 
     def _measure_noise(self, *, stop_if_none: bool = False) -> bool:

@@ -23,7 +23,7 @@ from raa1.solvers.user_map import (
 from raa1.vectors import Array, norm
 
 _ROUNDINGS = 8  # a residual within this many units of ‖x‖'s last place may be all rounding
-_PATIENCE = 10  # steps without a new minimum before such a residual is accepted
+_STAGNATION_STEPS = 10  # steps without a new minimum before such a residual is accepted
 _DOMINANT = 1e3  # one entry of the first residual that is this much larger than the rest sets the tolerance
 _UNCONVERGED = 1e4  # times rtol: a residual this large against its own entry of x is not converged
 
@@ -161,7 +161,7 @@ class _Iteration:
             return Status.CONVERGED
         if size < self._least:
             self._least, self._least_at = size, k
-        elif k - self._least_at >= _PATIENCE:
+        elif k - self._least_at >= _STAGNATION_STEPS:
             # A residual that has not fallen, and is lost in x only because x has run away, does not count.
             scale = self._size if size < first / 100 else min(self._size, self._first_size)
             if size <= _ROUNDINGS * self._eps * scale:

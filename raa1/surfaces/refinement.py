@@ -14,7 +14,7 @@ import numpy as np
 from raa1.lazy import read_only
 from raa1.surfaces.cells import Cells
 
-INSTANT = 0.04  # seconds, as reckoned: a surface this quick comes whole
+INSTANT = 0.04  # seconds, as estimated: a surface this quick comes whole
 _LONGEST_BATCH = 0.4  # seconds between two pictures
 _KEPT_CELLS = 600_000  # of all the surfaces together
 
@@ -25,7 +25,7 @@ class Measure(Hashable, Protocol):
     def cells(self, points: Mapping[str, Any]) -> Cells: ...
 
 
-class Ruler(NamedTuple):
+class GridAxis(NamedTuple):
     """The rising values of one axis. A cell at a value in `refused` is not computed, and has that reason."""
 
     key: str
@@ -45,25 +45,25 @@ class Picture(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Survey:
+class AdaptiveGrid:
     measure: Measure
-    across: Ruler
-    up: Ruler
+    across: GridAxis
+    up: GridAxis
     cell_seconds: float
     together: str = ""  # the key of an axis whose cells are much cheaper when they are computed in one go
 
     def pictures(self) -> Iterator[Picture]:
-        """Ever sharper ones. The cells of earlier surveys of the same measure are not computed again."""
-        sheet = _sheet(self)
-        if not sheet.known.all():
-            self._compute(sheet, self._first_cells() & ~sheet.known)
+        """From coarse to fine. Cells that an earlier grid of the same measure computed are reused."""
+        cache = _cell_cache(self)
+        if not cache.known.all():
+            self._compute(cache, self._first_cells() & ~cache.known)
         seconds = INSTANT
-        while not sheet.known.all():
-            picture = sheet.picture()
+        while not cache.known.all():
+            picture = cache.picture()
             yield picture
             seconds = min(2 * seconds, _LONGEST_BATCH)
-            self._compute(sheet, self._next_cells(picture, math.ceil(seconds / self.cell_seconds)))
-        yield sheet.picture()
+            self._compute(cache, self._next_cells(picture, math.ceil(seconds / self.cell_seconds)))
+        yield cache.picture()
 
     @property
     def _shape(self) -> tuple[int, int]:
@@ -80,7 +80,7 @@ class Survey:
     def _next_cells(self, picture: Picture, count: int) -> np.ndarray:
         if count >= np.count_nonzero(~picture.known):
             return ~picture.known
-        urgency = np.where(picture.known, -1.0, _spacings(self._shape) * _interest(picture))
+        urgency = np.where(picture.known, -1.0, _spacings(self._shape) * _priority(picture))
         if not self.together:
             chosen = np.zeros(urgency.size, bool)
             chosen[np.argpartition(-urgency, count, axis=None)[:count]] = True
@@ -91,30 +91,30 @@ class Survey:
         chosen[np.argsort(-lines)[: max(count // self._shape[axis], 1)]] = True
         return np.expand_dims(chosen, axis) & ~picture.known
 
-    def _compute(self, sheet: _Sheet, wanted: np.ndarray) -> None:
+    def _compute(self, cache: _CellCache, wanted: np.ndarray) -> None:
         x, y = np.array(self.across.values), np.array(self.up.values)
         if wanted.all():  # closed forms are quickest on a row and a column that broadcast
-            sheet.cells = self.measure.cells({self.across.key: x[None, :], self.up.key: y[:, None]})
+            cache.cells = self.measure.cells({self.across.key: x[None, :], self.up.key: y[:, None]})
         elif wanted.any():
             j, i = np.nonzero(wanted)
-            sheet.cells.put((j, i), self.measure.cells({self.across.key: x[i], self.up.key: y[j]}))
-        sheet.known |= wanted
+            cache.cells.put((j, i), self.measure.cells({self.across.key: x[i], self.up.key: y[j]}))
+        cache.known |= wanted
 
 
-class _Sheet:
-    """The cells of one survey so far."""
+class _CellCache:
+    """The cells of one grid so far."""
 
-    def __init__(self, across: Ruler, up: Ruler) -> None:
+    def __init__(self, across: GridAxis, up: GridAxis) -> None:
         self.across, self.up = across, up
         self.cells = Cells.empty((len(up.values), len(across.values)))
         self.known = np.zeros(self.cells.values.shape, bool)
-        for ruler, axis in ((across, 0), (up, 1)):
-            for value, reason in ruler.refused:
-                where = np.expand_dims(np.equal(ruler.values, value), axis)
+        for grid_axis, axis in ((across, 0), (up, 1)):
+            for value, reason in grid_axis.refused:
+                where = np.expand_dims(np.equal(grid_axis.values, value), axis)
                 self.cells.fail(where, reason)
                 self.known |= where
 
-    def take_from(self, other: _Sheet) -> None:
+    def take_from(self, other: _CellCache) -> None:
         (_, i, their_i), (_, j, their_j) = (
             np.intersect1d(own.values, theirs.values, assume_unique=True, return_indices=True)
             for own, theirs in ((self.across, other.across), (self.up, other.up))
@@ -133,24 +133,30 @@ class _Sheet:
         return Picture(self.cells.at(tuple(nearest)), known)
 
 
-_sheets: OrderedDict[tuple[Measure, Ruler, Ruler], _Sheet] = OrderedDict()  # the newest last
+_cell_caches: OrderedDict[tuple[Measure, GridAxis, GridAxis], _CellCache] = OrderedDict()  # the newest last
 _lock = threading.Lock()
 
 
-def _sheet(survey: Survey) -> _Sheet:
-    key = survey.measure, survey.across, survey.up
+def _cell_cache(adaptive_grid: AdaptiveGrid) -> _CellCache:
+    key = adaptive_grid.measure, adaptive_grid.across, adaptive_grid.up
     with _lock:
-        if key not in _sheets:
-            sheet = _Sheet(survey.across, survey.up)
-            is_slow = sheet.known.size * survey.cell_seconds > INSTANT
-            for (measure, across, up), other in _sheets.items() if is_slow else ():
-                if (across.key, up.key) == (survey.across.key, survey.up.key) and measure == survey.measure:
-                    sheet.take_from(other)
-            _sheets[key] = sheet
-            while len(_sheets) > 200 or sum(each.known.size for each in _sheets.values()) > _KEPT_CELLS:
-                _sheets.popitem(last=False)
-        _sheets.move_to_end(key)
-        return _sheets[key]
+        if key not in _cell_caches:
+            cache = _CellCache(adaptive_grid.across, adaptive_grid.up)
+            is_slow = cache.known.size * adaptive_grid.cell_seconds > INSTANT
+            for (measure, across, up), other in _cell_caches.items() if is_slow else ():
+                if (across.key, up.key) == (
+                    adaptive_grid.across.key,
+                    adaptive_grid.up.key,
+                ) and measure == adaptive_grid.measure:
+                    cache.take_from(other)
+            _cell_caches[key] = cache
+            while (
+                len(_cell_caches) > 200
+                or sum(each.known.size for each in _cell_caches.values()) > _KEPT_CELLS
+            ):
+                _cell_caches.popitem(last=False)
+        _cell_caches.move_to_end(key)
+        return _cell_caches[key]
 
 
 def _spacings(shape: tuple[int, int]) -> np.ndarray:
@@ -166,7 +172,7 @@ def _spacings(shape: tuple[int, int]) -> np.ndarray:
 
 
 @np.errstate(all="ignore")
-def _interest(picture: Picture) -> np.ndarray:
+def _priority(picture: Picture) -> np.ndarray:
     """From 1 where the picture is flat, to 5 where it changes fastest or is at its best."""
     from scipy.ndimage import maximum_filter, minimum_filter
 

@@ -81,7 +81,7 @@ class Study:
         return self._in_groups(points, apart, Study._compared).spread(shape)
 
     def seconds(self, points: Points) -> float:
-        """What a cell costs, reckoned at the points' largest sizes."""
+        """What a cell costs, estimated at the points' largest sizes."""
         sizes = {key: int(np.max(points[key])) for key in points if isinstance(self.axes.get(key), Integer)}
         study = self.at(sizes)
         method, runs, is_worst = study.method, study.runs, self.quantity in ("worst", "ratio")
@@ -118,7 +118,7 @@ class Study:
         return replace(self, values=values, method=changed(self.method), leader=leader, versus=versus)
 
     def _any_problem(self, points: Points) -> Problem:
-        """One to reckon costs by: the last of some points that can be built."""
+        """One to estimate costs by: the last of some points that can be built."""
         keys = self._family_keys(points)
         for place in (-1, 0, np.size(points[keys[0]]) // 2) if keys else ():
             with suppress(InputError):

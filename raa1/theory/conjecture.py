@@ -22,7 +22,7 @@ Array = NDArray[Any]
 LARGEST = 1e30  # the ratio grows like the fourth power of the eigenvalues
 EXCESS = 1e-9  # a relative excess below this may be rounding
 CHUNK_ENTRIES = 30_000  # vectors are sampled in chunks that stay in the processor's cache
-CLIMBS_KEPT = 4
+ASCENTS_KEPT = 4
 MAX_SWAPS = 6
 
 
@@ -31,7 +31,7 @@ class Samples(NamedTuple):
     iterated: Array  # and for the same vector after repeated v ← X(v)v
 
 
-class Find(NamedTuple):
+class SearchResult(NamedTuple):
     ratio: float
     vector: Array  # of unit length, one entry for each eigenvalue, at most three of them nonzero
     conjectured: float
@@ -96,11 +96,11 @@ def sample(eigenvalues: ArrayLike, *, count: int = 10_000, iterations: int = 10,
     return samples
 
 
-def search(eigenvalues: ArrayLike, *, seed: int = 0) -> Find:
+def search(eigenvalues: ArrayLike, *, seed: int = 0) -> SearchResult:
     """The largest ratio that a seeded optimisation finds: a lower bound on the true maximum.
 
     Some maximiser has at most three eigencomponents (docs/mathematics.md says why). So the search
-    climbs on many triples at once, then swaps members of the best for other eigenvalues.
+    ascends on many triples at once, then swaps members of the best for other eigenvalues.
     """
     values = _real_spectrum(eigenvalues)
     rng = np.random.default_rng(check_count("seed", seed, 0))
@@ -111,11 +111,11 @@ def search(eigenvalues: ArrayLike, *, seed: int = 0) -> Find:
     logs = rng.normal(0, 3, supports.shape)
     best = 0.0
     for _ in range(MAX_SWAPS):
-        ratios, logs = _climb(points[supports], logs, rng, rounds=60)
+        ratios, logs = _ascend(points[supports], logs, rng, rounds=60)
         order = np.argsort(-ratios)
-        leaders = order[np.sort(np.unique(supports[:, order], axis=1, return_index=True)[1])[:CLIMBS_KEPT]]
+        leaders = order[np.sort(np.unique(supports[:, order], axis=1, return_index=True)[1])[:ASCENTS_KEPT]]
         supports = supports[:, leaders]
-        ratios, logs = _climb(points[supports], logs[:, leaders], rng, rounds=150)
+        ratios, logs = _ascend(points[supports], logs[:, leaders], rng, rounds=150)
         top = ratios.argmax()
         vector = np.sqrt(np.bincount(positions[supports[:, top]], _squares(logs[:, top]), len(values)))
         if ratios.max() <= best * (1 + EXCESS):
@@ -123,11 +123,11 @@ def search(eigenvalues: ArrayLike, *, seed: int = 0) -> Find:
         best = ratios.max()
         supports, logs = _swaps(supports, logs, len(points))
 
-    # The worst pair is known exactly, and a climb only approaches it.
+    # The worst pair is known exactly, and an ascent only approaches it.
     vectors = np.array([np.sqrt(worst.weights), vector / np.linalg.norm(vector)])
     ratios = four_step_ratio(values, vectors)
     winner = int(ratios[1] > ratios[0] * (1 + EXCESS))
-    return Find(float(ratios[winner]), vectors[winner], worst.bound**2)
+    return SearchResult(float(ratios[winner]), vectors[winner], worst.bound**2)
 
 
 def confirm(eigenvalues: ArrayLike, vector: ArrayLike) -> Confirmation:
@@ -189,7 +189,7 @@ def _squares(logs: Array) -> Array:
     return np.exp(logs - logs.max(axis=0))
 
 
-def _climb(z: Array, logs: Array, rng: np.random.Generator, *, rounds: int) -> tuple[Array, Array]:
+def _ascend(z: Array, logs: Array, rng: np.random.Generator, *, rounds: int) -> tuple[Array, Array]:
     """Random ascent on the logs of the squared components, with a stride for each column."""
     ratios = _four_steps(z, _squares(logs))[0]
     stride = np.ones(len(ratios))
@@ -227,7 +227,7 @@ def _small_integers(values: Array, vector: ArrayLike) -> Array:
     given = np.asarray(vector)
     if (given == given.round()).all():
         return given
-    find = Find(four_step_ratio(values, v), v, conjectured_maximum(values))
+    find = SearchResult(four_step_ratio(values, v), v, conjectured_maximum(values))
     loss = 0.05 * (find.ratio - find.conjectured) if find.exceeds else 1e-3 * find.ratio
     roundings = np.round(np.outer(np.unique(np.geomspace(1, 1e15, 600).round()), v))
     close = four_step_ratio(values, roundings) >= find.ratio - loss

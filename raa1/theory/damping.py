@@ -16,7 +16,7 @@ from raa1.methods import Method, as_method
 from raa1.theory.minimax import minimax_of, worst_case
 from raa1.theory.spectrum import as_spectrum
 
-_LEVEL = 1e-7  # factors this close, relative to the smaller, are equally good
+_TIE = 1e-7  # factors this close, relative to the smaller, are equally good
 _LEAST_DAMPING = 1e-9  # against 1/max|a|: a root any further out stands for a lower degree
 _SCAN = 25  # values of β that a search begins with
 _REFINED = 3  # of the scan's local minima
@@ -50,7 +50,7 @@ def best_damping(eigenvalues: ArrayLike, *, m: int = 1, method: str | Method = "
     limit = worst_case(values, m=degree + 1, method="gmres")
     if limit.factor == 0 < undamped.factor and (real := values.real[values.imag == 0]).size:
         return tried(min(1 / (1 - real), key=lambda damping: abs(damping - 1)))  # it removes one eigenvalue
-    if undamped.factor == 0 or (plain_steps == 1 and undamped.factor <= limit.factor * (1 + _LEVEL)):
+    if undamped.factor == 0 or (plain_steps == 1 and undamped.factor <= limit.factor * (1 + _TIE)):
         return undamped
     roots = limit.reciprocal_roots()
     roots = roots[abs(roots) * abs(1 - values).max() > _LEAST_DAMPING]
@@ -60,7 +60,7 @@ def best_damping(eigenvalues: ArrayLike, *, m: int = 1, method: str | Method = "
 
     found = [undamped, *map(tried, _local_minima(lambda damping: tried(damping).factor, values, roots.real))]
     least = min(choice.factor for choice in found)
-    level = [choice for choice in found if choice.factor <= least * (1 + _LEVEL)]
+    level = [choice for choice in found if choice.factor <= least * (1 + _TIE)]
     return min(level, key=lambda choice: abs(choice.damping - 1))
 
 

@@ -34,7 +34,7 @@ _LARGEST_WITHOUT_TRANSPOSE = 2000  # such an operator is applied to every unit v
 _LARGEST_ENTRY = 1e100
 _POWERS = ((1, 300), (8, 100), (48, 30))  # k and the Lanczos steps, for ‖Mᵏ‖ of a large M
 _POWER_WORK = 5e7
-_LEVEL = 1e-12  # a τ this near 1 is 1, but for rounding
+_TIE = 1e-12  # a τ this near 1 is 1, but for rounding
 
 APPROXIMATE = (
     "M is large, so its norms were approached from below by an iteration: this is an estimate of the bound."
@@ -111,7 +111,7 @@ def deferred_guarantee(given: Any, method: Method) -> Guarantee:
         else:
             may_stagnate = least <= 1 + 1e-12 and greatest >= 1 - 1e-12
     ideal = ideal_norm(M, degree, plain_steps)
-    tau = 1.0 if abs(ideal.norm - 1) < _LEVEL else ideal.norm
+    tau = 1.0 if abs(ideal.norm - 1) < _TIE else ideal.norm
     if may_stagnate:
         notes.append(STAGNATION)
     if tau >= 1:
@@ -122,10 +122,7 @@ def deferred_guarantee(given: Any, method: Method) -> Guarantee:
 
 
 class _Cycles:
-    """The steps to a tolerance.
-
-    The first least-squares step has one product too few before it to lean on τ.
-    """
+    """The steps to a tolerance. τ bounds every cycle but the first, which needs ‖M‖ ‖Mˢ⁻¹‖."""
 
     def __init__(self, M: Any, method: Method, tau: float) -> None:
         self._M, self._method, self._tau, self._first_gain = M, method, tau, tau

@@ -80,9 +80,9 @@ def _derivatives(T: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     W = np.linalg.inv(_cholesky(R, x[0])).T
     scaled = T[1:] @ W
     halves = (R @ W).T @ scaled
-    falls = np.concatenate([[-W.T @ W], halves + halves.transpose(0, 2, 1)])  # −∂S/∂s and −∂S/∂yⱼ
-    flat_falls = falls.reshape(len(x), -1)
+    derivatives = np.concatenate([[-W.T @ W], halves + halves.transpose(0, 2, 1)])  # −∂S/∂s and −∂S/∂yⱼ
+    flat_derivatives = derivatives.reshape(len(x), -1)
     flat_scaled = scaled.reshape(len(x) - 1, -1)
-    hessian = flat_falls @ flat_falls.T
+    hessian = flat_derivatives @ flat_derivatives.T
     hessian[1:, 1:] += 2 * flat_scaled @ flat_scaled.T
-    return np.trace(falls, axis1=1, axis2=2), hessian
+    return np.trace(derivatives, axis1=1, axis2=2), hessian

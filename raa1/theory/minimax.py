@@ -26,7 +26,7 @@ Array = NDArray[Any]
 
 _EPS = 4 * np.finfo(float).eps  # what rounding leaves of 1 − βa at β = 1/a
 _LOG_LARGEST = 709.0  # of a float
-TILT = 1e-4  # off a stagnating start; the factor falls short by about its square
+_PERTURBATION = 1e-4  # off a stagnating start; the factor falls short by about its square
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -182,5 +182,5 @@ def _without_stagnation(weights: Array, a: Array) -> Array:
     For even m the exact maximiser then often makes GMRES stagnate in mid-cycle, after which
     rAA(m) only repeats a residual. Its neighbours do not.
     """
-    tilted = weights * (1 + TILT * np.sign(a))
+    tilted = weights * (1 + _PERTURBATION * np.sign(a))
     return tilted / tilted.sum()

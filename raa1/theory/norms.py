@@ -39,22 +39,22 @@ def searched_norm(R: np.ndarray, start: np.ndarray) -> Norm:
     basis = np.empty((_SEARCH_STEPS + 1, len(R)))
     basis[0] = start / np.linalg.norm(start)
     diagonal: list[float] = []
-    beside: list[float] = []
+    off_diagonal: list[float] = []
     largest = 0.0
     for k in range(1, _SEARCH_STEPS + 1):
         w = (R @ basis[k - 1]) @ R
         diagonal.append(float(w @ basis[k - 1]))
         for _ in range(2):
             w -= (basis[:k] @ w) @ basis[:k]
-        beside.append(float(np.linalg.norm(w)))
-        if not beside[-1] > _SETTLED * max(diagonal):
+        off_diagonal.append(float(np.linalg.norm(w)))
+        if not off_diagonal[-1] > _SETTLED * max(diagonal):
             break
         if k % _SEARCH_CHECK_EVERY == 0:
-            before, largest = largest, eigh_tridiagonal(diagonal, beside[:-1], eigvals_only=True)[-1]
+            before, largest = largest, eigh_tridiagonal(diagonal, off_diagonal[:-1], eigvals_only=True)[-1]
             if largest - before <= _MARGIN * largest:
                 break
-        basis[k] = w / beside[-1]
-    squares, weights = eigh_tridiagonal(diagonal, beside[:-1])
+        basis[k] = w / off_diagonal[-1]
+    squares, weights = eigh_tridiagonal(diagonal, off_diagonal[:-1])
     return Norm(float(np.sqrt(max(squares[-1], 0))), basis[:k].T @ weights[:, -VECTORS:])
 
 
@@ -76,16 +76,16 @@ def lanczos_norm(product: Product, transposed: Product, n: int, steps: int) -> N
     A second pass makes the Lanczos vectors again, so that none of them has to be stored.
     """
     diagonal: list[float] = []
-    beside: list[float] = []
+    off_diagonal: list[float] = []
     largest = 0.0
     for step in islice(_lanczos(product, transposed, n), steps):
         diagonal.append(step.alpha)
-        beside.append(step.beta)
+        off_diagonal.append(step.beta)
         if len(diagonal) % _CHECK_EVERY == 0:
-            before, largest = largest, eigh_tridiagonal(diagonal, beside[:-1], eigvals_only=True)[-1]
+            before, largest = largest, eigh_tridiagonal(diagonal, off_diagonal[:-1], eigvals_only=True)[-1]
             if largest - before <= _SETTLED * largest:
                 break
-    squares, weights = eigh_tridiagonal(diagonal, beside[:-1])
+    squares, weights = eigh_tridiagonal(diagonal, off_diagonal[:-1])
     vectors = np.zeros((n, min(VECTORS, len(squares))))
     for row, step in zip(weights[:, -VECTORS:], _lanczos(product, transposed, n), strict=False):
         vectors += np.outer(step.vector, row)

@@ -13,7 +13,7 @@ from raa1.theory.cone_programme import least_maximum
 
 Array = NDArray[Any]
 
-LEVELLED = 1e-12  # the relative excess over the bound at which the exchange stops
+_TOLERANCE = 1e-12  # the relative excess over the bound at which the exchange stops
 
 
 class Solution(NamedTuple):
@@ -60,7 +60,7 @@ def _exchange(points: Array, log_weights: Array, nodes: Array) -> Array:
         alternating = side[nodes] * (-1.0) ** np.arange(len(nodes))
         error = side * (_lagrange_basis(points, log_weights, nodes) @ alternating)
         size = np.abs(error)
-        if size.max() <= 1 + LEVELLED:
+        if size.max() <= 1 + _TOLERANCE:
             break
         high = np.flatnonzero(size >= 1)
         runs = np.split(high, np.flatnonzero(np.diff(error[high] > 0)) + 1)

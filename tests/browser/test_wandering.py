@@ -6,7 +6,7 @@ import re
 import pytest
 
 from raa1_app.pages import ROUTES
-from raa1_app.session.visit import FAULT
+from raa1_app.session.jobs import FAULT
 
 MOVES = 25
 CONTROLS = ".dashboard :is(.button:enabled, select, input, .fold > summary, .overlay.picks, .zoom .tool)"

@@ -47,6 +47,7 @@ def test_the_answer_for_the_misleading_matrix():
 
 
 @pytest.mark.parametrize("name", matrix.EXAMPLES)
+@pytest.mark.slow
 def test_each_example_opens_and_its_scripts_recompute_its_charts(name):
     (button,) = (n for n in matrix.controls(State("matrix")).walk() if getattr(n, "label", "") == name)
     state, notices = link.read(button.link)
@@ -121,6 +122,7 @@ def test_the_buttons_take_the_matrix_to_pages_that_work_on_it():
     assert there["Worst case"] == here["Worst case"]
 
 
+@pytest.mark.slow
 def test_a_large_matrix_gets_fewer_starts_and_a_work_limit():
     state = replace(own(laplacian(201), splitting="jacobi"), page="")
     assert 1 <= state["starts"] < State().change({"family": "custom"})["starts"]

@@ -134,6 +134,7 @@ FAMILIES |= {"newton": {"grid": 6}, "embree-fractal": {}, "custom": {}}
 
 
 @pytest.mark.parametrize("seed", range(18))
+@pytest.mark.slow
 def test_no_two_numbers_disagree(seed):
     rng, family = np.random.default_rng(seed), list(FAMILIES)[seed % len(FAMILIES)]
     settings = {

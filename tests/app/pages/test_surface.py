@@ -37,7 +37,10 @@ def test_a_cell_the_explorer_and_the_core_agree(family, quantity):
     state = state.change({key: size for key, size in SMALL.items() if key in state.parameters})
     axes = [parameter for key, parameter in axes_of(state).items() if key not in SMALL]
     view = SurfaceView(state, *(axes[i] for i in rng.permutation(len(axes))[:2]), quantity, most=8)
-    at = {ruler.key: rng.choice(ruler.values[1:4]).item() for ruler in (view.survey.across, view.survey.up)}
+    at = {
+        grid_axis.key: rng.choice(grid_axis.values[1:4]).item()
+        for grid_axis in (view.adaptive_grid.across, view.adaptive_grid.up)
+    }
     cell = view.study.cells(at)
 
     there = state.change_by_control(at | state.same_matrix)

@@ -53,5 +53,6 @@ def walk(route, seed):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("route", [route for route, page in PAGES.items() if page.controls])
+@pytest.mark.slow
 def test_a_walk_meets_no_error_and_no_nan(route, seed):
     walk(route, seed)

@@ -9,7 +9,9 @@ from raa1_app import pages
 from raa1_app.jobs.pool import Pool
 from raa1_app.pages.page import Page
 from raa1_app.session import wire
-from raa1_app.session.visit import FAULT, MOST_SAVES, Visit
+from raa1_app.session.jobs import FAULT
+from raa1_app.session.saves import MOST_SAVES
+from raa1_app.session.visit import Visit
 from raa1_app.state import State
 
 HEAVY = "?family=two-grid&steps=20000&starts=100&m=10"
@@ -99,6 +101,7 @@ def test_slow_work_can_be_stopped(browser):
     assert browser.ask("stop", until=lambda frame: True)["status"]["stopped"]
 
 
+@pytest.mark.slow
 def test_saves_in_quick_succession_each_arrive_or_say_why_not(browser):
     browser.ask("open", link="?m1=0.25")
     for form in ("svg", "gif", "csv", "py"):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import raa1
-from raa1.analysis.recommendation import BLURRED, FAR_START
+from raa1.analysis.recommendation import FAR_START, UNRESOLVED
 from raa1.errors import InputError
 from raa1.methods import Plain, Restarted, Windowed
 from raa1.problems import FAMILIES, build, from_log, from_map, model, own_log
@@ -210,7 +210,7 @@ def test_the_plain_count_is_taken_past_a_transient(diagonal, above):
 def test_eigenvalues_that_rounding_cannot_resolve_are_said_to_be():
     Q = np.linalg.qr(np.random.default_rng(0).normal(size=(30, 30)))[0]
     M = 0.3 * np.eye(30) + 0.6 * np.eye(30, k=1)
-    assert BLURRED in raa1.analyze(Q @ M @ Q.T).notes
+    assert UNRESOLVED in raa1.analyze(Q @ M @ Q.T).notes
     assert not raa1.analyze([[0.5, 2], [0, 0.25]]).notes
 
 

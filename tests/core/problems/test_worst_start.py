@@ -32,6 +32,7 @@ def gap(problem, m):
 
 @pytest.mark.parametrize("m", range(1, 11))
 @pytest.mark.parametrize("name", [name for name in FAMILIES if name not in NON_NORMAL])
+@pytest.mark.slow
 def test_the_worst_start_lands_on_the_line(name, m):
     problem = problem_for(name, m)
     # Without orthogonal eigenvectors the line is an estimate, which no start need attain.

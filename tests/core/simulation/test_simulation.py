@@ -125,6 +125,7 @@ def test_scaling_the_start_shifts_the_logarithms(size, method, m):
 
 @every_setting
 @pytest.mark.parametrize("size", [1e-200, 1e-9, 1e9, 1e200])
+@pytest.mark.slow
 def test_tiny_and_huge_matrices(size, method, m):
     M, r0 = random_problem(5, 20)
     if method == "alternating":  # one mix undoes the growth of two plain steps, which must fit in a float

@@ -8,7 +8,7 @@ from raa1.errors import InputError
 from raa1.methods import GMRES, Alternating, Restarted, Windowed
 from raa1.problems import build, parametric
 from raa1.surfaces.cells import Cells
-from raa1.surfaces.refinement import Ruler, Survey
+from raa1.surfaces.refinement import AdaptiveGrid, GridAxis
 
 
 def test_the_plane_is_the_papers_formula():
@@ -119,14 +119,14 @@ class Cliff:
 
 
 def test_a_survey_comes_coarse_computes_each_cell_once_and_keeps_them_for_a_zoom():
-    cliff, across, up = Cliff(), Ruler("x", tuple(range(65))), Ruler("y", tuple(range(33)))
-    pictures = list(Survey(cliff, across, up, 1e-3).pictures())
+    cliff, across, up = Cliff(), GridAxis("x", tuple(range(65))), GridAxis("y", tuple(range(33)))
+    pictures = list(AdaptiveGrid(cliff, across, up, 1e-3).pictures())
     assert pictures[0].known.sum() <= 81 and np.isfinite(pictures[0].cells.values).all()
     assert cliff.asked == 65 * 33
     assert_array_equal(pictures[-1].cells.values[0] > 0.5, np.arange(65) > 48)
     half = next(picture.known for picture in pictures if picture.fraction > 0.3)
     assert half[:, 45:53].mean() > 1.2 * half[:, 20:28].mean()
-    (zoomed,) = Survey(cliff, Ruler("x", tuple(range(10, 40))), up, 1e-3).pictures()
+    (zoomed,) = AdaptiveGrid(cliff, GridAxis("x", tuple(range(10, 40))), up, 1e-3).pictures()
     assert cliff.asked == 65 * 33
     with pytest.raises(ValueError, match="read-only"):
         zoomed.cells.values[0, 0] = 0

@@ -9,7 +9,7 @@ import numpy as np
 from raa1.errors import InputError
 from raa1.parameters import Integer, Number
 from raa1.problems import custom
-from raa1.surfaces.refinement import Ruler
+from raa1.surfaces.refinement import GridAxis
 from raa1_app.rendering.fitting import round_step
 from raa1_app.state import State
 
@@ -26,19 +26,19 @@ def is_logarithmic(state: State, parameter: Number | Integer) -> bool:
     return state["splitting"] == "richardson" if parameter is custom.OMEGA else parameter.log
 
 
-def round_ruler(
+def round_axis(
     parameter: Number | Integer, low: float, high: float, most: int, *, log: bool = False
-) -> Ruler:
+) -> GridAxis:
     """From 2 to about `most` values, within the parameter's bounds.
 
-    Finer rulers share values with coarser.
+    A finer axis shares its values with a coarser one.
     """
     low, high = (min(max(end, parameter.low), parameter.high) for end in (low, high))
     if isinstance(parameter, Integer):
         values = range(parameter.low, parameter.high + 1, parameter.step)
         first = min(math.ceil((low - parameter.low) / parameter.step), len(values) - 2)
         inside = values[first : max(math.floor((high - parameter.low) / parameter.step) + 1, first + 2)]
-        return Ruler(parameter.key, tuple(inside[:: math.ceil(len(inside) / most)]))
+        return GridAxis(parameter.key, tuple(inside[:: math.ceil(len(inside) / most)]))
     if not high > low:
         raise InputError(
             f"The range of {parameter.name} must lie from {parameter.low:g} to {parameter.high:g}."
@@ -46,13 +46,13 @@ def round_ruler(
     if log:
         digits = max(4, 4 - math.floor(math.log10(math.log10(high / low))))
         powers = _multiples(math.log10(low), math.log10(high), most)
-        return _ruler(parameter, [float(f"{10**power:.{digits}g}") for power in powers])
-    return _ruler(parameter, _multiples(low, high, most))
+        return _grid_axis(parameter, [float(f"{10**power:.{digits}g}") for power in powers])
+    return _grid_axis(parameter, _multiples(low, high, most))
 
 
-def even_ruler(key: str, low: float, high: float, count: int) -> Ruler:
+def even_axis(key: str, low: float, high: float, count: int) -> GridAxis:
     """From edge to edge. Rounding puts a value that should be 0 or 1 exactly there."""
-    return Ruler(key, tuple(np.linspace(low, high, count).round(14).tolist()))
+    return GridAxis(key, tuple(np.linspace(low, high, count).round(14).tolist()))
 
 
 def side(cell_seconds: float, seconds: float, most: int) -> int:
@@ -67,11 +67,11 @@ def _multiples(low: float, high: float, most: int) -> list[float]:
     return [float(f"{index * step:.13g}") for index in range(first, last + 1)]
 
 
-def _ruler(parameter: Number, values: list[float]) -> Ruler:
+def _grid_axis(parameter: Number, values: list[float]) -> GridAxis:
     refused = []
     for value in values:
         try:
             parameter.check(value)
         except InputError as refusal:
             refused.append((value, str(refusal)))
-    return Ruler(parameter.key, tuple(values), tuple(refused))
+    return GridAxis(parameter.key, tuple(values), tuple(refused))
