@@ -1,17 +1,11 @@
 """Checks on the arguments that `simulate`, `solve` and the closed forms share."""
 
 import math
-from collections.abc import Sequence
 from numbers import Integral, Real
 
 import numpy as np
 
 from raa1.errors import InputError
-
-
-def check_method(method: object, methods: Sequence[str]) -> None:
-    if not isinstance(method, str) or method not in methods:
-        raise InputError(f"There is no method {method!r} here: choose one of {', '.join(methods)}.")
 
 
 def check_count(name: str, value: object, least: int) -> int:

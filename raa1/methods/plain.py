@@ -30,6 +30,12 @@ class Plain(FixedPointMethod):
     def memory(self) -> int:
         return 0
 
+    def kept(self, k: int) -> int:
+        return 0
+
+    def mixes(self, k: int) -> bool:
+        return False
+
     @property
     def minimax(self) -> Minimax:
         return Minimax(degree=0, plain_steps=1)

@@ -3,7 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raa1.arguments import check_count, check_method
+from raa1.arguments import check_count
+from raa1.errors import InputError
+from raa1.methods import Method, Plain, as_method
+from raa1.methods.anderson import Anderson
 from raa1.solvers.noise import Noise
 from raa1.solvers.origin import Collapse, OriginGuard
 from raa1.solvers.repulsion import repulsion_note
@@ -12,8 +15,9 @@ from raa1.solvers.scaling import Scaling
 from raa1.solvers.solution import Solution, Status
 from raa1.solvers.stopping import StoppingRule
 from raa1.solvers.trajectory import Halt, Trajectory
-from raa1.solvers.user_map import METHODS, Callback, Map, RealMap, check_options, check_start
+from raa1.solvers.user_map import Callback, Map, RealMap, check_options, check_start
 
+_USUAL_M = 8
 FOUND_UNGUARDED = (
     "The plain iteration does not seem to converge from this start, so this fixed point was found by "
     "heading straight for it. It probably repels."
@@ -24,8 +28,8 @@ def accelerate(
     q: Map,
     x0: ArrayLike,
     *,
-    method: str = "windowed",
-    m: int = 8,
+    method: str | Method = "windowed",
+    m: int = _USUAL_M,
     damping: float = 1.0,
     rtol: float = 1e-10,
     atol: float = 0.0,
@@ -41,9 +45,14 @@ def accelerate(
     >>> print(f"{accelerate(lambda s: np.tanh(2 * s), 0.1).x:.8f}")
     0.95750402
     """
-    check_method(method, METHODS)
-    m, maxiter = check_count("m", m, 1), check_count("maxiter", maxiter, 0)
     check_options(callback, damping, rtol, atol)
+    chosen = as_method(method, 1 if isinstance(method, Method) and m == _USUAL_M else m, damping)
+    if not isinstance(chosen, Anderson | Plain) or chosen.damping < 0:
+        raise InputError(
+            f"accelerate has no safeguards for the method {chosen!r}: choose fixed-point, restarted, "
+            "windowed or alternating, with a damping above 0."
+        )
+    maxiter = check_count("maxiter", maxiter, 0)
     real_map = RealMap(q, check_start(q, x0))
     trajectory = Trajectory(real_map, maxiter, callback)
     noise, origin = Noise(trajectory), OriginGuard(trajectory)
@@ -54,7 +63,7 @@ def accelerate(
         scaling = Scaling(trajectory, noise)
         try:
             return SafeguardedAnderson(
-                trajectory, rule, scaling, origin, method, m, float(damping), avoid_repelling=avoid_repelling
+                trajectory, rule, scaling, origin, chosen, avoid_repelling=avoid_repelling
             ).run()
         except Collapse:  # raised at most once
             trajectory.restart_from(trajectory.first)

@@ -17,6 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raa1.methods import Plain
+from raa1.methods.anderson import Anderson
 from raa1.solvers.origin import OriginGuard
 from raa1.solvers.scaling import Scaling
 from raa1.solvers.secant_model import SecantModel
@@ -51,17 +53,15 @@ class SafeguardedAnderson:
         rule: StoppingRule,
         scaling: Scaling,
         origin: OriginGuard,
-        method: str,
-        m: int,
-        damping: float,
+        method: Anderson | Plain,
         *,
         avoid_repelling: bool,
     ) -> None:
         self._trajectory, self._rule, self._scaling, self._origin = trajectory, rule, scaling, origin
-        self._method, self._m, self._damping = method, m, damping
+        self._method, self._damping = method, method.damping
         self._avoid_repelling = avoid_repelling
         n = len(trajectory.current.x)
-        self._model = SecantModel(n, max(min(m, n), 1))
+        self._model = SecantModel(n, max(min(method.memory, n), 1))
         # For a large n, fresh memory costs more than the arithmetic that fills it.
         self._scratch, self._df, self._dg = np.empty((3, n))
         self._trust = _INITIAL_TRUST
@@ -84,13 +84,13 @@ class SafeguardedAnderson:
                 self._rule.peaks, is_positive=self._is_positive
             ):
                 self._model.clear()
-            if self._method == "fixed-point" or (self._method == "restarted" and k % (self._m + 1) == 0):
+            if not self._method.kept(k):
                 self._model.clear()
-            if (status := self._step()) is not None:
+            if (status := self._step(self._method.mixes(k))) is not None:
                 return status
             k += 1
 
-    def _step(self) -> Status | None:
+    def _step(self, mixes: bool) -> Status | None:
         trajectory, current = self._trajectory, self._trajectory.current
         residual = self._scaling.apply(current.f, self._scratch)
         size = current.f_norm if self._scaling.is_identity else norm(residual)
@@ -103,10 +103,10 @@ class SafeguardedAnderson:
 
         longest = self._trust * self._damping * size
         correction = None
-        if proposal is not None and error is not None and not self._is_stagnant:
+        if mixes and proposal is not None and error is not None and not self._is_stagnant:
             share = min(longest / (norm(proposal.correction) or longest or 1.0), 1.0)
             correction = Correction(error if share == 1 else share * error, proposal.growth, share < 1)
-        elif proposal is None and self._is_drifting and self._method != "fixed-point":
+        elif mixes and proposal is None and self._is_drifting:
             correction = Correction(self._trust * self._damped(current.f), 1.0, is_limited=True)
 
         new = None if correction is None else self._extrapolate(current, size, correction)

@@ -12,8 +12,6 @@ from raa1.arguments import as_array
 from raa1.errors import InputError
 from raa1.vectors import Array
 
-METHODS = ("fixed-point", "restarted", "windowed")
-
 Map = Callable[[Any], ArrayLike]
 Callback = Callable[[Any], object]
 

@@ -11,6 +11,7 @@ from scipy.optimize import NoConvergence, anderson
 import raa1
 from tests.benchmarks.report import Row, best_time
 from tests.benchmarks.solver import scipys, slow_problem
+from tests.core.solvers import hard_fixed_points as hard
 from tests.core.solvers.test_accelerate import TRIAL
 
 STARTS, RIVALS_STARTS = 100, 20
@@ -65,7 +66,13 @@ def words(right, wrong, calls):
 
 
 def measure():
-    for example, trial in TRIAL.items():
+    hard_limits = {
+        hard.water: 20,
+        hard.carbon_monoxide: 24,
+        hard.linear_programme: 100,
+        hard.abundances: 1000,
+    }
+    for example, most in ({each: 1.3 * trial for each, trial in TRIAL.items()} | hard_limits).items():
         problem = example()
         right, wrong, calls = outcome(with_accelerate, problem, STARTS)
         rivals = {name: outcome(solver, problem, RIVALS_STARTS) for name, solver in RIVALS.items()}
@@ -75,8 +82,8 @@ def measure():
             words(right, wrong, calls),
             "; ".join(f"{name}: {words(*result)}" for name, result in rivals.items()),
             f"{calls / min(sound):.2f}× the calls of the best that is always right" if sound else "",
-            f"99% right, none wrong, {1.3 * trial:.0f} calls",
-            right >= 0.99 and not wrong and calls <= 1.3 * trial,
+            f"99% right, none wrong, {most:.0f} calls",
+            right >= 0.99 and not wrong and calls <= most,
         )
     q, x0 = slow_problem(1_000_000)
     works = partial(raa1.accelerate, q, x0, maxiter=30), partial(scipys, q, x0, 30)

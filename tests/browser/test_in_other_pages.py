@@ -101,6 +101,8 @@ def test_in_jupyterlab(browser, tmp_path):
         expect(radius(first)).to_have_text("0.9000", timeout=PATIENCE)
         expect(page.get_by_text("Use rAA(")).to_be_attached(timeout=PATIENCE)
         expect(second.locator(".sentence")).to_contain_text("rAA(2)", timeout=PATIENCE)
+        surface = explorer(page, 2)
+        expect(surface.locator(".sentence")).to_contain_text("The best cell is omega", timeout=PATIENCE)
         expect(page.locator(".bk-Figure").first).to_be_attached(timeout=PATIENCE)
         assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts() == []
 

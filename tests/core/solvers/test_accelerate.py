@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from raa1 import Status, accelerate, solve
+from raa1.methods import Alternating, Plain, Restarted, Windowed
 from tests.core.solvers import fixed_points, further_fixed_points
 from tests.core.solvers import hard_fixed_points as hard
 
@@ -59,6 +60,17 @@ def test_shares_that_tend_to_zero_take_few_calls(seed):
 @pytest.mark.parametrize("problem", further_fixed_points.PROBLEMS)
 def test_other_problems(problem):
     outcomes(problem, 10)
+
+
+@pytest.mark.parametrize(
+    "method", [Plain(), Restarted(2), Windowed(2, damping=0.8), Alternating(2, period=3)]
+)
+def test_where_no_safeguard_acts_a_method_takes_its_textbook_steps(method):
+    def q(x):
+        return np.array([0.3, -0.2, 0.1, 0.4, -0.35]) * x - 1
+
+    safe, textbook = (solver(q, np.zeros(5), method=method, maxiter=7) for solver in (accelerate, solve))
+    assert safe.residual_norms == pytest.approx(textbook.residual_norms, rel=1e-6)
 
 
 def test_evaluations_are_the_calls():
