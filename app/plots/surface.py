@@ -162,13 +162,15 @@ class SurfaceView:
             layers.append(Dots("best cell", best[0][self.across.key], best[0][self.up.key], BEST))
         layers.append(Handle("your setting", state[self.across.key], state[self.up.key], MARKER))
         held = state.same_matrix if M in (self.across, self.up) else {}
+        kinds = cells.kinds[picture.known]
+        blanks = " A blank cell failed: hover for the reason." if (kinds == Kind.FAILED).any() else ""
         return Chart(
             name,
             self.title,
             self._axis(self.across, x),
             self._axis(self.up, y),
             tuple(layers),
-            note=f"Click a cell to go there. {resolution(picture)}: {_kinds(cells.kinds[picture.known])}.",
+            note=f"Click a cell to go there. {resolution(picture)}: {_kinds(kinds)}.{blanks}",
             help="Dark or blue is quick. Each cell is what the Explorer shows at those settings.",
             picks=Picks(self.across.key, self.up.key, box, tuple(held.items()), snaps=True),
             zoom=zoom,

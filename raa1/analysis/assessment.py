@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -65,7 +65,8 @@ class Theory:
 
     @lazy
     def guarantee(self) -> Guarantee:
-        return deferred_guarantee(self.problem.working_matrix, self.method)
+        bound = deferred_guarantee(self.problem.working_matrix, self.method)
+        return replace(bound, is_approximate=True) if self.problem.is_model else bound
 
     @lazy
     def limit_2x2(self) -> float:

@@ -16,9 +16,9 @@ from raa1.problems.problem import Problem
 from raa1.theory.spectrum import NOISE
 
 RULE = (
-    f"The recommendation is the simplest setting that takes at most {WORTHWHILE:g} times the fewest steps: "
-    "restarted before windowed or alternating, and a small m before a large one. "
-    "It names a damping β only if that saves steps."
+    "Of each method, the smallest m that is about as quick as any is chosen. Of those, the recommendation is "
+    f"the first that takes at most {WORTHWHILE:g} times the fewest steps: restarted, then windowed, then "
+    "alternating. It names a damping β only if that saves steps."
 )
 FAR_START = (
     "That holds near the solution, and your start is far from it: the first steps may go otherwise, "

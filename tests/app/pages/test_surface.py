@@ -84,6 +84,12 @@ def test_the_contour_is_where_acceleration_stops_paying():
     )
 
 
+@pytest.mark.parametrize(("highest", "has_blanks"), [(0.9, False), (1, True)])
+def test_blank_cells_are_explained(highest, has_blanks):
+    chart = Shown(surface.PAGE, f"xrange=0.5,{highest}&yrange=0.1,0.4").charts["surface"]
+    assert np.isnan(chart.images[0].values).any() == ("blank cell" in chart.note) == has_blanks
+
+
 def test_two_methods_as_a_ratio():
     view = surface_view(link.read("surface?accelerator=alternating&versus=restarted")[0])
     cell = view.study.cells({"m1": 0.7, "m2": -0.5})

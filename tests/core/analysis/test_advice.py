@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import raa1
+from raa1.analysis.assessment import Assessment
 from raa1.analysis.recommendation import FAR_START, UNRESOLVED
+from raa1.analysis.runs import Runs
 from raa1.errors import InputError
 from raa1.methods import Plain, Restarted, Windowed
 from raa1.problems import FAMILIES, build, from_log, from_map, model, own_log
@@ -149,6 +151,12 @@ def test_the_pairs_of_an_accelerated_run_give_the_spectrum():
     q, x0 = affine(np.diag([0.95, 0.7, 0.2, -0.6, -1.4]))
     problem = from_log(*pairs_log(q, x0, Restarted(1), 12))
     assert np.sort(problem.eigenvalues) == pytest.approx([-1.4, -0.6, 0.2, 0.7, 0.95])
+
+
+def test_a_bound_for_a_model_is_no_guarantee_for_the_map():
+    problem = build("advection-fd")
+    logged = from_log(plain_log(problem.q, np.zeros(problem.n), 40))
+    assert Assessment.of(logged, Restarted(1), Runs(300)).worst.kind == "estimated"
 
 
 def test_a_log_may_be_complex_shaped_or_end_in_overflow():
