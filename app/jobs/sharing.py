@@ -9,8 +9,7 @@ from typing import Any
 from raa1_app.jobs.pool import Pool
 from raa1_app.rendering.nodes import Progress
 
-# Seconds for which a finished page serves latecomers. It is short, since a lesson's file may be edited.
-KEPT = 2.0
+KEPT = 2.0  # seconds for which a finished page serves latecomers
 MOST_KEPT = 16
 
 
@@ -42,10 +41,16 @@ class _Shared:
 
 
 class SharingPool:
-    """Stands in for a `Pool`. Jobs of the `shareable` functions are pure, and their arguments hashable."""
+    """Stands in for a `Pool`.
 
-    def __init__(self, pool: Pool, shareable: set[Callable[..., Iterator[Any]]]) -> None:
-        self._pool, self._shareable = pool, shareable
+    A job of the `shareable` functions depends only on its hashable arguments, and on files whose versions
+    `file_versions` gives.
+    """
+
+    def __init__(
+        self, pool: Pool, shareable: set[Callable[..., Iterator[Any]]], file_versions: Callable[[], Hashable]
+    ) -> None:
+        self._pool, self._shareable, self._file_versions = pool, shareable, file_versions
         self._jobs: dict[Hashable, _Shared] = {}
 
     def stream(
@@ -58,7 +63,7 @@ class SharingPool:
     async def _listen(
         self, function: Callable[..., Iterator[Any]], arguments: tuple[Any, ...], caller: Hashable
     ) -> AsyncIterator[Any]:
-        key = function, arguments
+        key = function, arguments, self._file_versions()
         if key not in self._jobs:
             self._jobs[key] = self._start(key, self._pool.stream(function, *arguments, caller=caller))
         job = self._jobs[key]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import re
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -42,6 +43,16 @@ def shelf() -> Shelf:
     if own := os.environ.get("RAA1_LESSONS"):
         _add_folder(found, Path(own))
     return found
+
+
+def own_versions() -> frozenset[tuple[str, int]]:
+    """The name and modification time of each file in the lecturer's own folder."""
+    versions = set()
+    if own := os.environ.get("RAA1_LESSONS"):
+        for path in Path(own).glob("*"):
+            with suppress(OSError):  # an editor may be replacing it just now
+                versions.add((path.name, path.stat().st_mtime_ns))
+    return frozenset(versions)
 
 
 def report_faults() -> None:

@@ -17,7 +17,7 @@ from tornado.ioloop import IOLoop, PeriodicCallback
 from raa1_app import pages
 from raa1_app.jobs.pool import Pool
 from raa1_app.jobs.sharing import SharingPool
-from raa1_app.lessons.shelf import report_faults
+from raa1_app.lessons.shelf import own_versions, report_faults
 from raa1_app.rooms.room import Rooms
 from raa1_app.server import open_files
 from raa1_app.server.admission import Admission
@@ -45,7 +45,7 @@ async def _serve(options: Options, sockets: list[socket.socket], given: Given) -
     )
     try:
         memory = MatrixMemory(options.matrix_megabytes)
-        site = make_site(admission, SharingPool(pool, {pages.content}), memory, given)
+        site = make_site(admission, SharingPool(pool, {pages.content}, own_versions), memory, given)
         site.initialize(IOLoop.current())
         add_routes(site, admission, rooms)
         PeriodicCallback(lambda: rooms.expire(time.monotonic()), 60_000).start()

@@ -1,9 +1,11 @@
 import asyncio
+import os
 
 import pytest
 
 from raa1.errors import InputError
 from raa1_app.jobs import sharing
+from raa1_app.lessons.shelf import own_versions
 from raa1_app.rendering.nodes import Progress
 
 
@@ -43,7 +45,7 @@ async def settle():
 def run(scenario):
     async def main():
         pool = ScriptedPool()
-        shared = sharing.SharingPool(pool, {page})
+        shared = sharing.SharingPool(pool, {page}, own_versions)
 
         def ask(state, function=page):
             async def collect():
@@ -113,5 +115,20 @@ def test_results_are_soon_forgotten_and_other_functions_are_never_shared(monkeyp
         uploads = [ask("file", function=print) for _ in range(2)]
         await settle()
         assert len(pool.jobs) == 2 + len(uploads)
+
+    run(scenario)
+
+
+def test_a_page_from_before_a_lesson_was_edited_is_not_shared(monkeypatch, tmp_path):
+    monkeypatch.setenv("RAA1_LESSONS", str(tmp_path))
+    (lesson := tmp_path / "own.md").write_text("# Own")
+
+    async def scenario(pool, ask):
+        before = ask("a")
+        await pool.give("old wording", None)
+        os.utime(lesson, (1, 1))
+        after = ask("a")
+        await pool.give("new wording", None)
+        assert (await before, await after) == (["old wording"], ["new wording"])
 
     run(scenario)
