@@ -69,7 +69,7 @@ def _measured(state: State, sized: tuple[tuple[Method, ...], ...]) -> tuple[tupl
     if problem.is_linear and state["start"] != "worst":
         methods = [method for row in sized for method in row]
         factors = factors_by_method(
-            problem.working_matrix, experiment.starts(state)[0], methods, state["steps"]
+            problem.working_matrix, experiment.starts(state)[0], methods, state["steps"], problem.sparse_form
         )
         return tuple(map(tuple, np.reshape(factors, (len(sized), -1)).tolist()))
     states = (state.change({"m": m, **state.same_matrix}) for m in SIZES.tolist())

@@ -14,8 +14,8 @@ from raa1.methods import Method, as_method
 from raa1.operators import as_dense
 from raa1.problems.eigensolvers import Array, Spectrum, dense_spectrum, matching_order
 from raa1.problems.worst_start import LARGEST_SEARCH, attaining_start, eigen_start, slowest_start
-from raa1.simulation import simulate
 from raa1.simulation.damping import damped, damped_eigenvalues
+from raa1.simulation.histories import SparseForm, checked_arguments, histories
 from raa1.simulation.run import Run
 from raa1.theory.minimax import worst_case
 from raa1.theory.spectrum import noise_level
@@ -43,6 +43,7 @@ class Problem:
     """
 
     is_linear = True
+    sparse_form: SparseForm | None = None  # on which runs are quicker than on M
     is_model = False  # whether M only stands in for a map, so that its bounds promise nothing of that map
     step_work: float | None = None  # about the nanoseconds in a step of rAA(1), if they are known
     notes: tuple[str, ...] = ()  # sentences worth reading before trusting the theory
@@ -157,6 +158,7 @@ class Problem:
             self._sketch = Problem(
                 self.M, self.structure, spectrum=lambda _: (outline(), None), complete_spectrum=False
             )
+            self._sketch.sparse_form = self.sparse_form
         return self._sketch
 
     def q(self, x: ArrayLike) -> Array:
@@ -227,15 +229,8 @@ class Problem:
         damping: float = 1.0,
     ) -> Run:
         """Iterate from each of `starts`, which for a linear problem are first residuals."""
-        return simulate(
-            self.working_matrix,
-            starts,
-            method=method,
-            m=m,
-            steps=steps,
-            keep_directions=keep_directions,
-            damping=damping,
-        )
+        arguments = checked_arguments(self.working_matrix, starts, as_method(method, m, damping), steps)
+        return histories(*arguments, keep_directions, self.sparse_form)
 
     def _has_eigenvectors(self) -> bool:
         try:

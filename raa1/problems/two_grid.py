@@ -14,6 +14,7 @@ from raa1.parameters import Integer, Number
 from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
+from raa1.problems.sine_modes import in_sine_modes
 
 GROUP = "From PDEs"
 
@@ -26,6 +27,7 @@ WEIGHT = Number(
 
 _LARGEST_WITHOUT_OUTLINE = 300
 _OUTLINE_STEPS = 80
+_SPARSE_FROM = 12  # the grid from which a dense product is the slower
 
 
 @lru_cache(maxsize=8)
@@ -141,7 +143,10 @@ class Cycle:
 
 
 def _poisson(grid: int, weight: float) -> Problem:
-    return Cycle(TwoGrid(grid, weight), lower_bands(laplacian(grid // 2))).as_problem()
+    problem = Cycle(TwoGrid(grid, weight), lower_bands(laplacian(grid // 2))).as_problem()
+    if grid >= _SPARSE_FROM:
+        problem.sparse_form = in_sine_modes(grid, weight)
+    return problem
 
 
 FAMILY = Family(

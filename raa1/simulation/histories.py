@@ -1,6 +1,6 @@
 """Residual histories of the methods on a linear problem q(x) = M x + b."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress, pairwise
 from typing import Any, NamedTuple
 
@@ -19,6 +19,14 @@ from raa1.simulation.run import Run
 
 _CHUNK_ENTRIES = 12_000  # the starts advance in chunks whose vectors stay in the processor's cache
 _SMALLEST_CHUNK = 256  # but products with a large M are quickest on many starts at once
+_LEAST_DENSE_WORK = 200_000  # multiplications, below which the overhead of a sparse product costs more
+
+
+class SparseForm(NamedTuple):
+    """QᵀMQ, for an orthogonal Q that makes it sparse. No residual's norm notices the change of basis."""
+
+    matrix: Any
+    coordinates: Callable[[np.ndarray], np.ndarray]  # takes the columns x to Qᵀx
 
 
 def simulate(
@@ -51,13 +59,25 @@ def simulate(
     >>> run.factor.round(6).tolist(), run.finish_step.tolist()
     ([0.564954, 0.0], [-1, 2])
     """
-    method = as_method(method, m, damping)
+    return histories(*checked_arguments(M, r0, as_method(method, m, damping), steps), keep_directions)
+
+
+def checked_arguments(
+    M: Any, r0: ArrayLike, method: Method, steps: int
+) -> tuple[Any, np.ndarray, Method, int]:
     steps = check_count("steps", steps, 1)
     M = check_matrix(M, may_be_stack=True)
-    return histories(M, _checked_starts(r0, M), method, steps, keep_directions)
+    return M, _checked_starts(r0, M), method, steps
 
 
-def histories(M: Any, r0: np.ndarray, method: Method, steps: int, keep_directions: bool = False) -> Run:
+def histories(
+    M: Any,
+    r0: np.ndarray,
+    method: Method,
+    steps: int,
+    keep_directions: bool = False,
+    sparse_form: SparseForm | None = None,
+) -> Run:
     """`simulate`, for arguments that have been checked."""
     starts, n = r0.shape
     period = method.run_period
@@ -69,10 +89,12 @@ def histories(M: Any, r0: np.ndarray, method: Method, steps: int, keep_direction
     size = max(_CHUNK_ENTRIES // n, _SMALLEST_CHUNK)
     with np.errstate(all="ignore"):  # a start that stops turns to NaN, in its own column only
         M = damped(M, method.damping)
+        if sparse_form is not None:
+            sparse_form = sparse_form._replace(matrix=damped(sparse_form.matrix, method.damping))
         for first in range(0, starts, size):
             chunk = slice(first, first + size)
             start = _polar(r0[chunk].T)
-            gains = _gains(_select(M, chunk), start.direction, method, steps, keep_directions)
+            gains = _gains(_select(M, chunk), start.direction, method, steps, keep_directions, sparse_form)
             gains.values[:, start.log_norm == -np.inf] = 0.0
             log_norms[0, chunk] = start.log_norm
             np.log(gains.values, log_norms[1:, chunk])
@@ -83,16 +105,19 @@ def histories(M: Any, r0: np.ndarray, method: Method, steps: int, keep_direction
     return Run(log_norms.T, period, directions)
 
 
-def factors_by_method(M: Any, r0: np.ndarray, methods: Sequence[Method], steps: int) -> list[float]:
+def factors_by_method(
+    M: Any, r0: np.ndarray, methods: Sequence[Method], steps: int, sparse_form: SparseForm | None = None
+) -> list[float]:
     """The measured ϱ of each method from one start. Methods share a batch, as far as that is accurate."""
     factors: dict[Method, float] = {}
     ways = {method: way for method in methods if (way := method.shared_run(len(r0)))}
     for way in dict.fromkeys(ways.values()):
         shared = [method for method in ways if ways[method] is way]
+        quick, u = _quickest_form(M, _polar(r0[:, None]).direction, len(shared), sparse_form)
         dampings = np.array([method.damping for method in shared])
-        batch = Batch(M if (dampings == 1).all() else EachDamped(M, dampings), len(shared))
+        batch = Batch(quick if (dampings == 1).all() else EachDamped(quick, dampings), len(shared))
         with np.errstate(all="ignore"):
-            gains, trusted = way(batch, _polar(r0[:, None]).direction, shared, steps)
+            gains, trusted = way(batch, u, shared, steps)
             log_norms = np.vstack([np.zeros(len(shared)), np.log(gains.values).cumsum(axis=0)]).T
         for method, logs in compress(zip(shared, log_norms, strict=True), trusted):
             factors[method] = Run(logs[None], method.run_period).factor[0]
@@ -102,9 +127,15 @@ def factors_by_method(M: Any, r0: np.ndarray, methods: Sequence[Method], steps: 
     ]
 
 
-def _gains(M: Any, u: np.ndarray, method: Method, steps: int, keep_directions: bool) -> Gains:
-    """Take the quick way where there is one, and the guarded way for the starts that need it."""
-    attempt = method.fast_run(Batch(M, u.shape[1]), u, steps, keep_directions)
+def _gains(
+    M: Any, u: np.ndarray, method: Method, steps: int, keep_directions: bool, sparse_form: SparseForm | None
+) -> Gains:
+    """Take the quick way where there is one, and the guarded way for the starts that need it.
+
+    The guarded way keeps M as it is given, since its runs are those that rounding can move.
+    """
+    quick, start = _quickest_form(M, u, u.shape[1], None if keep_directions else sparse_form)
+    attempt = method.fast_run(Batch(quick, u.shape[1]), start, steps, keep_directions)
     if attempt is None:
         return run_guarded(M, u, method, steps, keep_directions)
     gains, trusted = attempt
@@ -115,6 +146,14 @@ def _gains(M: Any, u: np.ndarray, method: Method, steps: int, keep_directions: b
         if gains.directions is not None:
             gains.directions[..., rest] = redone.directions
     return gains
+
+
+def _quickest_form(
+    M: Any, u: np.ndarray, starts: int, sparse_form: SparseForm | None
+) -> tuple[Any, np.ndarray]:
+    if sparse_form is None or M.shape[-1] ** 2 * starts < _LEAST_DENSE_WORK:
+        return M, u
+    return sparse_form.matrix, sparse_form.coordinates(u)
 
 
 def _sum_down(rows: np.ndarray) -> None:

@@ -9,6 +9,8 @@ from scipy import sparse
 from scipy.linalg import block_diag
 from scipy.sparse.linalg import aslinearoperator
 
+import raa1
+from raa1.methods import GMRES, Plain, Restarted, Windowed
 from raa1.parameters import Integer, Number
 from raa1.problems import FAMILIES, Problem, build, paper
 from raa1.problems.small import default_extra
@@ -190,3 +192,19 @@ def test_a_longer_draw_of_starts_extends_a_shorter_one():
 def test_bad_requests_name_the_way_out(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(("grid", "weight"), [(12, 0.3), (16, 0.8), (18, 1.4)])
+def test_the_two_grid_cycle_in_sine_modes_is_the_same_matrix(grid, weight):
+    problem = build("two-grid", grid=grid, weight=weight)
+    Q = problem.sparse_form.coordinates(np.eye(problem.n)).T
+    assert pytest.approx(np.eye(problem.n), abs=1e-13) == Q.T @ Q
+    assert Q @ problem.sparse_form.matrix @ Q.T == pytest.approx(problem.M @ np.eye(problem.n), abs=1e-13)
+
+
+@pytest.mark.parametrize("method", [Plain(), Restarted(damping=0.7), Windowed(4), GMRES(1)])
+def test_runs_in_sine_modes_are_those_of_the_matrix(method):
+    problem = build("two-grid")
+    starts = problem.starts(8)
+    expected = raa1.simulate(problem.M, starts, method=method, steps=60).log_norms
+    assert problem.run(starts, method=method, steps=60).log_norms == pytest.approx(expected, abs=1e-10)
