@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 from raa1 import Run
 from raa1.analysis import cost
@@ -39,7 +40,7 @@ def problem(state: State) -> Problem:
 
 def theory(state: State, method: Method | None = None) -> Theory:
     """Here and below, the method is the state's own unless another is given."""
-    return _theory(problem(state), method or state.method)
+    return _cache(problem(state)).theory(method or state.method)
 
 
 def assess(state: State, method: Method | None = None) -> Assessment:
@@ -51,9 +52,8 @@ def assess(state: State, method: Method | None = None) -> Assessment:
     return assessment(problem(state), method, state.runs, leader)
 
 
-@lru_cache(maxsize=64)
 def assessment(built: Problem, method: Method, runs: Runs, leader: Method | None = None) -> Assessment:
-    return Assessment(_theory(built, method), runs, _starts(built, runs, leader))
+    return _cache(built).assessment(method, runs, leader)
 
 
 def run(state: State, method: Method | None = None) -> Run:
@@ -133,7 +133,22 @@ def _check_work(state: State, method: Method) -> None:
         )
 
 
-_theory = lru_cache(maxsize=64)(Theory)
+class _Cache(NamedTuple):
+    theory: Callable[[Method], Theory]
+    assessment: Callable[[Method, Runs, Method | None], Assessment]
+
+
+@lru_cache(maxsize=4)  # every result holds on to its problem, which may be large, so they go together
+def _cache(built: Problem) -> _Cache:
+    @lru_cache(maxsize=64)
+    def theory(method: Method) -> Theory:
+        return Theory(built, method)
+
+    @lru_cache(maxsize=64)
+    def assessment(method: Method, runs: Runs, leader: Method | None) -> Assessment:
+        return Assessment(theory(method), runs, _starts(built, runs, leader))
+
+    return _Cache(theory, assessment)
 
 
 @lru_cache(maxsize=4)

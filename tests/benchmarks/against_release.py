@@ -23,10 +23,11 @@ SLIDERS = {
     "Compare on two-grid": ("compare?family=two-grid&weight=0.7", "weight", 5),
 }
 CLASS_SECONDS = 12
+ROUNDS = 3
 
 
 def measure():
-    now, then = our_pages(SLIDERS, False), at_release(our_pages, SLIDERS, False)
+    now, then = both(our_pages, SLIDERS, False)
     yield row("2×2: a move, until it is painted", now["2×2"]["first"], then["2×2"]["first"], 1)
     for name, target in {"Newton": 3, "Two-grid": 2, "Compare on two-grid": 3}.items():
         yield row(f"{name}: a move, until complete", now[name]["last"], then[name]["last"], target)
@@ -51,14 +52,25 @@ def measure():
     results = both(crowd, 300, "", "m1", 0.05, 0.95, CLASS_SECONDS, "--max-visitors", 300)
     yield row("300 students on the 2×2, p95", *(1e3 * each["p95"] for each in results), 4)
 
-    (ours, our_factors), (theirs, their_factors) = both(windowed_runs)
-    np.testing.assert_allclose(our_factors, their_factors, atol=1e-8)
-    yield row("`simulate`, windowed, 30 starts on two-grid, m = 1 to 8", ours, theirs, 2.5)
+    ours, theirs = both(windowed_runs)
+    np.testing.assert_allclose(ours["factors"], theirs["factors"], atol=1e-8)
+    work = "windowed, 30 starts on two-grid, m = 1 to 8"
+    yield row(f"`Problem.run`, {work}", ours["run"], theirs["run"], 2.5)
+    yield row(f"`simulate` on its dense M, {work}", ours["dense"], theirs["dense"], 2.5)
     yield row("The 2×2 plane at 200×200", *both(plane_milliseconds), 0.5)
 
 
 def both(function, *arguments):
-    return function(*arguments), at_release(function, *arguments)
+    """Today's result and the release's. They take turns, since the machine's speed drifts."""
+    rounds = [(function(*arguments), at_release(function, *arguments)) for _ in range(ROUNDS)]
+    return [median(results) for results in zip(*rounds, strict=True)]
+
+
+def median(results):
+    """Of numbers, arrays, or dictionaries of them."""
+    if isinstance(results[0], dict):
+        return {key: median([each[key] for each in results]) for key in results[0]}
+    return np.median(results, axis=0)
 
 
 def row(work, ours, theirs, target):
@@ -86,10 +98,12 @@ def move_milliseconds(moves=400):
 def windowed_runs():
     problem = raa1.problems.build("two-grid")
 
-    def factors():
-        return [problem.run(problem.starts(30), method="windowed", m=m).factor.tolist() for m in range(1, 9)]
+    def factors(run):
+        return [run(problem.starts(30), method="windowed", m=m).factor.tolist() for m in range(1, 9)]
 
-    return 1e3 * best_time(factors, 3), factors()
+    ways = {"run": problem.run, "dense": partial(raa1.simulate, problem.M @ np.eye(problem.n))}
+    times = {name: 1e3 * best_time(partial(factors, run), 3) for name, run in ways.items()}
+    return times | {"factors": [factors(run) for run in ways.values()]}
 
 
 def plane_milliseconds():

@@ -121,6 +121,7 @@ def start_path(tab):
 def drag(tab, path, where_shown, work):
     key, chart, *column = where_shown
     first, last = np.array(path(tab))
+    tab.page.emulate_media(reduced_motion="reduce")  # or the glide of the axes would count as a delay
     mouse = tab.page.mouse
     mouse.move(*first)
     mouse.down()
