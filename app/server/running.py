@@ -52,6 +52,7 @@ async def _serve(options: Options, sockets: list[socket.socket], given: Given) -
         # Panel collects garbage after every visit. This spares it the libraries' own objects.
         gc.collect()
         gc.freeze()
+        gc.set_threshold(50_000)  # the default would walk through a large class's pages every few seconds
         http = HTTPServer(
             WithoutPrefix(site, options.prefix),
             max_body_size=1 << 16,
