@@ -44,7 +44,9 @@ def record_drag(tab, path):
         picture = Image.open(io.BytesIO(tab.settle().page.screenshot())).convert("RGB")
         frames.append(picture.resize((1080, 675), Image.Resampling.LANCZOS))
     # One palette, so that what stays still is stored once.
-    palette = frames[0].quantize(255, Image.Quantize.MAXCOVERAGE)
+    palette = frames[0].quantize(240, Image.Quantize.MAXCOVERAGE)
+    backgrounds = sorted(frames[0].getcolors(1 << 24), reverse=True)[:15]  # or they would come out tinted
+    palette.putpalette([*(part for _, colour in backgrounds for part in colour), *palette.getpalette()[:720]])
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     first.save(path, save_all=True, append_images=rest, duration=130, loop=0, optimize=True)
 

@@ -86,7 +86,9 @@ def _paths(state: State) -> dict[Method, Path]:
     )
     routes = {}
     for method in dict.fromkeys([PLAIN, state.method]):
-        points, images, residuals = paths.path(problem, method, start, min(UPTO.high, state["steps"]))
+        assessed = experiment.assess(state, method)
+        run = assessed.run if assessed.keeps_directions else None
+        points, images, residuals = paths.path(problem, method, start, min(UPTO.high, state["steps"]), run)
         routes[method] = Path(points / unit, images / unit, residuals)
     return routes
 

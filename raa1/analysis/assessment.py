@@ -26,6 +26,7 @@ from raa1.theory.two_by_two import factor_any_2x2
 SHORT_RUN = "short run, not the limit"
 ONE_SECANT = Minimax(degree=1, plain_steps=1)  # the cycle of rAA(1)
 _SEARCHED_STEPS = (600, 120)  # of the run from the slowest start found: usually, and for a large M
+_FEW_ENTRIES = 1000
 _LONGEST_RERUN = 20_000  # steps
 _RERUN_SECONDS = 2.0
 
@@ -122,12 +123,19 @@ class Assessment:
     def method(self) -> Method:
         return self.theory.method
 
+    @property
+    def keeps_directions(self) -> bool:
+        """A small run does, so that the paths of its iterates need no second one."""
+        return self.problem.is_linear and self.starts.size * self.runs.steps <= _FEW_ENTRIES
+
     @lazy
     def run(self) -> Run:
         """With each norm relative to its first."""
-        raw = self.problem.run(self.starts, method=self.method, steps=self.runs.steps)
+        raw = self.problem.run(
+            self.starts, method=self.method, steps=self.runs.steps, keep_directions=self.keeps_directions
+        )
         with np.errstate(invalid="ignore"):
-            return Run(raw.log_norms - raw.log_norms[:, :1], raw.period, rounding_step=raw.rounding_step)
+            return Run(raw.log_norms - raw.log_norms[:, :1], raw.period, raw.directions, raw.rounding_step)
 
     @lazy
     def counts(self) -> Count:

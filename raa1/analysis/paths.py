@@ -13,6 +13,7 @@ from raa1.problems.eigensolvers import Array
 from raa1.problems.nonlinear import NonlinearProblem
 from raa1.problems.problem import Problem
 from raa1.problems.slow_plane import slow_plane
+from raa1.simulation.run import Run
 
 
 class Path(NamedTuple):
@@ -23,19 +24,25 @@ class Path(NamedTuple):
     residuals: Array  # in full, not only in the plane
 
 
-def path(problem: Problem, method: Method, start: Array, steps: int) -> Path:
+def path(problem: Problem, method: Method, start: Array, steps: int, run: Run | None = None) -> Path:
+    """A `run` from this start, with its directions and in any scale, spares a new one."""
     plane = slow_plane(problem)
     with np.errstate(all="ignore"):  # a diverging run may overflow
         if isinstance(problem, NonlinearProblem) and isinstance(method, FixedPointMethod):
             iterates, residuals = problem.iterates(start, method, steps)
             points = (iterates - problem.solution) @ plane.of_error.T
         else:
-            run = problem.run(start, method=method, steps=steps, keep_directions=True)
-            assert run.directions is not None
-            last = run.finish_step[0] if run.finish_step[0] >= 0 else run.last_step[0]
-            residuals = (np.exp(run.log_norms[0])[:, None] * run.directions[0])[: last + 1]
+            run = run or problem.run(start, method=method, steps=steps, keep_directions=True)
+            residuals = _residuals(run, start, steps)
             points = residuals @ plane.of_residual.T
         return Path(points, points - method.damping * residuals @ plane.of_error.T, residuals)
+
+
+def _residuals(run: Run, start: Array, steps: int) -> Array:
+    assert run.directions is not None
+    last = min(run.finish_step[0] if run.finish_step[0] >= 0 else run.last_step[0], steps)
+    sizes = np.hypot.reduce(start) * np.exp(run.log_norms[0, 1 : last + 1] - run.log_norms[0, 0])
+    return np.vstack([start, sizes[:, None] * run.directions[0, 1 : last + 1]])
 
 
 def mixed(method: Method, k: int) -> range:

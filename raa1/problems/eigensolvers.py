@@ -46,7 +46,7 @@ def is_radius_sharp(M: Array, values: Array) -> bool:
 
 def matching_order(values: Array, wanted: Array) -> Array:
     """Return the order that turns `values` into `wanted`: two eigensolver runs may differ."""
-    if np.allclose(values, wanted, rtol=0, atol=1e-12 * np.abs(wanted).max(initial=0)):
+    if (abs(values - wanted) <= 1e-12 * abs(wanted).max(initial=0)).all():
         return np.arange(len(wanted))
     from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
 

@@ -1,7 +1,7 @@
 """The two-grid cycle for Poisson's equation in the Laplacian's eigenvectors, the sine modes.
 
 There the smoother is diagonal, and the coarse grid couples a mode only with those that it aliases.
-So M has blocks of at most 4×4 (Trottenberg, Oosterlee and Schüller, Multigrid, section 3.3).
+So M has blocks of at most 4×4.
 """
 
 from functools import lru_cache, partial
