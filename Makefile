@@ -43,7 +43,7 @@ lint: .venv/has-test
 browser: .venv/has-test
 	$(BIN)/python -m tests.browser.install
 
-# These two take about ten minutes each, and want an otherwise idle machine.
+# These two take about half an hour together, and want an otherwise idle machine.
 # `make bench ONLY="solver explorer"` runs some of the modules in tests/benchmarks.
 bench: browser build/released/$(RELEASE)
 	$(BIN)/pip install --quiet --constraint requirements/test.txt --editable '.[bench]'

@@ -1,4 +1,4 @@
-"""Run benchmarks by name, and print the rows of docs/performance.md."""
+"""Run benchmarks by name, and print each figure beside its baseline and its target."""
 
 import importlib
 import sys
