@@ -20,6 +20,14 @@ SLIDERS = {name: (f"?{query}", "m1", 40) for name, query in SETTINGS.items()} | 
     "`newton`": ("?family=newton", "gamma", 15),
     "Compare on `two-grid`": ("compare?family=two-grid&weight=0.7", "weight", 9),
 }
+# Milliseconds, to the "first" or the "last" drawing.
+TARGETS = {
+    "the opening view": ("first", 16),
+    "60 curves of 300 steps": ("first", 60),
+    "`two-grid`": ("first", 60),
+    "`newton`": ("first", 100),
+    "Compare on `two-grid`": ("last", 400),
+}
 ORDINARY_WAYS = {
     "reused_figure": "a reused Bokeh figure",
     "dynamic_map": "a tuned `DynamicMap`",
@@ -84,7 +92,15 @@ def slider_row(name, ours):
     def both(page):
         return f"{page['first']:,.0f} ms, complete in {page['last']:,.0f} ms"
 
-    return Row(f"A slider moves, until new curves are painted: {name}", both(ours), "", "", "", True)
+    which, target = TARGETS[name]
+    return Row(
+        f"A slider moves, until new curves are painted: {name}",
+        both(ours),
+        "",
+        "",
+        f"{target} ms" if which == "first" else f"complete in {target} ms",
+        ours[which] <= target,
+    )
 
 
 def ordinary_row(name, ours, browser, url, query):
