@@ -116,7 +116,8 @@ def drafts(state: State) -> Iterator[State]:
     if state.marker is None and state["start"] != "worst" and problem(state).n > 100:
         yield state.change({"starts": 0}).at(Detail.SKETCH)
         if problem(state).n <= LARGE:  # the guarantee then takes less time than painting a further draft
-            shown = []
+            yield state
+            return
     if any(theory(each).by_eigenvalues is None and each.method.minimax for each in shown):
         yield state.at(Detail.RUNS)
     yield state

@@ -172,9 +172,8 @@ class Visit:
             self._frame(upload={"id": upload.id, "more": True})
             return
         self._upload_status = {"text": f"Reading {upload.name}", "fraction": 0}
-        self._tasks.start(
-            "upload", self._read_upload(upload, PickleBuffer(data))
-        )  # so that no pickle copies it
+        buffer = PickleBuffer(data)  # so that no pickle copies it
+        self._tasks.start("upload", self._read_upload(upload, buffer))
         self._frame()
 
     def _on_lack(self, request: Request) -> None:

@@ -15,6 +15,7 @@ from raa1.analysis.runs import LARGE, Runs
 from raa1.lazy import lazy
 from raa1.methods import Method, Plain
 from raa1.methods.method import Minimax
+from raa1.problems.model import Model
 from raa1.problems.problem import Problem
 from raa1.simulation.damping import damped, damped_eigenvalues
 from raa1.simulation.run import Run
@@ -26,7 +27,7 @@ from raa1.theory.two_by_two import factor_any_2x2
 SHORT_RUN = "short run, not the limit"
 ONE_SECANT = Minimax(degree=1, plain_steps=1)  # the cycle of rAA(1)
 _SEARCHED_STEPS = (600, 120)  # of the run from the slowest start found: usually, and for a large M
-_FEW_ENTRIES = 1000
+_FEW_ENTRIES = 1000  # in all the residuals of a run that keeps their directions
 _LONGEST_RERUN = 20_000  # steps
 _RERUN_SECONDS = 2.0
 
@@ -67,7 +68,8 @@ class Theory:
     @lazy
     def guarantee(self) -> Guarantee:
         bound = deferred_guarantee(self.problem.working_matrix, self.method)
-        return replace(bound, is_approximate=True) if self.problem.is_model else bound
+        # A bound for a model promises nothing of the map that it stands for.
+        return replace(bound, is_approximate=True) if isinstance(self.problem, Model) else bound
 
     @lazy
     def limit_2x2(self) -> float:

@@ -49,7 +49,6 @@ class Model(Problem):
     `subdiagonal` is the entry below M in Arnoldi's relation. `others` are models from part of the same data.
     """
 
-    is_model = True
     solution: Array | None = None  # the best estimate of the fixed point, flat and real
 
     def __init__(

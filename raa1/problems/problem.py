@@ -44,7 +44,6 @@ class Problem:
 
     is_linear = True
     sparse_form: SparseForm | None = None  # on which runs are quicker than on M
-    is_model = False  # whether M only stands in for a map, so that its bounds promise nothing of that map
     step_work: float | None = None  # about the nanoseconds in a step of rAA(1), if they are known
     notes: tuple[str, ...] = ()  # sentences worth reading before trusting the theory
     is_start_far = False  # whether the user's x0 is too far from the solution for M to describe q there

@@ -103,7 +103,7 @@ def _balance(M: Matrix) -> tuple[Matrix, Array] | None:
 
 
 def _potentials(differences: Matrix) -> Array | None:
-    """Return h with hᵢ − hⱼ = rises[i, j] for every stored entry, if a spanning forest leads to one."""
+    """Return h with hᵢ − hⱼ = differences[i, j] for every stored entry, if there is one."""
     n = differences.shape[0]
     roots = np.unique(connected_components(differences, directed=False)[1], return_index=True)[1]
     # A further node n, joined to a root in every part, lets one search reach them all.

@@ -85,7 +85,7 @@ def _factors(M: Any, starts: Array, method: Method) -> Array:
 
 
 def _search(objective: Objective, guesses: Array, *, goal: float) -> tuple[Array, float]:
-    """Improve on the best of `guesses` by random changes; return the result and its miss."""
+    """Improve on the best of `guesses` by random changes; return the result and its objective."""
     rng = np.random.default_rng(0)
     values = objective(guesses)
     best, least = guesses[values.argmin()], values.min()

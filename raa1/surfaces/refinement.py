@@ -137,17 +137,14 @@ _cell_caches: OrderedDict[tuple[Measure, GridAxis, GridAxis], _CellCache] = Orde
 _lock = threading.Lock()
 
 
-def _cell_cache(adaptive_grid: AdaptiveGrid) -> _CellCache:
-    key = adaptive_grid.measure, adaptive_grid.across, adaptive_grid.up
+def _cell_cache(grid: AdaptiveGrid) -> _CellCache:
+    key = grid.measure, grid.across, grid.up
     with _lock:
         if key not in _cell_caches:
-            cache = _CellCache(adaptive_grid.across, adaptive_grid.up)
-            is_slow = cache.known.size * adaptive_grid.cell_seconds > INSTANT
+            cache = _CellCache(grid.across, grid.up)
+            is_slow = cache.known.size * grid.cell_seconds > INSTANT
             for (measure, across, up), other in _cell_caches.items() if is_slow else ():
-                if (across.key, up.key) == (
-                    adaptive_grid.across.key,
-                    adaptive_grid.up.key,
-                ) and measure == adaptive_grid.measure:
+                if (across.key, up.key) == (grid.across.key, grid.up.key) and measure == grid.measure:
                     cache.take_from(other)
             _cell_caches[key] = cache
             while (
