@@ -22,6 +22,13 @@ def check_damping(value: object) -> float:
     return float(value)
 
 
+def check_digits(value: object) -> float:
+    """`value` as a float, if it is a number of digits for the residual to gain."""
+    if isinstance(value, bool) or not (isinstance(value, Real) and 0 < float(value) < math.inf):
+        raise InputError(f"digits must be a finite number above 0, not {value!r}.")
+    return float(value)
+
+
 def as_array(name: str, values: object) -> np.ndarray:
     try:
         return np.asarray(values)

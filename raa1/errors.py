@@ -6,3 +6,7 @@ class InputError(ValueError):
 
     Any other exception, NumPy's ValueError included, is a fault in raa1.
     """
+
+
+class MatrixError(InputError):
+    """A matrix or a file is refused. The message names the cause and the way out."""

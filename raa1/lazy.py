@@ -1,6 +1,7 @@
 """Values that are computed when first asked for, and then shared."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from importlib import import_module
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -27,3 +28,18 @@ class lazy(Generic[Value]):
         if instance is None:
             return self  # type: ignore[return-value]
         return vars(instance).setdefault(self._compute.__name__, read_only(self._compute(instance)))
+
+
+def importing(homes: Mapping[str, str]) -> Callable[[str], Any]:
+    """A package's `__getattr__`, which imports each of these names from its module when it is first used.
+
+    A name that its module lacks stands for the module itself.
+    """
+
+    def find(name: str) -> Any:
+        if name not in homes:
+            raise AttributeError(f"This module has no attribute {name!r}")
+        module = import_module(homes[name])
+        return getattr(module, name, module)
+
+    return find

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import re
 import unicodedata
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from numbers import Integral, Real
 from typing import Any
 
+from raa1 import names
 from raa1.errors import InputError
 
 _LONGEST_QUOTE = 40  # characters of a refused value
+_LOGARITHMIC = 1000  # a positive range whose ends are this far apart gets a logarithmic slider
 _DECIMAL_COMMA = re.compile(r"^([^,.]*),(\d[^,.]*)$")
 _THOUSANDS_COMMA = re.compile(r"(?<=\d),(?=\d{3}(?!\d))")
 
@@ -41,7 +45,8 @@ class Parameter(ABC):
     def name(self) -> str:
         """For messages: the control's label, and the key of links and Python if the label lacks it."""
         words = unicodedata.normalize("NFKC", self.label).lower().split()  # m₁ becomes m1
-        return self.label if self.key in words else f"{self.label} ({self.key})"
+        has_key = self.label == self.key or names.bare(self.key) in (self.label, *words)
+        return self.label if has_key else f"{self.label} ({self.key})"
 
     def refusal(self, value: object, expected: str) -> InputError:
         shown = str(value)
@@ -81,6 +86,17 @@ class Nonzero(Number):
         if abs(number) < self.smallest:
             raise self.refusal(value, f"a number other than 0, and at least {self.smallest:g} in size")
         return number
+
+
+@dataclass(frozen=True, eq=False)
+class OptionalNumber(Number):
+    """None, or empty text, leaves the choice to raa1."""
+
+    def check(self, value: object) -> Any:
+        return None if value is None or not str(value).strip() else super().check(value)
+
+    def text(self, value: float | None) -> str:
+        return "" if value is None else super().text(value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +184,39 @@ class Numbers(Parameter):
             for z in value
             if z.imag >= 0
         )
+
+
+def users_parameters(
+    function: Callable[..., Any], ranges: Mapping[str, Any], purpose: str
+) -> tuple[Parameter, ...]:
+    """From (low, high), (low, high, default) or a `range`. An annotation `int` asks for whole numbers."""
+    annotations = getattr(inspect.unwrap(function), "__annotations__", {})
+    return tuple(
+        _parameter(names.check(key), ends, annotations.get(key) in (int, "int"), purpose)
+        for key, ends in ranges.items()
+    )
+
+
+def _parameter(key: str, ends: Any, is_whole: bool, purpose: str) -> Parameter:
+    if isinstance(ends, range) and len(ends) > 1 and ends.step > 0:
+        return Integer(key, key, ends[len(ends) // 2], purpose, ends[0], ends[-1], ends.step, symbol=key)
+    is_numbers = isinstance(ends, tuple | list) and all(
+        isinstance(end, Integral if is_whole else Real) and math.isfinite(end) for end in ends
+    )
+    if not (is_numbers and len(ends) in (2, 3) and ends[0] < ends[1] and ends[0] <= ends[-1] <= ends[1]):
+        raise InputError(
+            f"{key} must be (low, high) or (low, high, default), in "
+            f"{'whole' if is_whole else 'finite'} numbers "
+            f"with low < high and the default between them, not {ends!r:.40}."
+        )
+    low, high, *given = map(int if is_whole else float, ends)
+    if is_whole:
+        default = given[0] if given else (low + high) // 2
+        return Integer(key, key, default, purpose, int(low), int(high), symbol=key)
+    is_log = low > 0 and high >= _LOGARITHMIC * low
+    middle = float(f"{math.sqrt(low * high) if is_log else (low + high) / 2:.12g}")
+    step = 10.0 ** math.floor(math.log10((high - low) / 50))
+    return Number(key, key, given[0] if given else middle, purpose, low, high, step, is_log, symbol=key)
 
 
 def _real(text: str) -> float:

@@ -35,6 +35,12 @@ def begin(stage: str) -> None:
         bar.update(0)
 
 
+def clear() -> None:
+    """Make room for a line of output."""
+    if (bar := _bar.get()) is not None:
+        bar.clear()
+
+
 def count_call() -> None:
     """Of the user's q."""
     if (bar := _bar.get()) is not None:

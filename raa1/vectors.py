@@ -1,12 +1,13 @@
 """Flat vectors of any floating type, real or complex."""
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Matrix: TypeAlias = Any  # a NumPy array or a SciPy CSR array; SciPy has no annotations
 
 
 def norm(v: Array) -> float:

@@ -9,6 +9,8 @@ scale and through every breakdown, follows from that. Throughout, A = I − M an
 
 from raa1.methods.alternating import PERIOD as PERIOD
 from raa1.methods.alternating import Alternating
+from raa1.methods.chebyshev import Chebyshev
+from raa1.methods.full_gmres import FullGMRES
 from raa1.methods.gmres import GMRES
 from raa1.methods.method import DAMPING as DAMPING
 from raa1.methods.method import M as M
@@ -19,9 +21,23 @@ from raa1.methods.registry import REGISTRY as REGISTRY
 from raa1.methods.registry import as_method as as_method
 from raa1.methods.registry import register as register
 from raa1.methods.restarted import Restarted
+from raa1.methods.rule import Rule
+from raa1.methods.type_one import TypeOne
 from raa1.methods.windowed import Windowed
 
-__all__ = ["GMRES", "Alternating", "Mixing", "Plain", "Restarted", "Windowed"]
+__all__ = [
+    "GMRES",
+    "Alternating",
+    "Chebyshev",
+    "FullGMRES",
+    "Mixing",
+    "Plain",
+    "Restarted",
+    "Rule",
+    "TypeOne",
+    "Windowed",
+]
 
-for _method in (Plain, Restarted, Windowed, GMRES, Alternating):  # in the order of menus and tables
+# In the order of menus and tables.
+for _method in (Plain, Restarted, Windowed, GMRES, Alternating, TypeOne, Chebyshev, FullGMRES):
     register(_method)

@@ -14,7 +14,7 @@ import numpy as np
 
 from raa1.methods.batch import Batch
 from raa1.methods.least_combination import LeastCombination
-from raa1.methods.method import DAMPING, M, Minimax, Step
+from raa1.methods.method import DAMPING, M, Minimax, Step, Window
 from raa1.methods.windowed import Windowed
 from raa1.parameters import Integer
 
@@ -33,7 +33,7 @@ class Alternating(Windowed):
     title = "Alternating Anderson"
     short_name = "aAA"
     summary = "Plain steps, and at every p-th step a mix of the last m + 1 iterates (Periodic Pulay)."
-    parameters = (M, PERIOD, DAMPING)
+    parameters = (M, PERIOD, DAMPING)  # type: ignore[assignment]
 
     def mixes(self, k: int) -> bool:
         return (k + 1) % self.period == 0
@@ -45,6 +45,10 @@ class Alternating(Windowed):
     @property
     def minimax(self) -> Minimax | None:
         return Minimax(degree=self.m, plain_steps=self.period - self.m) if self.period > self.m else None
+
+    @property
+    def window(self) -> Window:
+        return Window(self.m, self.period)
 
     def steps(self, batch: Batch, u: np.ndarray) -> Iterator[Step]:
         return super().steps(batch, u) if self.minimax is None else self._steps_by_gmres(batch, u)

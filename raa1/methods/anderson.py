@@ -5,20 +5,21 @@ With ΔR for the differences of residuals that are kept, a step that mixes is
     γ = argmin ‖r − ΔR γ‖,    r ← M (r − ΔR γ),
 
 and any other step is r ← M r. A subclass gives its schedule in `kept` and `mixes`, which `simulate`,
-`solve` and the runs on a nonlinear map all follow.
+`solve` and the runs on a nonlinear map all follow. `combine` is that step as it stands.
 """
 
 from abc import abstractmethod
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import count, islice
 
 import numpy as np
 
 from raa1.methods import fast_paths
 from raa1.methods.batch import ROUNDING, Batch
+from raa1.methods.fixed_point import FixedPointMethod, Mixer
 from raa1.methods.least_combination import LeastCombination
-from raa1.methods.method import FixedPointMethod, Mixer, SharedRun, Step
+from raa1.methods.method import Step
 from raa1.methods.secants import Secants
 from raa1.vectors import Array
 
@@ -77,37 +78,26 @@ class Anderson(FixedPointMethod):
         depths = [self.depth(k) for k in range(steps)]
         if self.memory == 1:
             return fast_paths.by_secant(batch, u, depths, keep_directions)
-        return fast_paths.by_normal_equations(batch, u, np.array(depths)[:, None], keep_directions)
+        return fast_paths.by_normal_equations(batch, u, depths, keep_directions)
 
-    def shared_run(self, n: int) -> SharedRun | None:
-        return _run_together if self.memory < n else None
-
-    def combine(self, k: int, residuals: Sequence[Array], images: Sequence[Array]) -> Array:
+    def combine(self, k: int, iterates: Array, images: Array) -> Array:
         """x ← g − ΔG γ, for the images g."""
         if not (depth := self.depth(k)):
-            return images[-1]
-        weights = _least_squares(_last_differences(residuals, depth), residuals[-1])
-        return images[-1] - np.einsum("sj,sjn->sn", weights, _last_differences(images, depth))
+            return images[:, -1]
+        iterates, images = iterates[:, -depth - 1 :], images[:, -depth - 1 :]
+        residuals = iterates - images
+        weights = _least_squares(np.diff(residuals, axis=1), residuals[:, -1])
+        return images[:, -1] - np.einsum("sj,sjn->sn", weights, np.diff(images, axis=1))
 
     def mixer(self, n: int, dtype: np.dtype, most_steps: int) -> Mixer:
         return Secants(n, dtype, max(min(self.memory, n, most_steps), 1), self.kept, self.mixes)
 
 
-def _run_together(batch: Batch, u: np.ndarray, methods: Sequence[Anderson], steps: int) -> fast_paths.Attempt:
-    depths = np.array([[method.depth(k) for method in methods] for k in range(steps)])
-    return fast_paths.by_normal_equations(batch, u, depths, False)
-
-
-def _last_differences(history: Sequence[Array], count: int) -> Array:
-    """The last differences of the history, with shape (starts, count, n)."""
-    return np.stack([history[j + 1] - history[j] for j in range(-count - 1, -1)], axis=1)
-
-
 def _least_squares(changes: Array, r: Array) -> Array:
     """For each start, the weights of the combination of its changes that is nearest to r."""
-    sizes = np.sqrt(np.vecdot(changes, changes))
+    sizes = np.linalg.norm(changes, axis=2)
     # A change at the rounding level of r is a residual that repeats, and is left out.
-    sizes[sizes <= ROUNDING * np.sqrt(np.vecdot(r, r))[:, None]] = np.inf
+    sizes[sizes <= ROUNDING * np.linalg.norm(r, axis=1, keepdims=True)] = np.inf
     units = changes / sizes[..., None]
     if units.shape[1] == 1:
         return np.vecdot(units, r[:, None]) / sizes

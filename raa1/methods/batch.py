@@ -14,7 +14,7 @@ from scipy.sparse import issparse
 
 _LONG = 48  # from this n on, each vector is contiguous in memory; below it, each component is
 ROUNDING = 1e-14  # a part this small, relative to the whole, is rounding noise
-_SAFE = 1e140  # a sum of squares is accurate for norms between 1/_SAFE and _SAFE
+SAFE = 1e140  # a sum of squares is accurate for norms between 1/SAFE and SAFE
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,7 @@ class Batch:
         if x.size <= 64:
             return np.hypot.reduce(x, axis=0, initial=0.0)
         size = np.sqrt(self.inner(x, x))
-        unsafe = (size < 1 / _SAFE) | (size > _SAFE)
+        unsafe = (size < 1 / SAFE) | (size > SAFE)
         if np.count_nonzero(unsafe):
             size[unsafe] = np.hypot.reduce(x[:, unsafe], axis=0, initial=0.0)
         return size

@@ -82,15 +82,13 @@ def by_secant(batch: Batch, start: np.ndarray, depths: Sequence[int], keep_direc
 
 
 def by_normal_equations(
-    batch: Batch, start: np.ndarray, depths: np.ndarray, keep_directions: bool
+    batch: Batch, start: np.ndarray, depths: Sequence[int], keep_directions: bool
 ) -> Attempt:
     """Anderson's method from the Gram matrix G = DDᵀ of the residuals' directions, updated a row at a time.
 
     With φⱼ = ‖r‖/‖rⱼ‖, the shortest combination is w = v/‖v‖², for the least-norm solution v of Dv = φ.
-    `depths` has a row for each step, with one entry or one for each start: so several methods can share a
-    batch.
     """
-    starts, slots = batch.starts, int(depths.max()) + 1
+    starts, slots = batch.starts, max(depths) + 1
     D, G, phi = (
         np.zeros((starts, slots, batch.n)),
         np.zeros((starts, slots, slots)),
@@ -107,10 +105,10 @@ def by_normal_equations(
         G[:, slot] = G[:, :, slot] = (D @ D[:, slot, :, None])[..., 0]
         G[:, slot, slot] = 1 + 2**-50  # so that a repeated direction is ill-conditioned, and not singular
         phi[:, 0, slot] = 1
-        if depth.any():
+        if depth:
             gram, target = G, phi
-            if depth.min() < slots - 1:  # a slot that is left out gets the weight 0
-                is_used = ((k - np.arange(slots)) % slots <= depth[:, None])[:, None]
+            if depth < slots - 1:  # a slot that is left out gets the weight 0
+                is_used = (k - np.arange(slots)[None]) % slots <= depth
                 gram, target = np.where(is_used & is_used.mT, G, np.eye(slots)), np.where(is_used, phi, 0.0)
             try:
                 inverse = np.linalg.inv(gram)
@@ -131,29 +129,6 @@ def by_normal_equations(
         if k % _CHECK_EVERY == 0 and not (condition < _LARGEST_CONDITION).any():
             break
     return Attempt(Gains(gains, directions), _is_steady(gains, 1.0) & (condition < _LARGEST_CONDITION))
-
-
-def by_conjugate_residuals(batch: Batch, start: np.ndarray, cycles: np.ndarray, steps: int) -> Attempt:
-    """GMRES with a restart size for each start, as GCR: project r off an orthonormal basis of the Ar.
-
-    Near stagnation the new Ar is almost in the span of the others, and digits are lost.
-    """
-    basis = np.zeros((batch.starts, int(cycles.max()), batch.n))
-    gains, least_new = np.empty((steps, batch.starts)), np.ones(batch.starts)
-    u, Mu = batch.empty(2)
-    u[:] = start
-    for k in range(steps):
-        basis[k % cycles == 0] = 0
-        batch.product(u, Mu)
-        z = (u - Mu).T[:, None]
-        for _ in range(2):  # the second pass of Gram-Schmidt restores what rounding cost the first
-            z -= z @ basis.mT @ basis
-        height = np.sqrt(np.vecdot(z, z))
-        np.minimum(least_new, height[:, 0], out=least_new)
-        newest = np.divide(z[:, 0], height, basis[:, k % basis.shape[1]]).T
-        u -= batch.inner(newest, u) * newest
-        u /= np.sqrt(batch.inner(u, u), gains[k])
-    return Attempt(Gains(gains, None), _is_steady(gains, 1 / least_new))
 
 
 def _is_steady(gains: np.ndarray, longest: np.ndarray | float) -> np.ndarray:

@@ -10,15 +10,16 @@ writes p(A) r as a combination of r, M r, ..., M^j r whose weights sum to p(0) =
 shortest with `LeastCombination`. Feeding that M times its latest basis vector is Arnoldi's process.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from raa1.methods.batch import Batch
-from raa1.methods.fast_paths import Attempt, by_blocks, by_conjugate_residuals
+from raa1.methods.fast_paths import Attempt, by_blocks
 from raa1.methods.least_combination import LeastCombination
-from raa1.methods.method import M, Method, Minimax, SharedRun, Step
+from raa1.methods.method import M, Method, Minimax, Step
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,27 +47,23 @@ class GMRES(Method):
         return Minimax(degree=self.m, plain_steps=0)
 
     def steps(self, batch: Batch, u: np.ndarray) -> Iterator[Step]:
-        least = LeastCombination(batch, self.m)
         while True:
-            Mv = batch.apply(u)
-            rotation = least.restart(u, scale=batch.norm(Mv))
-            for j in range(1, self.m + 1):
-                # A product with M keeps the sum of the weights, so φ(M v) ‖w‖ = φ(v) ‖w‖ = the cosine.
-                rotation = least.add(Mv, rotation.cosine, source=rotation.vector)
-                yield Step(rotation.sine, least.u)
-                if j < self.m:
-                    Mv = batch.apply(rotation.vector)
-            u = least.u / batch.norm(least.u)
+            for step in islice(unrestarted_steps(batch, u, self.m), self.m):
+                yield step
+            u = step.residual / batch.norm(step.residual)
 
     def fast_run(self, batch: Batch, u: np.ndarray, steps: int, keep_directions: bool) -> Attempt | None:
         return by_blocks(batch, u, _block, steps, keep_directions) if self.m == 1 else None
 
-    def shared_run(self, n: int) -> SharedRun | None:
-        return _run_together if self.m < n else None
 
-
-def _run_together(batch: Batch, u: np.ndarray, methods: Sequence[GMRES], steps: int) -> Attempt:
-    return by_conjugate_residuals(batch, u, np.array([method.m for method in methods]), steps)
+def unrestarted_steps(batch: Batch, u: np.ndarray, room: int) -> Iterator[Step]:
+    least, Mv = LeastCombination(batch, room), batch.apply(u)
+    rotation = least.restart(u, scale=batch.norm(Mv))
+    while True:
+        # A product with M keeps the sum of the weights, so φ(M v) ‖w‖ = φ(v) ‖w‖ = the cosine.
+        rotation = least.add(Mv, rotation.cosine, source=rotation.vector)
+        yield Step(rotation.sine, least.u)
+        Mv = batch.apply(rotation.vector)
 
 
 def _block(batch: Batch, r: list[np.ndarray]) -> list[np.ndarray]:

@@ -56,6 +56,9 @@ class LeastCombination:
             stagnant &= abs(progress) <= np.maximum(self._noise, self._drift * batch.norm(z - source))
 
         basis = self._basis[: self._count]
+        if self._count == len(self._basis):  # more vectors have come than there was room for
+            self._basis = batch.empty(2 * self._count)
+            self._basis[: self._count] = basis
         for _ in range(2):  # the second pass of Gram-Schmidt restores what rounding cost the first
             z = z - np.einsum("jis,js->is", basis, batch.inner(basis, z))
         height = batch.norm(z)

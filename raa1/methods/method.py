@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, NamedTuple, Protocol, Self
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -62,8 +62,11 @@ class Minimax(NamedTuple):
     can_stagnate: bool = False  # whether a GMRES step that makes no progress stalls the rest of its cycle
 
 
-# From a batch, its unit residuals, a method for each start, and a number of steps.
-SharedRun = Callable[[Batch, np.ndarray, Sequence[Any], int], Attempt]
+class Window(NamedTuple):
+    """Every `period`-th step takes the shortest mix of the last `size` + 1 residuals. Others are plain."""
+
+    size: int
+    period: int = 1
 
 
 class Method(ABC):
@@ -73,8 +76,11 @@ class Method(ABC):
     title: str  # in menus
     short_name: str  # in legends, before its arguments
     summary: str  # a sentence on what it does
-    parameters: ClassVar[tuple[Parameter, ...]] = ()
+    parameters: tuple[Parameter, ...] = ()
     damping = 1.0
+    caution = ""  # about the user's own function, for pages to show
+    is_scale_free = True  # whether a run from 2r is that from r, doubled
+    keeps_all = False  # whether a step uses every earlier residual, whatever `memory` says
 
     def __post_init__(self) -> None:
         for parameter in self.parameters:
@@ -94,7 +100,7 @@ class Method(ABC):
         return [
             repr(value) if key == M.key else f"{key}={value!r}"
             for key, value in self.settings.items()
-            if (key, value) != (DAMPING.key, 1)
+            if (key, value) != (DAMPING.key, 1) and value is not None
         ]
 
     @property
@@ -104,6 +110,10 @@ class Method(ABC):
 
     def with_settings(self, **settings: Any) -> Self:
         return replace(self, **settings) if settings else self  # type: ignore[type-var]
+
+    def fitted_to(self, spectrum: Callable[[], Array]) -> Self:
+        """With each setting that was left to the problem taken from its eigenvalues."""
+        return self
 
     @property
     def undamped(self) -> Self:
@@ -118,7 +128,9 @@ class Method(ABC):
         """With symbols in the place of these settings, as in "rAA(m)"."""
         arguments = []
         for parameter in (each for each in self.parameters if each is not DAMPING):
-            symbol, value = parameter.symbol or parameter.key, getattr(self, parameter.key)
+            symbol, value = parameter.symbol or parameter.key, self.settings[parameter.key]
+            if value is None and parameter.key not in keys:
+                continue
             text = f"{value:.4g}" if isinstance(value, float) else str(value)
             arguments.append(
                 symbol if parameter.key in keys else text if parameter is M else f"{symbol}={text}"
@@ -150,6 +162,11 @@ class Method(ABC):
         """None if no formula for the worst case is known."""
         return None
 
+    @property
+    def window(self) -> Window | None:
+        """None unless the method mixes over a sliding window, which gives it a guarantee."""
+        return None
+
     @abstractmethod
     def steps(self, batch: Batch, u: np.ndarray) -> Iterator[Step]:
         """Step after step of a linear run from the unit residuals u. The batch's M is damped already."""
@@ -157,45 +174,3 @@ class Method(ABC):
     def fast_run(self, batch: Batch, u: np.ndarray, steps: int, keep_directions: bool) -> Attempt | None:
         """The same run by a quicker way that may lose digits, if there is one."""
         return None
-
-    def shared_run(self, n: int) -> SharedRun | None:
-        """A quick way to run it in one batch with the other methods that name the same way."""
-        return None
-
-    def step_seconds(self, n: int) -> float:
-        """A step's time for one start among many, less the product.
-
-        It is good to a factor of two or three.
-        """
-        m = self.memory
-        return 1e-9 * (25 + 5 * n) if m <= 1 else 1e-9 * (100 + (12 + 2 * m) * n)
-
-    @property
-    def call_seconds(self) -> float:
-        """What Python adds to a step, however few the starts."""
-        return 5e-5
-
-
-class Mixer(Protocol):
-    """The history of one run of `solve`."""
-
-    def extrapolate(self, g: Array, r: Array, size: float, noise: float) -> None:
-        """Take in an image g and r = q(x) − x, with ‖r‖ = size ± noise. Overwrite r with the next iterate."""
-
-
-@dataclass(frozen=True, repr=False)
-class FixedPointMethod(Method):
-    """A method that needs only calls of q, and so runs on a nonlinear map too."""
-
-    damping: float = field(default=1.0, kw_only=True)
-
-    @abstractmethod
-    def combine(self, k: int, residuals: Sequence[Array], images: Sequence[Array]) -> Array:
-        """The iterates after step k, from a history with the oldest first.
-
-        Each item has a row for each start.
-        """
-
-    @abstractmethod
-    def mixer(self, n: int, dtype: np.dtype, most_steps: int) -> Mixer:
-        """An empty history for one start with n entries."""

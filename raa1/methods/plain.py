@@ -5,14 +5,15 @@
 Only the direction of r is carried from step to step, so that no run underflows or overflows.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from raa1.methods.batch import Batch
 from raa1.methods.fast_paths import Attempt, by_blocks
-from raa1.methods.method import DAMPING, FixedPointMethod, Minimax, Mixer, Step
+from raa1.methods.fixed_point import FixedPointMethod, Mixer
+from raa1.methods.method import DAMPING, Minimax, Step
 from raa1.vectors import Array
 
 
@@ -50,15 +51,15 @@ class Plain(FixedPointMethod):
     def fast_run(self, batch: Batch, u: np.ndarray, steps: int, keep_directions: bool) -> Attempt:
         return by_blocks(batch, u, _block, steps, keep_directions)
 
-    def combine(self, k: int, residuals: Sequence[Array], images: Sequence[Array]) -> Array:
-        return images[-1]
+    def combine(self, k: int, iterates: Array, images: Array) -> Array:
+        return images[:, -1]
 
     def mixer(self, n: int, dtype: np.dtype, most_steps: int) -> Mixer:
         return _NoHistory()
 
 
 class _NoHistory:
-    def extrapolate(self, g: Array, r: Array, size: float, noise: float) -> None:
+    def extrapolate(self, x: Array, g: Array, r: Array, size: float, noise: float) -> None:
         r[:] = g
 
 

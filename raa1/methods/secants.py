@@ -42,7 +42,7 @@ class Secants:
         self._is_complex = dtype.kind == "c"
         self._gelsy, self._geqrf, self._orgqr = get_lapack_funcs(("gelsy", "geqrf", "orgqr"), dtype=dtype)
 
-    def extrapolate(self, g: Array, r: Array, size: float, noise: float) -> None:
+    def extrapolate(self, x: Array, g: Array, r: Array, size: float, noise: float) -> None:
         """Take in a step with ‖r‖ = size ± noise, and overwrite r with the next iterate, g − ΔG γ."""
         if not self._schedule(self._steps):
             self._steps = self._kept = self._dimension = 0

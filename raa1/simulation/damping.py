@@ -23,3 +23,13 @@ def damped_eigenvalues(values: Any, damping: Any) -> Any:
     if np.ndim(damping):
         return np.where(damping == 1, values, 1 - damping * (1 - values))
     return values if damping == 1 else 1 - damping * (1 - values)
+
+
+def removed_eigenvalue(damping: float) -> float:
+    """The eigenvalue of M that this damping takes to 0."""
+    return 1 - 1 / damping
+
+
+def removing_damping(eigenvalue: float) -> float:
+    """The inverse of `removed_eigenvalue`."""
+    return 1 / (1 - eigenvalue)

@@ -1,7 +1,7 @@
 """Residual histories of the methods on a linear problem q(x) = M x + b."""
 
-from collections.abc import Callable, Sequence
-from itertools import compress, pairwise
+from collections.abc import Callable
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from raa1.arguments import check_count, real_array
 from raa1.errors import InputError
 from raa1.methods import Method, as_method
-from raa1.methods.batch import Batch, EachDamped
+from raa1.methods.batch import Batch
 from raa1.methods.fast_paths import Gains
 from raa1.operators import check_matrix
 from raa1.simulation.damping import damped
@@ -31,7 +31,7 @@ class SparseForm(NamedTuple):
 
 def simulate(
     M: Any,
-    r0: ArrayLike,
+    r0: ArrayLike | None = None,
     *,
     method: str | Method = "restarted",
     m: int = 1,
@@ -46,8 +46,9 @@ def simulate(
 
     Args:
         M: a real square array, sparse matrix or LinearOperator. An array of shape (starts, n, n)
-            gives each start a matrix of its own.
-        r0: the first residual, of shape (n,), or one in each row, of shape (starts, n).
+            gives each start a matrix of its own. A `Problem` runs as in its own `run`.
+        r0: the first residual, of shape (n,), or one in each row, of shape (starts, n). A
+            `Problem` has its usual start by default.
         method: an object from `raa1.methods`, or a name: "fixed-point" for r ← M r, "restarted" for
             rAA(m), "windowed" for AA(m), "alternating", or "gmres" for GMRES(m) on I - M.
         m: the restart or window size, for a method given by name. The plain iteration ignores it.
@@ -59,7 +60,14 @@ def simulate(
     >>> run.factor.round(6).tolist(), run.finish_step.tolist()
     ([0.564954, 0.0], [-1, 2])
     """
-    return histories(*checked_arguments(M, r0, as_method(method, m, damping), steps), keep_directions)
+    method = as_method(method, m, damping)
+    if hasattr(M, "linearised"):  # a Problem, which is built on this module
+        return M.run(
+            M.usual_start if r0 is None else r0, method=method, steps=steps, keep_directions=keep_directions
+        )
+    if r0 is None:
+        raise InputError("Give the first residual r0 after M. Only a Problem has a start of its own.")
+    return histories(*checked_arguments(M, r0, method, steps), keep_directions)
 
 
 def checked_arguments(
@@ -67,6 +75,8 @@ def checked_arguments(
 ) -> tuple[Any, np.ndarray, Method, int]:
     steps = check_count("steps", steps, 1)
     M = check_matrix(M, may_be_stack=True)
+    is_one_array = isinstance(M, np.ndarray) and M.ndim == 2
+    method = method.fitted_to(lambda: np.linalg.eigvals(M) if is_one_array else np.empty(0))
     return M, _checked_starts(r0, M), method, steps
 
 
@@ -94,7 +104,8 @@ def histories(
         for first in range(0, starts, size):
             chunk = slice(first, first + size)
             start = _polar(r0[chunk].T)
-            gains = _gains(_select(M, chunk), start.direction, method, steps, keep_directions, sparse_form)
+            first_residuals = start.direction if method.is_scale_free else r0[chunk].T
+            gains = _gains(_select(M, chunk), first_residuals, method, steps, keep_directions, sparse_form)
             gains.values[:, start.log_norm == -np.inf] = 0.0
             log_norms[0, chunk] = start.log_norm
             np.log(gains.values, log_norms[1:, chunk])
@@ -105,28 +116,6 @@ def histories(
     return Run(log_norms.T, period, directions)
 
 
-def factors_by_method(
-    M: Any, r0: np.ndarray, methods: Sequence[Method], steps: int, sparse_form: SparseForm | None = None
-) -> list[float]:
-    """The measured ϱ of each method from one start. Methods share a batch, as far as that is accurate."""
-    factors: dict[Method, float] = {}
-    ways = {method: way for method in methods if (way := method.shared_run(len(r0)))}
-    for way in dict.fromkeys(ways.values()):
-        shared = [method for method in ways if ways[method] is way]
-        quick, u = _quickest_form(M, _polar(r0[:, None]).direction, len(shared), sparse_form)
-        dampings = np.array([method.damping for method in shared])
-        batch = Batch(quick if (dampings == 1).all() else EachDamped(quick, dampings), len(shared))
-        with np.errstate(all="ignore"):
-            gains, trusted = way(batch, u, shared, steps)
-            log_norms = np.vstack([np.zeros(len(shared)), np.log(gains.values).cumsum(axis=0)]).T
-        for method, logs in compress(zip(shared, log_norms, strict=True), trusted):
-            factors[method] = Run(logs[None], method.run_period).factor[0]
-    return [
-        factors[each] if each in factors else histories(M, r0[None], each, steps).factor[0]
-        for each in methods
-    ]
-
-
 def _gains(
     M: Any, u: np.ndarray, method: Method, steps: int, keep_directions: bool, sparse_form: SparseForm | None
 ) -> Gains:
@@ -134,7 +123,9 @@ def _gains(
 
     The guarded way keeps M as it is given, since its runs are those that rounding can move.
     """
-    quick, start = _quickest_form(M, u, u.shape[1], None if keep_directions else sparse_form)
+    quick, start = M, u
+    if sparse_form is not None and not keep_directions and len(u) * u.size >= _LEAST_DENSE_WORK:
+        quick, start = sparse_form.matrix, sparse_form.coordinates(u)
     attempt = method.fast_run(Batch(quick, u.shape[1]), start, steps, keep_directions)
     if attempt is None:
         return run_guarded(M, u, method, steps, keep_directions)
@@ -146,14 +137,6 @@ def _gains(
         if gains.directions is not None:
             gains.directions[..., rest] = redone.directions
     return gains
-
-
-def _quickest_form(
-    M: Any, u: np.ndarray, starts: int, sparse_form: SparseForm | None
-) -> tuple[Any, np.ndarray]:
-    if sparse_form is None or M.shape[-1] ** 2 * starts < _LEAST_DENSE_WORK:
-        return M, u
-    return sparse_form.matrix, sparse_form.coordinates(u)
 
 
 def _sum_down(rows: np.ndarray) -> None:

@@ -1,11 +1,10 @@
 """Residual histories of the methods on any map q."""
 
-from collections import deque
 from collections.abc import Callable
 
 import numpy as np
 
-from raa1.methods.method import FixedPointMethod
+from raa1.methods.fixed_point import FixedPointMethod
 from raa1.simulation.run import Run
 
 
@@ -17,10 +16,12 @@ def iterate_map(
     steps: int,
     rounding_level: float,
     keep_directions: bool,
+    entries: type = float,
 ) -> Run:
     """Iterate from each row of `guesses`, and follow r = x − q(x).
 
-    A start's run ends, and holds NaN, once ‖r‖ is not finite or is down to `rounding_level`.
+    A start's run ends, and holds NaN, once ‖r‖ is not finite or is down to `rounding_level`. If the `entries`
+    are complex, each takes two places in a row, and the weights are complex too, as in `solve`.
     """
     m, damping = method.memory, method.damping
     count, n = guesses.shape
@@ -28,29 +29,29 @@ def iterate_map(
     directions = np.zeros((count, steps + 1, n)) if keep_directions else None
     rounding_step = np.full(count, -1)
     running = np.arange(count)
-    residuals: deque[np.ndarray] = deque(maxlen=m + 1)
-    images: deque[np.ndarray] = deque(maxlen=m + 1)
+    iterates = images = np.empty((count, 0, n))
     x = guesses
     for k in range(steps + 1):
         image = q_of_rows(x)
         with np.errstate(over="ignore", invalid="ignore"):
             r = x - image
             norms = np.sqrt(np.vecdot(r, r))
-            residuals.append(r)
-            images.append(image if damping == 1 else x - damping * r)
+            image = image if damping == 1 else x - damping * r
+        iterates = np.hstack([iterates, x[:, None]])[:, -m - 1 :]
+        images = np.hstack([images, image[:, None]])[:, -m - 1 :]
 
         goes_on = (norms > rounding_level) & (norms < np.inf)
         if not goes_on.all():
             rounding_step[running[norms <= rounding_level]] = k
-            running = running[goes_on]
-            norms = norms[goes_on]
-            residuals = deque((rows[goes_on] for rows in residuals), maxlen=m + 1)
-            images = deque((rows[goes_on] for rows in images), maxlen=m + 1)
+            running, norms, r = running[goes_on], norms[goes_on], r[goes_on]
+            iterates, images = iterates[goes_on], images[goes_on]
         if not running.size:
             break
         log_norms[running, k] = np.log(norms)
         if directions is not None:
-            directions[running, k] = residuals[-1] / norms[:, None]
+            directions[running, k] = r / norms[:, None]
         if k < steps:
-            x = method.combine(k, residuals, images)
-    return Run(log_norms, method.run_period, directions, rounding_step)
+            x = method.combine(k, iterates.view(entries), images.view(entries)).copy().view(float)
+    with np.errstate(divide="ignore"):
+        rounding_digits = (log_norms[:, 0] - np.log(rounding_level)) / np.log(10)
+    return Run(log_norms, method.run_period, directions, rounding_step, rounding_digits)

@@ -1,5 +1,7 @@
 """`accelerate`: Anderson acceleration that finds what the plain iteration finds."""
 
+from typing import TypeGuard
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -47,7 +49,7 @@ def accelerate(
     """
     check_options(callback, damping, rtol, atol)
     chosen = as_method(method, 1 if isinstance(method, Method) and m == _USUAL_M else m, damping)
-    if not isinstance(chosen, Anderson | Plain) or chosen.damping < 0:
+    if not _takes_textbook_steps(chosen) or chosen.damping < 0:
         raise InputError(
             f"accelerate has no safeguards for the method {chosen!r}: choose fixed-point, restarted, "
             "windowed or alternating, with a damping above 0."
@@ -89,3 +91,8 @@ def accelerate(
         notes.append(f"q raised {type(error).__name__} at a point that was tried: {error}")
     norms = np.array(trajectory.norms)
     return Solution(real_map.restore(trajectory.current.x), status, len(norms) - 1, norms, tuple(notes))
+
+
+def _takes_textbook_steps(method: Method) -> TypeGuard[Anderson | Plain]:
+    """The safeguards replace the step, and keep only the schedule."""
+    return getattr(type(method), "combine", None) in (Anderson.combine, Plain.combine)

@@ -1,6 +1,7 @@
 """Anderson acceleration for a fixed-point problem x = q(x) of the caller's own."""
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,15 +9,17 @@ from numpy.typing import ArrayLike
 from raa1.arguments import check_count
 from raa1.errors import InputError
 from raa1.methods import Method, as_method
-from raa1.methods.method import FixedPointMethod, Mixer
+from raa1.methods.fixed_point import FixedPointMethod, Mixer
 from raa1.solvers.repulsion import RecentSteps, repulsion_note
 from raa1.solvers.solution import Solution, Status
 from raa1.solvers.user_map import (
     Callback,
     Map,
     check_options,
+    check_scale,
     check_start,
     flat_image,
+    scaled_map,
     shaped_copy,
     working_type,
 )
@@ -41,6 +44,7 @@ def solve(
     atol: float = 0.0,
     maxiter: int = 1000,
     callback: Callback | None = None,
+    scale: ArrayLike | None = None,
 ) -> Solution:
     """Find x = q(x), stopping once ‖x − q(x)‖ ≤ max(rtol ‖x0 − q(x0)‖, atol) in the 2-norm.
 
@@ -58,6 +62,7 @@ def solve(
         rtol, atol: the tolerances on the residual.
         maxiter: the most steps to take.
         callback: called with a copy of each new iterate. It may raise StopIteration to end there.
+        scale: a typical size for each unknown. Every norm is then taken in those units.
 
     >>> solution = solve(np.cos, 1.0)
     >>> print(f"{solution.x:.8f}", solution.status)
@@ -68,23 +73,25 @@ def solve(
     if not isinstance(method, FixedPointMethod):
         raise InputError(
             f"The method {method.name!r} needs a linear problem, so it cannot run on q: "
-            "choose fixed-point, restarted, windowed or alternating, or use simulate."
+            "choose one that needs only calls of q, such as restarted or windowed, or use simulate."
         )
     start = check_start(q, x0)
 
-    shape = start.shape
+    shape, sizes = start.shape, np.ones((), np.int8) if scale is None else check_scale(scale, start)
+    if scale is not None:
+        q, start = partial(scaled_map, q, sizes), start / sizes
     iteration = _Iteration(start, method, float(rtol), float(atol), maxiter)
     status = None
     while status is None:
         status = iteration.advance(flat_image(q(shaped_copy(iteration.x, shape)), shape))
         if status is None and callback is not None:
             try:
-                callback(iteration.x.copy().reshape(shape)[()])
+                callback(iteration.x.reshape(shape) * sizes)
             except StopIteration:
                 iteration.is_stopped = True
     norms = np.array(iteration.norms)
     notes = iteration.notes() if status.is_success else ()
-    return Solution(iteration.x.reshape(shape)[()], status, len(norms) - 1, norms, notes)
+    return Solution(iteration.x.reshape(shape) * sizes, status, len(norms) - 1, norms, notes)
 
 
 class _Iteration:
@@ -129,7 +136,7 @@ class _Iteration:
             g = self.x + self._method.damping * r
         # The second term allows for cancellation inside q, and bounds the weights.
         noise = 2 * self._eps * self._size + self._eps**0.75 * size + self._tiny
-        self._mixer.extrapolate(g, r, size, noise)
+        self._mixer.extrapolate(self.x, g, r, size, noise)
         self._size = norm(x)
         if not self._size < math.inf:
             return Status.NOT_FINITE

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raa1.arguments import as_array
+from raa1.arguments import as_array, real_array
 from raa1.errors import InputError
 from raa1.vectors import Array
 
@@ -34,6 +34,19 @@ def check_options(callback: object, damping: object, rtol: object, atol: object)
     for name, value in (("rtol", rtol), ("atol", atol)):
         if not (isinstance(value, Real) and 0 <= float(value) < math.inf):
             raise InputError(f"{name} must be a finite number of at least 0, not {value!r}.")
+
+
+def check_scale(scale: object, start: Array) -> Array:
+    """A size for each entry of the start, in its shape and its precision."""
+    sizes = real_array("scale", scale)
+    if sizes.size not in (1, start.size) or not (sizes > 0).all():
+        raise InputError(f"scale must be a size above 0 for each of the {start.size:,} unknowns.")
+    return np.resize(sizes, start.shape).astype(np.finfo(working_type(start.dtype)).dtype)
+
+
+def scaled_map(q: Map, sizes: Array, y: Any) -> Any:
+    """q for the unknowns y = x / sizes."""
+    return flat_image(q(y * sizes), sizes.shape).reshape(sizes.shape) / sizes
 
 
 def shaped_copy(x: Array, shape: tuple[int, ...]) -> Any:

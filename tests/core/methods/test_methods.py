@@ -10,7 +10,6 @@ import raa1
 from raa1.errors import InputError
 from raa1.methods import GMRES, Alternating, Mixing, Plain, Restarted, Windowed
 from raa1.problems import build, from_map
-from raa1.simulation.histories import factors_by_method
 from tests.core.simulation.exact_methods import exact_run
 
 quick = settings(derandomize=True, deadline=None, max_examples=25, database=None)
@@ -155,18 +154,6 @@ def test_one_schedule_serves_simulate_solve_and_nonlinear_runs(method):
         np.log(raa1.solve(q, 0 * B, method=method, maxiter=14).residual_norms), expected, atol=1e-7
     )
     assert_allclose(from_map(q, B).run(0 * B, method=method, steps=14).log_norms[0], expected, atol=1e-7)
-
-
-def test_methods_that_share_a_batch_run_as_they_do_alone():
-    methods = [
-        kind(m, damping=beta)
-        for kind in (Restarted, Windowed, Alternating)
-        for m in (1, 3, 8)
-        for beta in (1, 0.6)
-    ]
-    methods += [GMRES(m) for m in (1, 2, 5)]
-    alone = [raa1.simulate(M, B, method=method, steps=30).factor[0] for method in methods]
-    assert_allclose(factors_by_method(M, B, methods, 30), alone, atol=1e-9)
 
 
 def test_momentum_has_the_larger_root_for_its_factor():

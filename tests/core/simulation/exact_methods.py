@@ -3,6 +3,8 @@
 import mpmath as mp
 import numpy as np
 
+EXACT_METHODS = ("fixed-point", "restarted", "windowed", "gmres", "alternating")
+
 
 def _least(r, columns):
     """r minus its projection on the span of the columns, which may be dependent."""

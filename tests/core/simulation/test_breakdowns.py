@@ -6,10 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from raa1 import simulate
-from raa1.methods import REGISTRY
-from tests.core.simulation.exact_methods import exact_run
+from tests.core.simulation.exact_methods import EXACT_METHODS, exact_run
 
-METHODS = tuple(REGISTRY)
 accelerated = pytest.mark.parametrize("method", ["restarted", "windowed", "gmres"])  # these mix at step m
 
 
@@ -112,7 +110,7 @@ def test_a_matrix_close_to_the_identity_does_not_stagnate(scale, m, method, run_
     assert run.finish_step[0] == (len(expected) if m == 5 else -1)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", EXACT_METHODS)
 @pytest.mark.parametrize("m", [1, 2])
 def test_starts_that_stop_leave_the_others_alone(m, method):
     M = np.diag([0.0, 0.5, -0.3, 0.8, 0.6])

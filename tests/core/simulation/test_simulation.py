@@ -10,13 +10,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, gmres
 
 from raa1 import Run, simulate
-from raa1.methods import REGISTRY
-from tests.core.simulation.exact_methods import exact_run
+from raa1.methods import REGISTRY, Chebyshev
+from tests.core.simulation.exact_methods import EXACT_METHODS, exact_run
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "data" / "trajectories.json").read_text())
 METHODS = tuple(REGISTRY)
 SETTINGS = [("fixed-point", 1)] + [(method, m) for method in METHODS[1:] for m in (1, 3)]
 every_setting = pytest.mark.parametrize(("method", "m"), SETTINGS)
+every_exact_setting = pytest.mark.parametrize(("method", "m"), [s for s in SETTINGS if s[0] in EXACT_METHODS])
 
 
 def random_problem(n, starts, seed=0):
@@ -43,7 +44,7 @@ def test_matches_the_reference_trajectories(case, form):
         assert_allclose(run.log_norms, [expected["log_norms"]], rtol=0, atol=1e-10)
 
 
-@every_setting
+@every_exact_setting
 def test_directions_keep_their_sign(method, m):
     M, r0 = random_problem(5, 2)
     run = simulate(M, r0, method=method, m=m, steps=27, keep_directions=True)
@@ -115,7 +116,7 @@ def test_plain_iteration_at_any_scale(rho):
     assert_allclose(run.factor, rho, rtol=1e-10)
 
 
-@every_setting
+@every_exact_setting
 @pytest.mark.parametrize("size", [1e-300, 1e300])
 def test_scaling_the_start_shifts_the_logarithms(size, method, m):
     M, r0 = random_problem(6, 2)
@@ -123,7 +124,7 @@ def test_scaling_the_start_shifts_the_logarithms(size, method, m):
     assert_allclose(scaled - np.log(size), plain, atol=1e-9)
 
 
-@every_setting
+@every_exact_setting
 @pytest.mark.parametrize("size", [1e-200, 1e-9, 1e9, 1e200])
 @pytest.mark.slow
 def test_tiny_and_huge_matrices(size, method, m):
@@ -151,6 +152,10 @@ def test_a_stack_gives_each_start_its_own_matrix(method, m):
     stack = np.array([random_problem(4, 1, seed)[0] for seed in range(3)] + [np.zeros((4, 4))])
     r0 = random_problem(4, 4)[1]
     options = {"method": method, "m": m, "steps": 15}
+    if method == "chebyshev":  # the matrices share no interval
+        with pytest.raises(ValueError, match="interval"):
+            simulate(stack, r0, **options)
+        options = {"method": Chebyshev(-0.6, 0.6), "steps": 15}
     for starts in (r0, r0[0]):
         pairs = zip(stack, np.broadcast_to(starts, r0.shape), strict=True)
         expected = [simulate(M, start, **options).log_norms[0] for M, start in pairs]

@@ -10,13 +10,15 @@ from raa1.methods import Alternating, Plain, Restarted, Windowed
 from tests.core.solvers import fixed_points, further_fixed_points
 from tests.core.solvers import hard_fixed_points as hard
 
+rng = np.random.default_rng
+
 # The median calls of q that a plain 35-line safeguarded method needs.
 TRIAL = dict(zip(fixed_points.PROBLEMS, (44, 22, 13, 284, 368, 56, 152, 166, 168, 32, 9, 8), strict=True))
 
 
 def outcomes(problem, count):
     q, start, is_right = problem()
-    random = np.random.default_rng(0)
+    random = rng(0)
     solutions = [accelerate(q, start(random)) for _ in range(count)]
     assert [s for s in solutions if not (s.converged and is_right(s.x))] == []
     return solutions
@@ -30,30 +32,67 @@ def test_it_finds_the_right_answer_in_few_calls(problem):
     assert not any("repel" in note for s in solutions for note in s.notes)
 
 
-@pytest.mark.parametrize("molecule", [hard.water, hard.carbon_monoxide])
-def test_entries_that_are_pure_noise_converge(molecule):
-    q, start, _ = molecule()
-    textbook = solve(q, start(np.random.default_rng(0)), method="windowed", m=8)
-    for solution in outcomes(molecule, 10):
-        assert solution.status == Status.CONVERGED and solution.evaluations <= 2 * textbook.evaluations
+@pytest.mark.parametrize("problem", [hard.water, hard.carbon_monoxide])
+@pytest.mark.parametrize("units", [1, 1e-12, 1e8])
+@pytest.mark.parametrize("is_from_zero", [False, True])
+def test_entries_that_are_noise_cost_few_calls(problem, units, is_from_zero):
+    unscaled, start, is_right = problem()
+
+    def q(D):
+        return units * unscaled(D / units)
+
+    for seed in range(3):
+        x0 = start(rng(seed)) * (0 if is_from_zero else units)
+        solution = accelerate(q, x0)
+        assert solution.status == Status.CONVERGED and is_right(solution.x / units)
+        assert solution.evaluations <= 2 * solve(q, x0, method="windowed", m=8).evaluations
+
+
+def test_a_small_entry_among_the_noise_is_not_taken_for_noise():
+    scf, start, _ = hard.water()
+
+    def q(x):
+        return np.append(scf(x[:-1].reshape(7, 7)), 1e-18 * np.cos(1e18 * x[-1]))
+
+    solution = accelerate(q, np.append(start(rng(0)), 3e-18))
+    assert solution.converged and 1e18 * solution.x[-1] == pytest.approx(0.7390851332, abs=1e-9)
 
 
 def random_programme(seed):
     """Feasible and bounded, since it is built from a primal and a dual point."""
-    random = np.random.default_rng(seed)
-    A, x, y = random.normal(size=(6, 3)), random.normal(size=3), random.random(6)
-    return hard.linear_programme(A, A @ x + random.random(6), -A.T @ y)
+    random, is_active = rng(seed), np.arange(5) < 3
+    A, x = random.normal(size=(5, 3)), 2 * random.normal(size=3)
+    return hard.linear_programme(A, A @ x + ~is_active, -A.T @ (random.uniform(1, 4, 5) * is_active))
 
 
 def test_a_conic_solver_never_ends_at_the_trivial_fixed_point():
     outcomes(hard.linear_programme, 100)
-    for seed in range(4):
-        outcomes(partial(random_programme, seed), 5)
+    for seed in range(6):
+        outcomes(partial(random_programme, seed), 10)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_shares_that_tend_to_zero_take_few_calls(seed):
-    assert np.median([s.evaluations for s in outcomes(partial(hard.abundances, seed), 10)]) < 1000
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_shares_that_vanish_do_not_hold_up_the_rest(seed):
+    solutions = outcomes(lambda: hard.abundances(seed), 10)
+    assert np.median([s.evaluations for s in solutions]) < 500
+    assert max(abs(s.x.sum() - 1) for s in solutions) < 1e-9
+
+
+def test_clipping_keeps_the_sum_of_a_markov_chain():
+    up, down = np.diag(np.full(29, 0.1), -1), np.diag(np.full(29, 0.5), 1)
+    P = up + down + np.diag(1 - (up + down).sum(0))
+    best = 0.2 ** np.arange(30)  # by detailed balance
+    solution = accelerate(lambda p: P @ p, np.full(30, 1 / 30))
+    assert solution.converged and solution.x == pytest.approx(best / best.sum(), abs=1e-9)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "problem", [fixed_points.sinkhorn, further_fixed_points.badly_scaled_mixture, hard.linear_programme]
+)
+def test_a_point_that_the_plain_iteration_reaches_is_not_said_to_repel(problem):
+    assert [s.notes for s in outcomes(problem, 20) if s.notes] == []
 
 
 @pytest.mark.slow
@@ -87,16 +126,28 @@ def test_evaluations_are_the_calls():
 )
 def test_a_start_that_is_already_the_answer(solver, problem):
     q, start, is_right = problem()
-    x = accelerate(q, start(np.random.default_rng(0))).x
+    x = accelerate(q, start(rng(0))).x
     for _ in range(3):
         again = solver(q, x)
         assert again.converged and is_right(again.x)
         x = again.x
 
 
-def test_a_true_fixed_point_at_zero():
-    solution = accelerate(lambda x: 0.9 * np.sin(x[::-1]), [1.0, 2.0])
-    assert solution.converged and abs(solution.x).max() < 1e-10
+ROTATION = np.array([[0.8, -0.6], [0.6, 0.8]])
+
+
+@pytest.mark.parametrize(
+    "q, most_calls",
+    [
+        (lambda x: 0.999 * ROTATION @ x, 30),  # linear
+        (lambda x: 0.999 * abs(x), 60),  # the plain iteration follows a ray
+        (lambda x: (0.9 if x[0] > 0 else 0.8) * ROTATION @ x, 300),  # it spirals in
+        (lambda x: 0.9 * np.sin(x[::-1]), 300),  # not homogeneous
+    ],
+)
+def test_a_true_fixed_point_at_zero(q, most_calls):
+    solution = accelerate(q, [1.0, 2.0])
+    assert solution.converged and abs(solution.x).max() < 1e-10 and solution.evaluations <= most_calls
 
 
 def test_a_start_very_near_a_point_that_repels():
@@ -134,7 +185,7 @@ def test_an_exception_at_the_start_is_the_callers_and_a_later_one_is_noted():
 
 
 def test_a_map_with_conj_takes_the_steps_of_its_real_view():
-    random = np.random.default_rng(0)
+    random = rng(0)
     B, C = 0.12 * (random.normal(size=(2, 6, 6)) + 1j * random.normal(size=(2, 6, 6)))
 
     def q(z):
@@ -178,5 +229,5 @@ def test_memory_is_a_few_vectors_for_each_difference():
 def test_solve_notes_a_doubtful_end():
     assert "accelerate" in solve(lambda s: np.tanh(2 * s), 0.1).notes[0]
     q, start, _ = fixed_points.penalised_value_iteration()
-    assert "Entry 0" in solve(q, start(np.random.default_rng(0))).notes[-1]
+    assert "Entry 0" in solve(q, start(rng(0))).notes[-1]
     assert solve(np.cos, 1.0).notes == accelerate(np.cos, 1.0).notes == ()

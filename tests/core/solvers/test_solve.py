@@ -145,7 +145,7 @@ def test_each_status_has_advice_of_its_own():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"method": "gmres"}, "fixed-point, restarted, windowed"),
+        ({"method": "gmres"}, "restarted or windowed"),
         ({"m": 0}, "m must be"),
         ({"m": 1.5}, "m must be"),
         ({"maxiter": -1}, "maxiter must be"),

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from raa1.formats.reading import Matrix, MatrixError
+from raa1.errors import MatrixError
+from raa1.vectors import Matrix
 
 MEGABYTE = 2**20
 MAX_FILE_BYTES = 200 * MEGABYTE  # the largest dense matrix takes 100 MB as text with every digit
@@ -18,6 +19,7 @@ MAX_SPARSE_N = 100_000
 MAX_ENTRIES = 10_000_000  # about what fits in the unpacked limit, with indices
 MAX_VARIABLES = 5_000
 MAX_ITERATES = 20_000  # in a log, which also has at most MAX_ENTRIES numbers
+MAX_HISTORY_BYTES, MAX_HISTORY_LINES = 10 * MEGABYTE, 200_000  # of residual norms
 MAX_ROW_CHARACTERS = 100 * MAX_DENSE_N
 
 
@@ -91,6 +93,14 @@ def check_log_size(iterates: int, numbers: int) -> None:
         )
 
 
+def check_history_size(size: int, lines: int) -> None:
+    if size > MAX_HISTORY_BYTES or lines > MAX_HISTORY_LINES:
+        raise MatrixError(
+            f"The history is over the limit of {MAX_HISTORY_BYTES // MEGABYTE} MB or "
+            f"{MAX_HISTORY_LINES:,} lines; keep the lines of one solve, or every tenth step."
+        )
+
+
 def complex_entries() -> MatrixError:
     return MatrixError("The matrix has complex entries; give a real one, such as [Re, −Im; Im, Re].")
 
@@ -126,20 +136,10 @@ def checked(matrix: Any) -> Matrix:
         matrix.eliminate_zeros()
     else:
         matrix = as_floats(matrix)
-    _check_finite(matrix)
-    return matrix
-
-
-def _check_finite(matrix: Matrix) -> None:
-    values = matrix.data if sparse.issparse(matrix) else matrix.ravel()
-    is_finite = np.isfinite(values)
-    if is_finite.all():
-        return
-    first = int(np.argmin(is_finite))
-    if sparse.issparse(matrix):
-        row = int(np.searchsorted(matrix.indptr, first, "right")) - 1
-        column = matrix.indices[first]
-    else:
-        row, column = divmod(first, len(matrix))
-    what = "NaN" if np.isnan(values[first]) else "infinite"
+    if np.isfinite(matrix.data if sparse.issparse(matrix) else matrix).all():
+        return matrix
+    entries = sparse.coo_array(matrix)
+    first = np.argmin(np.isfinite(entries.data))
+    row, column = entries.row[first], entries.col[first]
+    what = "NaN" if np.isnan(entries.data[first]) else "infinite"
     raise MatrixError(f"The entry in row {row + 1}, column {column + 1} is {what}; give a finite number.")
