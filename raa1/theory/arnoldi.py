@@ -34,14 +34,14 @@ def arnoldi_steps(
     """The process before its first product and after each, for a caller that may stop early."""
     n = M.shape[0]
     steps = min(steps, n)
-    basis = np.empty((steps + 1, start.size))
+    basis = np.empty((steps + 1, start.size), np.result_type(start, float))
     basis[0] = start.ravel() / np.linalg.norm(start)
-    H = np.zeros((steps + 1, steps))
+    H = np.zeros((steps + 1, steps), basis.dtype)
     for j in range(steps):
         yield Arnoldi(basis[: j + 1].reshape(-1, *start.shape), H[: j + 1, :j])
         w = np.ravel(M @ basis[j].reshape(start.shape))
         for _ in range(2):  # the second pass of Gram-Schmidt restores what rounding cost the first
-            overlaps = basis[: j + 1] @ w
+            overlaps = (basis[: j + 1] @ w.conj()).conj()
             w = w - overlaps @ basis[: j + 1]
             H[: j + 1, j] += overlaps
         height = np.linalg.norm(w)

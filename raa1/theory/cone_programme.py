@@ -7,15 +7,11 @@ An array of cone points has three rows: a head, then the real and imaginary part
 is no longer than the head.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import cho_solve
 
 from raa1.errors import InputError
-
-Array = NDArray[Any]
+from raa1.vectors import Array
 
 MAX_ITERATIONS = 60
 GAP = 1e-11  # the relative duality gap aimed for

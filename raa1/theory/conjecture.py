@@ -10,14 +10,13 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from raa1.arguments import check_count
 from raa1.errors import InputError
 from raa1.theory.minimax import worst_case
 from raa1.theory.spectrum import as_spectrum, refuse_one
-
-Array = NDArray[Any]
+from raa1.vectors import Array
 
 LARGEST = 1e30  # the ratio grows like the fourth power of the eigenvalues
 EXCESS = 1e-9  # a relative excess below this may be rounding

@@ -6,28 +6,37 @@ Let w_j be the least-squares residual of cycle j of rAA(m). The next cycle begin
 
 GMRES(m) has the same without the factor M. Alternating Anderson with a period p > m has Mˢ in τ, for
 s = p − m, and begins with s − 1 more plain steps. The derivation is in docs/mathematics.md. It is not peer
-reviewed.
+reviewed. A sliding window has no cycles, and takes its bound from windowed.py.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, issparse
+from scipy.sparse.linalg import aslinearoperator
 
+from raa1.arguments import check_digits
 from raa1.errors import InputError
 from raa1.methods import Method, as_method
+from raa1.methods.method import Window
 from raa1.operators import as_dense, check_matrix, has_transpose
 from raa1.simulation.damping import damped
-from raa1.theory.field_of_values import symmetric_part_range
-from raa1.theory.ideal_polynomial import ideal_norm
+from raa1.theory.field_of_values import (
+    as_blocks,
+    compress,
+    eigenvalues_if_normal,
+    support,
+    symmetric_part_range,
+)
+from raa1.theory.ideal_polynomial import ideal_norm, is_quick
 from raa1.theory.minimax import minimax_of
 from raa1.theory.norms import dense_norm, product_work
 from raa1.theory.powers import approximate_power_norm, first_power_below
+from raa1.theory.windowed import Certificate, certify
 
 LARGEST_DENSE = 1000  # up to this n the norms are computed; beyond it they are approximated
 _LARGEST_WITHOUT_TRANSPOSE = 2000  # such an operator is applied to every unit vector instead
@@ -35,6 +44,10 @@ _LARGEST_ENTRY = 1e100
 _POWERS = ((1, 300), (8, 100), (48, 30))  # k and the Lanczos steps, for ‖Mᵏ‖ of a large M
 _POWER_WORK = 5e7
 _TIE = 1e-12  # a τ this near 1 is 1, but for rounding
+_RITZ_VALUES = 150  # that stand for the eigenvalues of a large M
+_FIRST_LINES, _REFINEMENTS = 7, 7  # of the polygon around the upper half of a field of values
+_ROUNDING = 1e-14  # each line is moved out by this much of ‖M‖ᵖ, which the power may have lost
+_CHEAP_LINES = 300  # up to this n, each refinement adds a line at every corner that matters, and not just one
 
 APPROXIMATE = (
     "M is large, so its norms were approached from below by an iteration: this is an estimate of the bound."
@@ -54,7 +67,7 @@ class Guarantee:
 
     Attributes:
         factor: an upper bound on the asymptotic factor ϱ per step.
-        bound: τ, the bound per cycle. For the plain iteration it is the factor.
+        bound: τ, the bound per cycle. For the plain iteration and a sliding window it is the factor.
         is_approximate: whether a norm was only approximated, so that the bounds are estimates.
         may_stagnate: whether the bounds leave out runs that stagnate inside a cycle.
         notes: those two conditions in sentences, and one more if the bound promises nothing.
@@ -69,9 +82,7 @@ class Guarantee:
 
     def steps(self, digits: float = 8) -> float:
         """A k for which ‖r_k‖ ≤ 10^(−digits) ‖r₀‖ from every start, or inf if none is known."""
-        if isinstance(digits, bool) or not (isinstance(digits, Real) and 0 < digits < math.inf):
-            raise InputError(f"digits must be a finite number above 0, not {digits!r}.")
-        return self._steps(-digits * math.log(10))
+        return self._steps(-check_digits(digits) * math.log(10))
 
     def __repr__(self) -> str:
         steps = self.steps()
@@ -80,12 +91,15 @@ class Guarantee:
 
 
 def guarantee(M: Any, *, m: int = 1, method: str | Method = "restarted", damping: float = 1.0) -> Guarantee:
-    """Bound the factor and the steps on any real M, of a method that has a formula: see `worst_case`.
+    """Bound the factor and the steps on any real M: of the plain iteration, GMRES(m) or type-II Anderson.
 
     M is an array, a sparse matrix or a LinearOperator, which should have an `rmatvec` if n > 2,000.
+    The bound for a sliding window sees only the field of values, so it is loose for few eigenvalues.
 
     >>> guarantee([[0.5, 2], [0, 0.25]])
     <Guarantee: ϱ ≤ 0.7071, 8 digits within 58 steps>
+    >>> guarantee([[0.7, 0], [0, -0.5]], method="windowed").factor  # doctest: +ELLIPSIS
+    0.654...
     """
     bound = deferred_guarantee(check_matrix(M), as_method(method, m, damping))
     if isinstance(bound._steps, _Cycles):
@@ -93,14 +107,17 @@ def guarantee(M: Any, *, m: int = 1, method: str | Method = "restarted", damping
     return bound
 
 
-def deferred_guarantee(given: Any, method: Method) -> Guarantee:
-    """The same, but the norms that only the steps need are left until those are asked for."""
+def deferred_guarantee(given: Any, method: Method, radius: float | None = None) -> Guarantee:
+    """The same, but the norms that only the steps need wait until then. `radius` is ρ, damped, if known."""
+    if method.minimax is None and method.window is not None:
+        return _of_window(_in_working_form(damped(given, method.damping)), method.window)
     degree, plain_steps, can_stagnate = minimax_of(method)
-    M = _in_working_form(damped(given, method.damping))
+    M = damped(given, method.damping)
+    M = M if is_quick(M) and degree and not can_stagnate else _in_working_form(M)
     if degree == 0:
-        return _of_plain_iteration(M)
+        return _of_plain_iteration(M, radius)
 
-    notes = [] if isinstance(M, np.ndarray) else _approximation_notes(M)
+    notes = [] if isinstance(M, np.ndarray) or is_quick(M) else _approximation_notes(M)
     may_stagnate = False
     cycle = degree + plain_steps
     if can_stagnate:
@@ -172,10 +189,10 @@ def _cycles_to_reach(first_gain: float, tau: float, cycle: int, log_tolerance: f
     return cycle * (1 + further)
 
 
-def _of_plain_iteration(M: Any) -> Guarantee:
+def _of_plain_iteration(M: Any, radius: float | None) -> Guarantee:
     """ϱ is at most ρ(M), and that is at most ‖Mᵏ‖^(1/k) for every k."""
     if isinstance(M, np.ndarray):
-        factor = float(np.abs(np.linalg.eigvals(M)).max())
+        factor = float(np.abs(np.linalg.eigvals(M)).max()) if radius is None else radius
         steps: Callable[[float], float] = cache(partial(first_power_below, M, factor))
         notes = []
     else:
@@ -191,3 +208,42 @@ def _of_plain_iteration(M: Any) -> Guarantee:
     if factor >= 1:
         notes.append(NO_PROMISE)
     return Guarantee(factor, factor, not isinstance(M, np.ndarray), False, tuple(notes), steps)
+
+
+def _of_window(M: Any, window: Window) -> Guarantee:
+    is_dense = isinstance(M, np.ndarray)
+    notes = [] if is_dense else _approximation_notes(M)
+    norm = _norm(M)
+    small = M if is_dense else compress(M, _RITZ_VALUES).H[:-1]
+    if (values := eigenvalues_if_normal(small)) is not None:
+        certificate = certify(values[None], window)
+    else:
+        certificate = _on_field_of_values(M if is_dense or has_transpose(M) else small, window, norm)
+    factor = float(certificate.factor[0])
+    if factor >= 1 - _TIE:
+        factor = max(factor, 1.0)
+        notes.append(NO_PROMISE)
+    return Guarantee(factor, factor, not is_dense, False, tuple(notes), partial(certificate.steps, norm))
+
+
+def _on_field_of_values(M: Any, window: Window, norm: float) -> Certificate:
+    """Enclose that of Mᵖ in a polygon, and cut off the corners at which the maximum falls."""
+    scale, period = norm or 1.0, window.period
+    unit = M / scale
+    power = (
+        np.linalg.matrix_power(as_blocks(unit), period)
+        if isinstance(M, np.ndarray)
+        else aslinearoperator(unit) ** period
+    )
+    reach = cache(partial(support, power))
+    angles = np.linspace(0, np.pi, _FIRST_LINES)
+    found = []
+    for _ in range(_REFINEMENTS):
+        lines, turns = np.array([reach(angle) + _ROUNDING for angle in angles]), np.exp(1j * angles)
+        corners = 1j * (lines[1:] * turns[:-1] - lines[:-1] * turns[1:]) / np.sin(np.diff(angles))
+        # Only the terms in Mᵖ are linear in a corner, which is μᵖ for these points.
+        found.append(certify(scale * corners[None] ** (1 / period), window, stride=period))
+        peaks = found[-1].peaks[0]
+        cut = peaks >= peaks.max() * (0.999 if M.shape[0] <= _CHEAP_LINES else 1)
+        angles = np.union1d(angles, (angles[:-1] + angles[1:])[cut] / 2)
+    return min(found, key=lambda certificate: certificate.factor[0])

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from raa1.errors import InputError
 from raa1.methods import Method, as_method
@@ -21,8 +21,7 @@ from raa1.methods.method import Minimax
 from raa1.simulation.damping import damped_eigenvalues
 from raa1.theory.remez import Solution, solve_chebyshev
 from raa1.theory.spectrum import as_spectrum, group_labels, noise_level, refuse_one
-
-Array = NDArray[Any]
+from raa1.vectors import Array
 
 _EPS = 4 * np.finfo(float).eps  # what rounding leaves of 1 − βa at β = 1/a
 _LOG_LARGEST = 709.0  # of a float
@@ -152,9 +151,9 @@ def worst_case(
 
 def minimax_of(method: Method) -> Minimax:
     if method.minimax is None:
+        instead = "bound it with guarantee" if method.window else "it must be measured, with simulate"
         raise InputError(
-            f"The method {method.name!r}, as {method.label}, has no known worst-case formula: "
-            "it must be measured, with simulate."
+            f"The method {method.name!r}, as {method.label}, has no known worst-case formula: {instead}."
         )
     return method.minimax
 

@@ -1,7 +1,6 @@
 """The 2-norm of a matrix, and the unit vectors that it stretches most."""
 
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ Product = Callable[[np.ndarray], np.ndarray]
 VECTORS = 8  # that are returned with a norm
 _CHECK_EVERY = 20
 _SEARCH_STEPS, _SEARCH_CHECK_EVERY = 150, 8
+_COLUMNS = 64  # of an operator, formed at a time so that they stay in the cache
 _MARGIN = 1e-7  # of a certified bound, over the estimate that it certifies
 _SETTLED = 1e-9  # a relative rise of Lanczos's estimate, between two checks, at which it stops
 
@@ -34,15 +34,15 @@ def dense_norm(R: np.ndarray) -> Norm:
     return Norm(float(scale * np.sqrt(max(squares[-1], 0))), vectors)
 
 
-def searched_norm(R: np.ndarray, start: np.ndarray) -> Norm:
+def searched_norm(R: Any, start: np.ndarray) -> Norm:
     """‖R‖ from below, by Lanczos's process on RᵀR with full reorthogonalisation. See `certified`."""
-    basis = np.empty((_SEARCH_STEPS + 1, len(R)))
+    basis = np.empty((_SEARCH_STEPS + 1, len(start)))
     basis[0] = start / np.linalg.norm(start)
     diagonal: list[float] = []
     off_diagonal: list[float] = []
-    largest = 0.0
+    largest, transposed = 0.0, R.T
     for k in range(1, _SEARCH_STEPS + 1):
-        w = (R @ basis[k - 1]) @ R
+        w = transposed @ (R @ basis[k - 1])
         diagonal.append(float(w @ basis[k - 1]))
         for _ in range(2):
             w -= (basis[:k] @ w) @ basis[:k]
@@ -58,56 +58,45 @@ def searched_norm(R: np.ndarray, start: np.ndarray) -> Norm:
     return Norm(float(np.sqrt(max(squares[-1], 0))), basis[:k].T @ weights[:, -VECTORS:])
 
 
-def certified(R: np.ndarray, estimate: float) -> float | None:
+def certified(R: Any, estimate: float) -> float | None:
     """A bound s just above the estimate, if a Cholesky factorisation of s²I − RᵀR proves that ‖R‖ < s."""
-    bound = estimate * (1 + _MARGIN)
-    if not bound > 0:
+    bound, n = estimate * (1 + _MARGIN), R.shape[0]
+    if not 1e-140 < bound < 1e140:  # or its square is out of range
         return None
-    scaled = R / bound
-    slack = scaled.T @ scaled
-    slack *= -1
-    slack.flat[:: len(R) + 1] += 1
+    if not isinstance(R, np.ndarray):
+        R = np.hstack([R @ np.eye(n, min(_COLUMNS, n - j), -j) for j in range(0, n, _COLUMNS)])
+    slack = R.T @ R
+    slack /= -(bound**2)
+    slack.flat[:: n + 1] += 1
     return bound if dpotrf(slack.T, overwrite_a=True, clean=False)[1] == 0 else None
 
 
-def lanczos_norm(product: Product, transposed: Product, n: int, steps: int) -> Norm:
-    """Approach ‖R‖ from below, by Lanczos's process on RᵀR.
-
-    A second pass makes the Lanczos vectors again, so that none of them has to be stored.
-    """
+def lanczos(product: Product, start: np.ndarray, steps: int, vectors: int = 0) -> Norm:
+    """A Hermitian operator's largest eigenvalue, from below, and so many of its leading Ritz vectors."""
     diagonal: list[float] = []
     off_diagonal: list[float] = []
-    largest = 0.0
-    for step in islice(_lanczos(product, transposed, n), steps):
-        diagonal.append(step.alpha)
-        off_diagonal.append(step.beta)
-        if len(diagonal) % _CHECK_EVERY == 0:
+    # Single precision halves the memory. The vectors, of a real operator, are only directions to search in.
+    basis = np.empty((steps if vectors else 0, len(start)), np.float32)
+    v, previous, beta, largest = start / np.linalg.norm(start), 0.0, 0.0, -np.inf
+    for k in range(1, steps + 1):
+        basis[k - 1 : k] = v.real
+        w = product(v) - beta * previous
+        diagonal.append(float(np.vdot(v, w).real))
+        w -= diagonal[-1] * v
+        off_diagonal.append(beta := float(np.linalg.norm(w)))
+        if not beta > _SETTLED * abs(diagonal[-1]):
+            break
+        if k % _CHECK_EVERY == 0:
             before, largest = largest, eigh_tridiagonal(diagonal, off_diagonal[:-1], eigvals_only=True)[-1]
-            if largest - before <= _SETTLED * largest:
+            if largest - before <= _SETTLED * abs(largest):
                 break
-    squares, weights = eigh_tridiagonal(diagonal, off_diagonal[:-1])
-    vectors = np.zeros((n, min(VECTORS, len(squares))))
-    for row, step in zip(weights[:, -VECTORS:], _lanczos(product, transposed, n), strict=False):
-        vectors += np.outer(step.vector, row)
-    return Norm(float(np.sqrt(max(squares[-1], 0))), vectors)
-
-
-class _Step(NamedTuple):
-    vector: np.ndarray
-    alpha: float
-    beta: float
-
-
-def _lanczos(product: Product, transposed: Product, n: int) -> Iterator[_Step]:
-    v = np.random.default_rng(0).standard_normal(n)
-    v /= np.linalg.norm(v)
-    previous, beta = np.zeros(n), 0.0
-    while True:
-        w = transposed(product(v)) - beta * previous
-        alpha = float(v @ w)
-        w -= alpha * v
-        beta = float(np.linalg.norm(w))
-        yield _Step(v, alpha, beta)
-        if not beta > _SETTLED * abs(alpha):
-            return
         previous, v = v, w / beta
+    values, weights = eigh_tridiagonal(diagonal, off_diagonal[:-1])
+    leading = weights[: len(basis), ::-1][:, :vectors].astype(np.float32)
+    return Norm(float(values[-1]), (basis[:k].T @ leading).astype(float))
+
+
+def lanczos_norm(product: Product, transposed: Product, start: np.ndarray, steps: int, keep: int = 0) -> Norm:
+    """Approach ‖R‖ from below, by Lanczos's process on RᵀR, and keep so many vectors."""
+    square, vectors = lanczos(lambda x: transposed(product(x)), start, steps, keep)
+    return Norm(float(np.sqrt(max(square, 0))), vectors)

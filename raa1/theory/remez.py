@@ -4,14 +4,12 @@ P is held by its values at m+1 of the points, the nodes. That Lagrange basis is 
 differences of points alone, so it stays accurate however tightly they cluster.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from raa1.theory.cone_programme import least_maximum
-
-Array = NDArray[Any]
+from raa1.vectors import Array
 
 _TOLERANCE = 1e-12  # the relative excess over the bound at which the exchange stops
 

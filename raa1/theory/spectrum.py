@@ -11,6 +11,7 @@ NOISE = 1e-13  # relative to the spectral radius
 # Beyond this radius, small eigenvalues are taken at their word and not as the noise of large ones.
 NOISIEST_RADIUS = 1e4
 LARGEST = 1e150  # whose square is still finite
+_INSTEAD = "For a matrix M, pass np.linalg.eigvals(M), and for a Problem, problem.eigenvalues."
 
 
 def as_spectrum(eigenvalues: ArrayLike) -> NDArray[Any]:
@@ -18,9 +19,9 @@ def as_spectrum(eigenvalues: ArrayLike) -> NDArray[Any]:
     try:
         values = np.atleast_1d(np.asarray(eigenvalues, dtype=complex))
     except (TypeError, ValueError, OverflowError):
-        raise InputError("The eigenvalues must be a list of real or complex numbers.") from None
+        raise InputError(f"The eigenvalues must be a list of real or complex numbers. {_INSTEAD}") from None
     if values.ndim != 1 or values.size == 0:
-        raise InputError("The eigenvalues must be a flat list of at least one number.")
+        raise InputError(f"The eigenvalues must be a flat list of at least one number. {_INSTEAD}")
     if not (np.abs(values) <= LARGEST).all():
         raise InputError(f"The eigenvalues must be finite and at most {LARGEST:g} in size.")
     is_real = np.abs(values.imag) <= noise_level(values)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import raa1
+from raa1.errors import InputError
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "data/non_normal.json").read_text())["damping"]
 
@@ -40,3 +41,9 @@ def test_few_eigenvalues():
     assert raa1.best_damping([0.7, -0.5]) == pytest.approx((1 / 1.5, 0))
     assert raa1.best_damping([0.7, -0.5], m=2) == (1, 0)
     assert raa1.best_damping([1.5, 1.7, 2]).damping < 0
+
+
+@pytest.mark.parametrize("given", [np.eye(2) / 2, raa1.problems.build("symmetric")])
+def test_a_matrix_or_a_problem_is_told_to_give_its_eigenvalues(given):
+    with pytest.raises(InputError, match=r"eigvals\(M\).*problem\.eigenvalues"):
+        raa1.best_damping(given, method="windowed")

@@ -118,9 +118,11 @@ def test_a_large_matrix_is_approximated_and_says_so(method, monkeypatch):
     ("M", "options", "cause"),
     [
         ([[1, 2]], {}, "square"),
+        ([0.7, -0.5], {}, r"np\.diag\(eigenvalues\)"),
+        (raa1.problems.build("symmetric"), {}, r"problem\.M"),
         ([[np.nan]], {}, "finite"),
         ([[1e200]], {}, "too large"),
-        ([[0.5]], {"method": "windowed"}, "measured"),
+        ([[1e200]], {"method": "windowed"}, "too large"),
         ([[0.5]], {"damping": 0}, "damping"),
     ],
 )

@@ -209,7 +209,7 @@ def test_a_start_that_stagnates_for_ever_escapes_the_bound():
         ({"eigenvalues": [np.nan]}, "finite"),
         ({"eigenvalues": [1e200]}, "at most"),
         ({"m": 0}, "m must be"),
-        ({"method": "windowed"}, "must be measured"),
+        ({"method": "windowed"}, "bound it with guarantee"),
         ({"method": "anderson"}, "choose one of"),
     ],
 )
