@@ -5,7 +5,6 @@ from __future__ import annotations
 import importlib
 import io
 import re
-import shutil
 import tarfile
 import zipfile
 from collections.abc import Callable
@@ -13,16 +12,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
 
-from raa1.formats import limits
-from raa1.formats.reading import (
-    AmbiguousMatrix,
-    MatrixError,
-    Reading,
-    blaming_the_file,
-    listed,
-    quoted,
-    skipped,
-)
+from raa1 import limits
+from raa1.errors import MatrixError
+from raa1.formats.reading import AmbiguousMatrix, Reading, blaming_the_file, listed, quoted, skipped
 
 Fetch = Callable[[int], bytes]  # returns at most so many bytes from the start of one file
 Load = Callable[[str | None], Reading]  # reads one file or sheet, given a choice within it
@@ -32,22 +24,25 @@ _LITTER = re.compile(r"(?:^|/)(?:__MACOSX/|\._|\.DS_Store$)")
 _MAX_TRIED = 20  # among more files than this, the user names the one to read
 
 
-def decompressed(data: bytes, check_start: Callable[[bytes], None]) -> bytes:
-    """Unpack `data` if it is compressed, once `check_start` has passed the first megabyte."""
+def decompressed(data: bytes, check_start: Callable[[bytes], None], most: int = 0) -> bytes:
+    """Unpack `data` if it is compressed, once `check_start` has passed the first megabyte.
+
+    With `most`, only that many bytes are unpacked.
+    """
     module = next((name for signature, name in _COMPRESSIONS.items() if re.match(signature, data)), None)
     if module is None:
         return data
     open_stream = importlib.import_module(module).open
-    unpacked = io.BytesIO()
     with blaming_the_file(f"{module} file", "it does not unpack"), open_stream(io.BytesIO(data)) as stream:
-        start = stream.read(limits.MEGABYTE)
-        check_start(start)
+        if most:
+            return stream.read(most)
+        check_start(stream.read(limits.MEGABYTE))
         # The declared size is not to be trusted, so count what comes out before keeping any.
         while stream.read(limits.MEGABYTE):
             limits.check_unpacked_size(stream.tell())
+        size = stream.tell()
         stream.seek(0)
-        shutil.copyfileobj(stream, unpacked)
-    return unpacked.getvalue()
+        return stream.read(size)
 
 
 def zip_files(data: bytes) -> dict[str, Fetch]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
-from raa1.formats.limits import MEGABYTE
-from raa1.formats.reading import MatrixError
+from raa1.errors import MatrixError
+from raa1.limits import MEGABYTE
 
 _MARKS = (  # UTF-32 first: its mark begins like that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),

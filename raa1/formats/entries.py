@@ -5,8 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from raa1.formats.limits import as_floats, real_part
-from raa1.formats.reading import Matrix, MatrixError, counted, damaged
+from raa1.errors import MatrixError
+from raa1.formats.reading import damaged
+from raa1.limits import as_floats, real_part
+from raa1.vectors import Matrix
+from raa1.wording import counted
 
 PATTERN_NOTE = "The file gives positions only, so each listed entry is 1."
 

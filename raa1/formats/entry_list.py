@@ -13,13 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from raa1.errors import MatrixError
 from raa1.formats.decoding import head
 from raa1.formats.entries import from_entries, inferred_size, mirrored, repeats
-from raa1.formats.limits import MAX_ENTRIES, MEGABYTE, check_entry_count, check_index, check_shape
-from raa1.formats.reading import AmbiguousMatrix, MatrixError, Offer, Reading, skipped
+from raa1.formats.reading import AmbiguousMatrix, Offer, Reading, skipped
 from raa1.formats.text import brackets, printouts, wrappers
 from raa1.formats.text.code import check_captions, not_evaluated
 from raa1.formats.text.numerals import check_record_count, is_entry, parse_records
+from raa1.limits import MAX_ENTRIES, MEGABYTE, check_entry_count, check_index, check_shape
 
 CHOICE = "entry-list"  # which may be followed by options: "entry-list+from-0"
 _OPTIONS = {"from-0", "from-1", "symmetric", "keep-first-line", "skip-first-line", "decimal-point"}

@@ -6,9 +6,10 @@ import re
 
 import numpy as np
 
-from raa1.formats import limits
+from raa1 import limits
+from raa1.errors import MatrixError
 from raa1.formats.entries import PATTERN_NOTE, expand_pointers, from_entries, mirrored
-from raa1.formats.reading import MatrixError, Reading, damaged, quoted
+from raa1.formats.reading import Reading, damaged, quoted
 from raa1.formats.text.numerals import parse_records
 
 # After a title: the numbers of lines, the type and size, and the Fortran formats.

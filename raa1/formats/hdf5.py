@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from raa1.formats import limits
+from raa1 import limits
+from raa1.errors import MatrixError
 from raa1.formats.entries import expand_pointers, from_entries
-from raa1.formats.reading import MatrixError, Offer, Reading, blaming_the_file, quoted
-from raa1.formats.variables import MAX_CELLS, MAX_DEPTH, Contents
+from raa1.formats.reading import Offer, Reading, blaming_the_file, quoted
+from raa1.formats.variables import MAX_CELLS, MAX_DEPTH, Contents, joined
 
 _MATLAB = "MATLAB v7.3 .mat"
 _MATLAB_NUMBERS = ("double", "single", "logical", "int", "uint")  # how the classes' names begin
@@ -48,16 +49,14 @@ def hdf5_contents(data: bytes) -> Iterator[Contents]:
 
 def read_hdf5(data: bytes, wanted: str | None) -> Reading:
     with hdf5_contents(data) as found:
-        return found.choose(wanted) if found.format == _MATLAB else _choose_with_order(found, wanted)
-
-
-def _choose_with_order(found: Contents, wanted: str | None) -> Reading:
-    """HDF5 does not record whether its writer stores a matrix by rows or by columns."""
-    name, _, last = (wanted or "").rpartition(":")
-    if last == _TRANSPOSED:
-        reading = found.choose(name or None)
-        return Reading(reading.matrix.T, reading.format, (*reading.notes, "Read the array by columns."))
-    reading = found.choose(wanted)
+        if found.format == _MATLAB:
+            return found.choose(wanted)
+        # HDF5 does not record whether its writer stores a matrix by rows or by columns.
+        name, _, last = (wanted or "").rpartition(":")
+        if last == _TRANSPOSED:
+            reading = found.choose(name or None)
+            return Reading(reading.matrix.T, reading.format, (*reading.notes, "Read the array by columns."))
+        reading = found.choose(wanted)
     choice = f"{wanted}:{_TRANSPOSED}" if wanted else _TRANSPOSED
     return reading.offering(Offer("If MATLAB, Julia, R or Fortran wrote it, and so by columns", choice))
 
@@ -91,7 +90,7 @@ def _collect(item: Any, name: str, found: Contents, depth: int = 1) -> None:
             _collect(item.file[reference], f"{name}{{{number}}}", found, depth + 1)
     elif matlab_class.startswith(_MATLAB_NUMBERS):
         found.add_dense(name, item.shape[::-1], lambda: _numbers(item).T)
-    elif not matlab_class and isinstance(item, h5py.Dataset) and item.dtype.kind in "biufc":
+    elif not matlab_class and isinstance(item, h5py.Dataset) and _is_numeric(item.dtype):
         found.add_dense(name, item.shape or (), partial(_numbers, item))
     if len(found) == before:
         found.skip(name)
@@ -122,23 +121,25 @@ def _check_filters(dataset: Any) -> None:
             )
 
 
+def _is_numeric(dtype: np.dtype) -> bool:
+    return dtype.kind in "biufc" or dtype.names == ("real", "imag")
+
+
 def _numbers(dataset: Any) -> np.ndarray:
     if dataset.dtype.names != ("real", "imag"):
         limits.check_numeric(dataset.dtype)
-        return limits.real_part(_values(dataset))
+        return _values(dataset)
     values = _values(dataset)
-    if values["imag"].any():
-        raise limits.complex_entries()
-    return values["real"]
+    return joined(values["real"], values["imag"])
 
 
 def _load_sparse(parts: dict[str, Any], shape: tuple[int, int]) -> Reading:
     n = limits.check_shape(shape, is_sparse=True)
-    pointers = _numbers(parts["jc"]).ravel()
+    pointers = limits.real_part(_numbers(parts["jc"])).ravel()
     count = int(pointers[-1])
     limits.check_entry_count(count)
     # A matrix of zeros has neither rows nor values.
-    rows = _numbers(parts["ir"]).ravel() if count else np.empty(0)
+    rows = limits.real_part(_numbers(parts["ir"])).ravel() if count else np.empty(0)
     values = _numbers(parts["data"]).ravel() if count else np.empty(0)
     columns = expand_pointers(pointers, n, len(rows))
     return Reading(from_entries(n, rows[:count], columns, values[:count], base=0), _MATLAB)

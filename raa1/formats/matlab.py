@@ -9,17 +9,18 @@ from __future__ import annotations
 import math
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from raa1.formats import limits
+from raa1 import limits
+from raa1.errors import MatrixError
 from raa1.formats.entries import expand_pointers, from_entries
-from raa1.formats.reading import MatrixError, Reading, damaged
-from raa1.formats.variables import MAX_CELLS, MAX_DEPTH, Contents
+from raa1.formats.reading import Reading, damaged
+from raa1.formats.variables import MAX_CELLS, MAX_DEPTH, Contents, joined
 
 _FORMAT = "MATLAB .mat"
 _DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
@@ -75,10 +76,8 @@ def is_version_7_3(data: bytes) -> bool:
 
 
 def mat_contents(data: bytes) -> Contents:
-    return _contents_5(data) if _is_version_5(data) else _contents_4(data)
-
-
-def _contents_5(data: bytes) -> Contents:
+    if not _is_version_5(data):
+        return _contents_4(data)
     order = "<" if data[126:128] == b"IM" else ">"
     elements = list(islice(_elements(memoryview(data)[128:], order), limits.MAX_VARIABLES + 1))
     limits.check_variable_count(len(elements))
@@ -187,11 +186,15 @@ def _parts(element: _Element, array: _Array) -> Iterator[tuple[str, _Element]]:
 
 def _dense_values(element: _Element) -> np.ndarray:
     array = _open(element, whole=True)
-    values = _next(array.contents).numbers()
-    if len(values) != math.prod(array.shape):
+    parts = [_next(array.contents).numbers() for _ in range(2 if array.flags & _COMPLEX else 1)]
+    return _from_parts(parts, array.shape)
+
+
+def _from_parts(parts: Sequence[np.ndarray], shape: tuple[int, ...]) -> np.ndarray:
+    """The imaginary parts, if there are any, follow the real ones."""
+    if any(len(part) != math.prod(shape) for part in parts):
         raise _damaged("the entries do not fit the size")
-    _check_real(array, array.contents)
-    return values.reshape(array.shape, order="F")
+    return (joined(*parts) if len(parts) == 2 else parts[0]).reshape(shape, order="F")
 
 
 def _load_sparse_or_logical(element: _Element) -> Reading:
@@ -201,23 +204,18 @@ def _load_sparse_or_logical(element: _Element) -> Reading:
     first = _next(contents)
     # Octave files a sparse logical array under the dense class; only its indices give it away.
     if array.kind != _SPARSE and first.type != _INT32:
-        return Reading(_dense_values(element), _FORMAT)
+        return Reading(limits.real_part(_dense_values(element)), _FORMAT)
     rows = first.numbers()
     pointers = _next(contents).integers()
     stored = _next(contents)
-    _check_real(array, contents)
+    if array.flags & _COMPLEX and _next(contents).numbers().any():
+        raise limits.complex_entries()
     count = int(pointers[-1])
     limits.check_entry_count(count)
     if array.flags & _LOGICAL and len(stored.payload) < 8 * count:  # bytes, which MATLAB tags as doubles
         stored = stored._replace(type=_UINT8)
     columns = expand_pointers(pointers, n, len(rows))
     return Reading(from_entries(n, rows[:count], columns, stored.numbers()[:count], base=0), _FORMAT)
-
-
-def _check_real(array: _Array, rest: Iterator[_Element]) -> None:
-    """The imaginary parts follow the real ones."""
-    if array.flags & _COMPLEX and _next(rest).numbers().any():
-        raise limits.complex_entries()
 
 
 def _version_4_order(data: bytes | memoryview) -> str | None:
@@ -247,9 +245,10 @@ def _contents_4(data: bytes) -> Contents:
         if end > len(rest):
             raise _damaged("it ends inside a variable")
         name = _name(rest[20:start])
-        table = np.frombuffer(rest[start:end], dtype, rows * columns).reshape(columns, rows).T
+        parts = np.split(np.frombuffer(rest[start:end], dtype), 1 + imaginary)
+        table = _from_parts(parts[:1], (rows, columns))
         if kind == _V4_DENSE:
-            found.add_dense(name, table.shape, partial(_dense_values_4, table, imaginary))
+            found.add_dense(name, table.shape, partial(_from_parts, parts, table.shape))
         elif kind == _V4_SPARSE and rows and columns >= 3 and np.isfinite(table[-1, :2]).all():
             shape = int(table[-1, 0]), int(table[-1, 1])  # rows of (i, j, value), and last the size
             found.add(name, shape, partial(_load_sparse_4, table[:-1], shape))
@@ -257,12 +256,6 @@ def _contents_4(data: bytes) -> Contents:
             found.skip(name)
         rest = rest[end:]
     return found
-
-
-def _dense_values_4(table: np.ndarray, imaginary: int) -> np.ndarray:
-    if imaginary:
-        raise limits.complex_entries()
-    return table
 
 
 def _load_sparse_4(table: np.ndarray, shape: tuple[int, int]) -> Reading:

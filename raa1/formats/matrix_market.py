@@ -3,41 +3,26 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
+from raa1.errors import MatrixError
 from raa1.formats.entries import PATTERN_NOTE, from_entries, mirrored, repeats
-from raa1.formats.limits import check_entry_count, check_shape, complex_entries
-from raa1.formats.reading import MatrixError, Reading, quoted
+from raa1.formats.reading import Reading, quoted
 from raa1.formats.text.numerals import check_record_count, parse_records
+from raa1.limits import check_entry_count, check_shape, complex_entries
 
 BANNER = re.compile(r"^[ \t]*+%++ ?Matrix ?Market\b(.*)", re.IGNORECASE | re.MULTILINE)
 _SIZE_LINE = re.compile(r"(?:\s*+%.*+)*+\s*+(.{0,200})")
 _NUMBERS_PER_VALUE = {"pattern": 0, "real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2}
+# Of the triangle that is not stored, or 0 if both are.
 _MIRROR_SIGN = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 
-class Header(NamedTuple):
-    layout: str
-    field: str
-    symmetry: str
-    n: int
-    entries: int  # as declared, for the coordinate layout
-    end: int  # where the entries begin in the text
-
-    @property
-    def sign(self) -> int:
-        """Of the triangle that is not stored, or 0 if both are."""
-        return _MIRROR_SIGN[self.symmetry]
-
-    @property
-    def format(self) -> str:
-        return f"Matrix Market ({self.layout} {self.field} {self.symmetry})"
-
-
-def read_header(text: str, banner: re.Match[str]) -> Header:
-    layout, field, symmetry = _kinds(banner[1])
+def read_size(text: str, banner: re.Match[str]) -> tuple[int, int, int]:
+    """n, the number of entries that the coordinate layout declares, and where they begin in the text."""
+    layout, _, _ = _kinds(banner[1])
     size = _SIZE_LINE.match(text, banner.end())
     assert size  # every part of the pattern may be empty
     expected = "rows columns entries" if layout == "coordinate" else "rows columns"
@@ -47,23 +32,32 @@ def read_header(text: str, banner: re.Match[str]) -> Header:
     n = check_shape([int(word) for word in words[:2]], is_sparse=layout == "coordinate")
     entries = int(words[2]) if layout == "coordinate" else 0
     check_entry_count(entries)
-    return Header(layout, field, symmetry, n, entries, size.end())
+    return n, entries, size.end()
 
 
 def read_market(text: str, banner: re.Match[str]) -> Reading:
-    header = read_header(text, banner)
-    body = text[header.end :]
-    first_line = text.count("\n", 0, header.end) + 1
-    read_entries = _array if header.layout == "array" else _coordinates
-    reading = read_entries(header, body, first_line)
+    layout, field, symmetry = _kinds(banner[1])
+    n, entries, start = read_size(text, banner)
+    sign, width = _MIRROR_SIGN[symmetry], _NUMBERS_PER_VALUE[field]
+    parse = partial(parse_records, text[start:], first_line=text.count("\n", 0, start) + 1)
     notes = []
     if above := text[: banner.start()].strip():
         notes.append(f"Skipped {quoted(above)} above the header.")
-    if header.field == "pattern":
+    if field == "pattern":
         notes.append(PATTERN_NOTE)
-    if header.sign:
-        notes.append(f"Filled in the other triangle, as the storage is {header.symmetry}.")
-    return reading.noting(*notes)
+    if sign:
+        notes.append(f"Filled in the other triangle, as the storage is {symmetry}.")
+
+    if layout == "coordinate":
+        records = parse(2 + width, entries)
+        stored = from_entries(n, records[:, 0], records[:, 1], _values(records[:, 2:]), base=1)
+        matrix = mirrored(stored, sign) if sign else stored
+        notes += repeats(stored, entries)
+    elif sign:
+        matrix = _from_triangle(n, parse(width), sign, notes)
+    else:
+        matrix = _values(parse(width, n * n)).reshape(n, n).T
+    return Reading(matrix, f"Matrix Market ({layout} {field} {symmetry})", tuple(notes))
 
 
 def _kinds(header: str) -> list[str]:
@@ -86,32 +80,17 @@ def _values(numbers: np.ndarray) -> np.ndarray:
     return numbers[:, 0] if numbers.shape[1] else np.ones(len(numbers))
 
 
-def _coordinates(header: Header, body: str, first_line: int) -> Reading:
-    width = 2 + _NUMBERS_PER_VALUE[header.field]
-    records = parse_records(body, width, header.entries, first_line=first_line)
-    stored = from_entries(header.n, records[:, 0], records[:, 1], _values(records[:, 2:]), base=1)
-    matrix = mirrored(stored, header.sign) if header.sign else stored
-    return Reading(matrix, header.format, tuple(repeats(stored, header.entries)))
-
-
-def _array(header: Header, body: str, first_line: int) -> Reading:
-    n, width = header.n, _NUMBERS_PER_VALUE[header.field]
-    if not header.sign:
-        values = _values(parse_records(body, width, n * n, first_line=first_line))
-        return Reading(values.reshape(n, n).T, header.format)
-
+def _from_triangle(n: int, records: np.ndarray, sign: int, notes: list[str]) -> np.ndarray:
     # Skew storage leaves out the diagonal, but some writers list its zeros.
-    records = parse_records(body, width, first_line=first_line)
-    has_diagonal = header.sign > 0 or len(records) == n * (n + 1) // 2
+    has_diagonal = sign > 0 or len(records) == n * (n + 1) // 2
     columns, rows = np.triu_indices(n, k=0 if has_diagonal else 1)  # the lower triangle, column by column
     check_record_count(len(records), len(rows))
     values = _values(records)
     matrix = np.zeros((n, n))
-    matrix[columns, rows] = header.sign * values
+    matrix[columns, rows] = sign * values
     matrix[rows, columns] = values
-    reading = Reading(matrix, header.format)
-    if header.sign < 0 and has_diagonal:
+    if sign < 0 and has_diagonal:
         if matrix.diagonal().any():
             raise MatrixError("The skew matrix lists a diagonal that is not zero; declare “general”.")
-        return reading.noting("The zero diagonal was listed, although skew storage leaves it out.")
-    return reading
+        notes.append("The zero diagonal was listed, although skew storage leaves it out.")
+    return matrix

@@ -7,16 +7,16 @@ import math
 import warnings
 from collections.abc import Collection
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy_format
 
-from raa1.formats import limits
+from raa1 import limits
 from raa1.formats.archives import Fetch
 from raa1.formats.entries import expand_pointers, from_entries
-from raa1.formats.reading import AmbiguousMatrix, Matrix, Offer, Reading, blaming_the_file, damaged
-from raa1.formats.variables import Contents, DenseArray, refuse_choice
+from raa1.formats.reading import AmbiguousMatrix, Offer, Reading, blaming_the_file, damaged
+from raa1.formats.variables import Contents, refuse_choice
+from raa1.vectors import Matrix
 
 SIGNATURE = b"\x93NUMPY"
 _HEADER_BYTES = 4096
@@ -27,26 +27,46 @@ _DATA_DIMENSIONS = {"coo": 1, "csr": 1, "csc": 1, "dia": 2, "bsr": 3}
 _LAYOUTS = ("csr", "csc")
 
 
-class _Header(NamedTuple):
-    shape: tuple[int, ...]
-    by_columns: bool
-    dtype: np.dtype
-    length: int
+class Npy:
+    """An array of which only the header has been read."""
+
+    def __init__(self, fetch: Fetch) -> None:
+        stream = io.BytesIO(fetch(_HEADER_BYTES))
+        with (
+            blaming_the_file("NumPy file", "its header cannot be read"),
+            warnings.catch_warnings(action="ignore"),
+        ):
+            major, _ = npy_format.read_magic(stream)
+            parse = npy_format.read_array_header_1_0 if major == 1 else npy_format.read_array_header_2_0
+            self.shape, self._by_columns, self.dtype = parse(stream)
+        if not all(type(size) is int and 0 <= size < 2**40 for size in self.shape) or len(self.shape) > 32:
+            raise damaged("NumPy file", "its header has an impossible size")
+        self._fetch, self._start = fetch, stream.tell()
+
+    def stored(self) -> np.ndarray:
+        end = self._start + math.prod(self.shape) * self.dtype.itemsize
+        limits.check_unpacked_size(end)
+        data = self._fetch(end + 1)
+        if len(data) != end:
+            raise damaged("NumPy file", "the entries do not fit the size")
+        values = np.frombuffer(data, self.dtype, offset=self._start)
+        return values.reshape(self.shape, order="F" if self._by_columns else "C")
+
+    def values(self) -> np.ndarray:
+        limits.check_numeric(self.dtype)
+        return self.stored()
 
 
-def npy_array(data: bytes) -> DenseArray:
-    return _dense(lambda size: data[:size])
+def npy_array(data: bytes) -> Npy:
+    return Npy(lambda size: data[:size])
 
 
-def read_npy(data: bytes) -> Reading:
-    check_npy(data)
-    return Reading(npy_array(data).values(), NPY_FORMAT)
-
-
-def check_npy(start: bytes) -> None:
-    header = _header(lambda size: start[:size])
-    limits.check_numeric(header.dtype)
-    limits.check_shape(header.shape)
+def npy_matrix(start: bytes) -> Npy:
+    """The array, if its header declares a matrix within the limits."""
+    array = npy_array(start)
+    limits.check_numeric(array.dtype)
+    limits.check_shape(array.shape)
+    return array
 
 
 def is_npz(names: Collection[str]) -> bool:
@@ -59,53 +79,19 @@ def _is_sparse(names: Collection[str]) -> bool:
     return len(_SPARSE_PARTS.intersection(names)) >= 3  # so “data” is no matrix even if a part is lost
 
 
-def read_npz(files: dict[str, Fetch], wanted: str | None) -> Reading:
-    members = {name.removesuffix(".npy"): fetch for name, fetch in files.items() if name.endswith(".npy")}
-    return _read_sparse(members, wanted) if _is_sparse(members) else npz_contents(files).choose(wanted)
-
-
 def npz_contents(files: dict[str, Fetch]) -> Contents:
     found = Contents("NumPy .npz")
     for name, fetch in files.items():
         if name.endswith(".npy"):
-            found.add_dense(name.removesuffix(".npy"), *_dense(fetch))
+            array = Npy(fetch)
+            found.add_dense(name.removesuffix(".npy"), array.shape, array.values)
     return found
 
 
-def _header(fetch: Fetch) -> _Header:
-    stream = io.BytesIO(fetch(_HEADER_BYTES))
-    with (
-        blaming_the_file("NumPy file", "its header cannot be read"),
-        warnings.catch_warnings(action="ignore"),
-    ):
-        major, _ = npy_format.read_magic(stream)
-        parse = npy_format.read_array_header_1_0 if major == 1 else npy_format.read_array_header_2_0
-        shape, by_columns, dtype = parse(stream)
-    if not all(type(size) is int and 0 <= size < 2**40 for size in shape) or len(shape) > 32:
-        raise damaged("NumPy file", "its header has an impossible size")
-    return _Header(shape, by_columns, dtype, stream.tell())
-
-
-def _array(fetch: Fetch, header: _Header) -> np.ndarray:
-    end = header.length + math.prod(header.shape) * header.dtype.itemsize
-    limits.check_unpacked_size(end)
-    data = fetch(end + 1)
-    if len(data) != end:
-        raise damaged("NumPy file", "the entries do not fit the size")
-    values = np.frombuffer(data, header.dtype, offset=header.length)
-    return values.reshape(header.shape, order="F" if header.by_columns else "C")
-
-
-def _dense(fetch: Fetch) -> DenseArray:
-    def values() -> np.ndarray:
-        limits.check_numeric(header.dtype)
-        return limits.real_part(_array(fetch, header))
-
-    header = _header(fetch)
-    return DenseArray(header.shape, values)
-
-
-def _read_sparse(members: dict[str, Fetch], wanted: str | None) -> Reading:
+def read_npz(files: dict[str, Fetch], wanted: str | None) -> Reading:
+    members = {name.removesuffix(".npy"): fetch for name, fetch in files.items() if name.endswith(".npy")}
+    if not _is_sparse(members):
+        return npz_contents(files).choose(wanted)
     if "format" in members or "indptr" not in members:
         refuse_choice(wanted)
         layout = _part(members, "format", 0, "SU").tobytes().replace(b"\0", b"").decode("latin-1")
@@ -124,12 +110,12 @@ def _read_sparse(members: dict[str, Fetch], wanted: str | None) -> Reading:
 def _part(members: dict[str, Fetch], name: str, dimensions: int, kinds: str = "iu") -> np.ndarray:
     if name not in members:
         raise damaged("sparse .npz file", f"it lacks “{name}”")
-    header = _header(members[name])
-    if len(header.shape) != dimensions or header.dtype.kind not in kinds or not header.dtype.itemsize:
+    array = Npy(members[name])
+    if len(array.shape) != dimensions or array.dtype.kind not in kinds or not array.dtype.itemsize:
         raise damaged("sparse .npz file", f"“{name}” has the wrong type")
-    entries = header.shape[1:] if name == "coords" else header.shape
+    entries = array.shape[1:] if name == "coords" else array.shape
     limits.check_entry_count(math.prod(max(size, 1) for size in entries))
-    return _array(members[name], header)
+    return array.stored()
 
 
 def _sparse(members: dict[str, Fetch], layout: str) -> Matrix:

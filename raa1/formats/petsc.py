@@ -6,9 +6,10 @@ import struct
 
 import numpy as np
 
-from raa1.formats import limits
+from raa1 import limits
+from raa1.errors import MatrixError
 from raa1.formats.entries import expand_pointers, from_entries
-from raa1.formats.reading import MatrixError, Reading, damaged
+from raa1.formats.reading import Reading, damaged
 from raa1.formats.variables import refuse_choice
 
 _FORMAT = "PETSc binary"

@@ -8,14 +8,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from raa1.formats import archives, decoding, limits, matlab, matrix_market, numpy_files
+from raa1 import limits
+from raa1.errors import MatrixError
+from raa1.formats import archives, decoding, matlab, matrix_market, numpy_files
 from raa1.formats.hdf5 import read_hdf5
 from raa1.formats.petsc import read_petsc
-from raa1.formats.reading import Matrix, MatrixError, Reading
+from raa1.formats.reading import Reading
 from raa1.formats.signatures import file_kind, zip_kind
 from raa1.formats.spreadsheet import read_workbook
 from raa1.formats.text.reader import parse_text
 from raa1.formats.variables import refuse_choice
+from raa1.vectors import Matrix
 
 _MARKET_HEADER = re.compile(rb"(?:%.*+\s++)++[0-9 \t\r]++\n")
 _OPEN_END = "The last line has no line end; check that its last number was not cut short."
@@ -89,11 +92,11 @@ def check_variable(variable: object) -> None:
 def _check_declared_size(start: bytes) -> None:
     """Refuse a file that is too large from its header alone, where it has one."""
     if start.startswith(numpy_files.SIGNATURE):
-        numpy_files.check_npy(start)
+        numpy_files.npy_matrix(start)
     elif header := _MARKET_HEADER.match(start):
         text = header[0].decode("latin-1")
         if banner := matrix_market.BANNER.match(text):
-            matrix_market.read_header(text, banner)
+            matrix_market.read_size(text, banner)
 
 
 def _finished(reading: Reading) -> Reading:
@@ -106,7 +109,7 @@ def _parse_bytes(data: bytes, variable: str | None, *, is_in_archive: bool = Fal
     match file_kind(data):
         case "npy":
             refuse_choice(variable)
-            return numpy_files.read_npy(data)
+            return Reading(limits.real_part(numpy_files.npy_matrix(data).values()), numpy_files.NPY_FORMAT)
         case "zip":
             return _parse_zip(archives.zip_files(data), variable, is_in_archive)
         case "tar":

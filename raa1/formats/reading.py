@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from raa1.errors import InputError
-
-Matrix: TypeAlias = Any  # a NumPy array or a SciPy CSR array; SciPy has no annotations
+from raa1.errors import MatrixError
+from raa1.vectors import Matrix
+from raa1.wording import counted
 
 
 class Offer(NamedTuple):
@@ -45,10 +45,6 @@ class Reading:
         """Such as "3×3, 7 nonzeros, delimited text"."""
         n, nonzeros = self.matrix.shape[0], int((self.matrix != 0).sum())
         return f"{n}×{n}, {counted(nonzeros, 'nonzero')}, {self.format}"
-
-
-class MatrixError(InputError):
-    """The input is refused. The message names the cause and the way out."""
 
 
 class AmbiguousMatrix(MatrixError):
@@ -92,7 +88,3 @@ def listed(texts: Sequence[str]) -> str:
 def skipped(texts: Sequence[str]) -> list[str]:
     """A note on the skipped `texts`, if there are any."""
     return [f"Skipped {listed(texts)}."] if texts else []
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

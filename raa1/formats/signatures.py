@@ -6,8 +6,8 @@ import re
 from collections.abc import Collection
 from typing import Literal
 
+from raa1.errors import MatrixError
 from raa1.formats import matlab, numpy_files
-from raa1.formats.reading import MatrixError
 
 # By the signature that a file begins with.
 _NOT_READ = {

@@ -18,9 +18,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from raa1.formats import decoding, limits
+from raa1 import limits
+from raa1.errors import MatrixError
+from raa1.formats import decoding
 from raa1.formats.archives import Fetch, choose_part
-from raa1.formats.reading import AmbiguousMatrix, MatrixError, Reading, blaming_the_file
+from raa1.formats.reading import AmbiguousMatrix, Reading, blaming_the_file
 from raa1.formats.text import oversize
 from raa1.formats.text.reader import parse_text
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raa1.formats.limits import check_shape, check_variable_count
-from raa1.formats.reading import AmbiguousMatrix, MatrixError, Reading, listed, quoted, skipped
+from raa1.errors import MatrixError
+from raa1.formats.reading import AmbiguousMatrix, Reading, listed, quoted, skipped
+from raa1.limits import check_shape, check_variable_count, real_part
 
 MAX_DEPTH = 8  # of structs and cells inside one another
 MAX_CELLS = 100  # a larger cell array is skipped whole
@@ -25,6 +26,12 @@ class Variable(NamedTuple):
 class DenseArray(NamedTuple):
     shape: tuple[int, ...]
     values: Callable[[], np.ndarray]  # call it only once the shape has been checked against a limit
+
+
+def joined(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
+    """Complex numbers from their parts. What is not finite stays so, for the caller to report."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        return (real + 1j * imaginary).astype(complex)
 
 
 class Contents:
@@ -46,7 +53,7 @@ class Contents:
     def add_dense(self, name: str, shape: tuple[int, ...], values: Callable[[], np.ndarray]) -> None:
         def load() -> Reading:
             check_shape(shape)
-            return Reading(values(), self.format)
+            return Reading(real_part(values()), self.format)
 
         self.dense[name] = DenseArray(shape, values)
         self.add(name, shape, load)

@@ -1,1 +1,1 @@
-"""Readers for a solver's log of iterates. They share the matrix reader's parsers, limits and errors."""
+"""Readers for a solver's iterates or norms. They share the matrix reader's parsers, limits and errors."""

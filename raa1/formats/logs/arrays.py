@@ -5,18 +5,25 @@ from __future__ import annotations
 import math
 import re
 
-from raa1.formats import limits
+import numpy as np
+
+from raa1 import limits
+from raa1.errors import MatrixError
 from raa1.formats.logs.log import IMAGES_NAME, ITERATES_NAME, Log
-from raa1.formats.reading import AmbiguousMatrix, MatrixError, listed, quoted, skipped
-from raa1.formats.variables import Contents, DenseArray
+from raa1.formats.numpy_files import Npy
+from raa1.formats.reading import AmbiguousMatrix, listed, quoted, skipped
+from raa1.formats.variables import Contents, DenseArray, joined
 
 
-def read_array(array: DenseArray, format: str, by_columns: bool) -> Log:
+def read_array(array: DenseArray | Npy, format: str, by_columns: bool) -> Log:
     """An iterate may be a grid of any dimension. It is flattened."""
     if not array.shape or 0 in array.shape:
         raise MatrixError("The array is empty or a single number; save one iterate to a row.")
     limits.check_log_size(0, math.prod(array.shape))
-    values = limits.as_floats(array.values())
+    stored = array.values()
+    values = limits.as_floats(stored.real)
+    if np.iscomplexobj(stored) and stored.imag.any():
+        values = joined(values, stored.imag)
     values = values.T if by_columns else values
     return Log(values.reshape(len(values), -1), format)
 

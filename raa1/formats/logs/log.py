@@ -1,4 +1,4 @@
-"""What the log readers return, and the names by which they tell iterates from images."""
+"""What the log readers return, and the names by which they tell one column from another."""
 
 from __future__ import annotations
 
@@ -9,7 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from raa1.formats.reading import MatrixError, Offer, counted
+from raa1.errors import MatrixError
+from raa1.formats.reading import Offer
+from raa1.wording import counted
 
 _DOUBLE_DIGITS, _SINGLE_DIGITS = 16, 7
 _SAMPLED = 500  # entries, to tell the precision
@@ -17,11 +19,31 @@ BY_ROWS, BY_COLUMNS = "by-rows", "by-columns"
 ITERATES_NAME = re.compile(r"(?:[xu]|iterates?|inputs?|x_?(?:k|in|old|hist\w*))s?", re.IGNORECASE)
 # Not "f" or "r", which often hold the residual q(x) − x.
 IMAGES_NAME = re.compile(r"(?:[qg](?:_?[xu]|\([xu]\))?|images?|outputs?|x_?(?:out|new))s?", re.IGNORECASE)
+COUNTER_NAME = re.compile(r"[ikn#]?|its?|iter(?:ation)?s?|steps?|index|cycle|epoch|sweep", re.IGNORECASE)
+STATISTIC_NAME = re.compile(
+    r"(?:(?:rel|abs|max|rms|l2)\w*?[ _.]?(?=res|err))?"
+    r"(?:res(?:id\w*)?|err(?:or)?|\w*norm|loss|(?:wall|cpu)?_?time|seconds|elapsed|\|.*\|)(?:[ _]\D*)?",
+    re.IGNORECASE,
+)
+NORM_NAMES = tuple(  # from the least sure to the surest
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        r"(?<![a-z])(?:change|delta|diff(?:erence)?|update|accuracy)(?![a-z])",
+        r"norms?(?![a-z])|(?<![a-z])(?:rel|abs|max)?(?:err(?:ors?)?|rms)(?![a-z])|‖",
+        r"resid|(?<![a-z])(?:(?:rel|abs|max)?res(?:vec)?|r_?norm|defect)(?![a-z])|‖r",
+    )
+)
+_SUBSCRIPT = re.compile(r"[_ ]?[\[(]?\d++[\])]?$")
+
+
+def stem(name: str) -> str:
+    """The name without its subscript: x for x_1 or x[1]."""
+    return _SUBSCRIPT.sub("", name)
 
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    iterates: np.ndarray  # float64, one iterate a row
+    iterates: np.ndarray  # float64 or complex128, one iterate a row
     format: str
     images: np.ndarray | None = None  # q of each iterate, if they were logged
     notes: tuple[str, ...] = ()  # whatever was skipped or assumed, for the user to check
@@ -44,18 +66,20 @@ class Log:
 
     @cached_property
     def _precisions(self) -> list[tuple[int, float]]:
-        return [_precision(values) for values in (self.iterates, self.images) if values is not None]
+        stored = (values for values in (self.iterates, self.images) if values is not None)
+        return [_precision(np.append(v.real, v.imag) if np.iscomplexobj(v) else v) for v in stored]
 
     @property
     def summary(self) -> str:
         """Such as "40 iterates of 100 unknowns, 7 digits, text separated by commas"."""
         count, n = self.iterates.shape
-        size = f"{counted(count, 'iterate')} of {counted(n, 'unknown')}"
+        unknown = "complex unknown" if np.iscomplexobj(self.iterates) else "unknown"
+        size = f"{counted(count, 'iterate')} of {counted(n, unknown)}"
         images = "" if self.images is None else ", with their images"
         return f"{size}{images}, {counted(self.digits, 'digit')}, {self.format}"
 
     def rounding_error(self, values: np.ndarray) -> np.ndarray:
-        """Half a unit in the last stored place of each of `values`, which are iterates or images."""
+        """Half a unit in the last stored place of each of `values`, or of its real and imaginary parts."""
         with np.errstate(divide="ignore"):
             leading_place = np.floor(np.log10(np.abs(values)))
         return np.maximum(10.0 ** (leading_place + 1 - self.digits), self.resolution) / 2

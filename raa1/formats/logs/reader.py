@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from raa1.formats import archives, decoding, limits, matlab, numpy_files
+from raa1 import limits
+from raa1.errors import MatrixError
+from raa1.formats import archives, decoding, matlab, numpy_files
 from raa1.formats.hdf5 import hdf5_contents
-from raa1.formats.logs import arrays, text
+from raa1.formats.logs import arrays, text, unknowns
 from raa1.formats.logs.log import BY_COLUMNS, BY_ROWS, Log
 from raa1.formats.reader import check_variable, file_contents
-from raa1.formats.reading import AmbiguousMatrix, MatrixError, Offer, quoted
+from raa1.formats.reading import AmbiguousMatrix, Offer, quoted
 from raa1.formats.signatures import file_kind, zip_kind
 from raa1.formats.text.delimited import DECIMALS
 
@@ -26,20 +26,20 @@ def read_log_file(path: str | os.PathLike[str], *, variable: str | None = None) 
 def read_log(data: bytes, *, variable: str | None = None) -> Log:
     """Read the contents of a file. `variable` joins choices with "+", as in "X+Q+by-columns"."""
     limits.check_file_size(len(data))
-    return _read(partial(_parse_bytes, archives.decompressed(data, lambda start: None)), variable)
+    return _read(archives.decompressed(data, lambda start: None), variable)
 
 
 def read_log_text(pasted: str, *, variable: str | None = None) -> Log:
     limits.check_file_size(len(pasted))
-    return _read(partial(_parse_text, pasted), variable)
+    return _read(pasted, variable)
 
 
-def _read(parse: Callable[[list[str], bool], Log], variable: str | None) -> Log:
+def _read(data: str | bytes, variable: str | None) -> Log:
     check_variable(variable)
     given = variable.split("+") if variable else []
     choices = [choice for choice in given if choice not in (BY_ROWS, BY_COLUMNS)]
     try:
-        log = _finite_part(parse(choices, BY_COLUMNS in given))
+        log = _finite_part(_parse(data, choices, BY_COLUMNS in given))
     except AmbiguousMatrix as doubt:
         order = [choice for choice in given if choice not in choices]
         raise AmbiguousMatrix(str(doubt), ["+".join([name, *order]) for name in doubt.choices]) from None
@@ -84,10 +84,12 @@ def _finite_part(log: Log) -> Log:
     )
 
 
-def _parse_bytes(data: bytes, choices: list[str], by_columns: bool) -> Log:
-    match file_kind(data):
-        case "text":
-            return _parse_text(decoding.decode(data), choices, by_columns)
+def _parse(data: str | bytes, choices: list[str], by_columns: bool) -> Log:
+    if isinstance(data, str) or (kind := file_kind(data)) == "text":
+        content = data if isinstance(data, str) else decoding.decode(data)
+        _refuse_names([choice for choice in choices if choice not in (*DECIMALS, *unknowns.CHOICES)])
+        return text.read_text(decoding.normalise(content), choices, by_columns)
+    match kind:
         case "npy":
             _refuse_names(choices)
             return arrays.read_array(numpy_files.npy_array(data), numpy_files.NPY_FORMAT, by_columns)
@@ -99,11 +101,6 @@ def _parse_bytes(data: bytes, choices: list[str], by_columns: bool) -> Log:
         case "zip" if zip_kind(files := archives.zip_files(data)) == "npz":
             return arrays.read_variables(numpy_files.npz_contents(files), choices, by_columns)
     raise MatrixError("A log is not read from this format; save it as CSV, .npy, .npz, .mat or HDF5.")
-
-
-def _parse_text(content: str, choices: list[str], by_columns: bool) -> Log:
-    _refuse_names([choice for choice in choices if choice not in DECIMALS])
-    return text.read_text(decoding.normalise(content), choices, by_columns)
 
 
 def _refuse_names(names: list[str]) -> None:

@@ -7,27 +7,31 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from raa1.formats import limits
-from raa1.formats.logs.log import IMAGES_NAME, ITERATES_NAME, Log
-from raa1.formats.reading import MatrixError, counted, listed, quoted, skipped
+from raa1 import limits
+from raa1.errors import MatrixError
+from raa1.formats.logs.log import COUNTER_NAME, IMAGES_NAME, ITERATES_NAME, STATISTIC_NAME, Log, stem
+from raa1.formats.logs.unknowns import sorted_columns
+from raa1.formats.reading import listed, quoted, skipped
 from raa1.formats.text import delimited
-from raa1.formats.text.numerals import is_entry, is_not_finite, parse_numbers
+from raa1.formats.text.numerals import (
+    complex_number,
+    is_entry,
+    is_not_finite,
+    parse_numbers,
+    with_complex_joined,
+)
 from raa1.formats.text.table import Table, split
+from raa1.wording import counted
 
 _VECTOR = re.compile(r"(?<!\w)\[([^\[\]]*+)\][],]*+")  # not the subscript of x[0]
 _LABEL = re.compile(r"[^\n]{0,60}[:=]")  # "iteration 3:" or "k = 3, x ="
 _LAST_WORD = re.compile(r"([A-Za-z][A-Za-z_()]*?)[\d\W_]*+$")
-_COUNTER_NAME = re.compile(r"[ikn#]?|it|iter|iteration|steps?|index|cycle", re.IGNORECASE)
-_STATISTIC_NAME = re.compile(
-    r"(?:res(?:id\w*)?|err(?:or)?|\w*norm|(?:wall|cpu)?_?time|seconds|elapsed|\|.*\|)(?:[ _]\D*)?",
-    re.IGNORECASE,
-)
-_SUBSCRIPT = re.compile(r"[_ ]?[\[(]?\d++[\])]?$")
 _MAX_LINES = 1_000_000  # wrapped rows and messages take more lines than there are iterates
 
 
 def read_text(text: str, choices: list[str], by_columns: bool) -> Log:
     limits.check_log_size(0, text.count(".") if text.count("\n") < _MAX_LINES else limits.MAX_ENTRIES + 1)
+    text = with_complex_joined(re.sub(r"Unnamed: [\d.]++", "index", text))  # pandas' name for a saved index
     text = _VECTOR.sub(lambda vector: f" {' '.join(vector[1].split())}\n", text.replace("[[", " ["))
     lines, comments = delimited.content_and_comments(text)
     by_label = _by_label(lines)
@@ -64,6 +68,8 @@ def _read_table(lines: list[str], comments: list[str], choices: list[str], by_co
     delimited.part_columns(lines, is_square=False)
     table = Table(lines, delimited.find_separator(lines))
     is_row = [_is_row(table.cells(line)) for line in lines]
+    if len(lines) > 1 and _is_frame_header(table.cells(lines[0]), table.cells(lines[1])):
+        is_row[0] = False
     table.lines = [line for line, wanted in zip(lines, is_row, strict=True) if wanted]
     if not table.lines:
         raise MatrixError(
@@ -72,7 +78,7 @@ def _read_table(lines: list[str], comments: list[str], choices: list[str], by_co
     prose = [line for line, wanted in zip(lines, is_row, strict=True) if not wanted]
     table.skip_empty_columns()
     decimal = delimited.decimal_mark(table, choices)
-    notes = skipped(prose)
+    notes: list[str] = []
     words = _columns_of_words(table)
     values = _values(table, words, decimal, notes)
     notes += delimited.mark_notes(table, decimal)
@@ -80,9 +86,24 @@ def _read_table(lines: list[str], comments: list[str], choices: list[str], by_co
         notes.append(f"Skipped {counted(len(words), 'column')} of words.")
     format = f"text separated by {delimited.SEPARATORS[table.separator]}"
     above = [*(comment.lstrip(" #%/") for comment in comments), *lines[: is_row.index(True)]]
-    names = [] if by_columns else _column_names(above, table, values.shape[1] + len(words))
+    names = _column_names(above, table, values.shape[1] + len(words))
+    if names and not by_columns:  # the header is used
+        prose = [
+            line for line in prose if split(line, table.separator)[table.margin :][: len(names)] != names
+        ]
     names = [name for k, name in enumerate(names) if k not in words]
-    return _sorted_columns(Log(values.T if by_columns else values, format).noting(*notes), names)
+    if by_columns:
+        if len(names) > 1 and COUNTER_NAME.fullmatch(names[0]) and (np.diff(values[:, 0]) == 1).all():
+            values = values[:, 1:]
+            notes.append("Skipped column 1, which numbers the unknowns.")
+        values, names = values.T, []
+    return sorted_columns(Log(values, format).noting(*skipped(prose), *notes), names, choices)
+
+
+def _is_frame_header(cells: list[str], below: list[str]) -> bool:
+    """Whether these are pandas' 0, 1, 2, … among the names of an index or of added columns."""
+    numbers = [cell for cell in cells if is_entry(cell)]
+    return numbers == [str(k) for k in range(len(numbers))] and 1 < len(numbers) < sum(map(is_entry, below))
 
 
 def _columns_of_words(table: Table) -> set[int]:
@@ -119,7 +140,9 @@ def _values(table: Table, words: set[int], decimal: str, notes: list[str]) -> np
             rows.append(parse_numbers(cells, k, decimal))
         except MatrixError:  # a run that overflowed is read up to there
             cells = ["0/0" if is_not_finite(cell) or set(cell) == {"*"} else cell for cell in cells]
-            rows.append(parse_numbers(cells, k, decimal))
+            found = [complex_number(cell) for cell in cells]
+            reals = ["0" if z is not None else cell for z, cell in zip(found, cells, strict=True)]
+            rows.append(parse_numbers(reals, k, decimal) + np.array([z or 0 for z in found]))
     if len(rows) > 2 and len(rows[-1]) < len(rows[0]) and len({len(row) for row in rows[:-1]}) == 1:
         rows.pop()
         notes.append("Skipped the last row, which is cut short.")
@@ -130,7 +153,8 @@ def _values(table: Table, words: set[int], decimal: str, notes: list[str]) -> np
                 f"Row {k} has {counted(len(row), 'number')} but most have {usual}; write each iterate "
                 "on one line, as Fortran does with the format '(*(es25.16e3))'."
             )
-    return np.array(rows)
+    values = np.array(rows)
+    return values if np.iscomplexobj(values) and values.imag.any() else values.real
 
 
 def _column_names(above: list[str], table: Table, width: int) -> list[str]:
@@ -141,49 +165,5 @@ def _column_names(above: list[str], table: Table, width: int) -> list[str]:
 
 
 def _is_known_name(name: str) -> bool:
-    patterns = _COUNTER_NAME, _STATISTIC_NAME, ITERATES_NAME, IMAGES_NAME
-    return bool(name) and any(pattern.fullmatch(_SUBSCRIPT.sub("", name) or name) for pattern in patterns)
-
-
-def _counters(values: np.ndarray, names: list[str]) -> list[int]:
-    """The columns that number the steps: by name, or else a first one of rising whole numbers."""
-    if values.shape[1] == 1:
-        return []
-    if names:
-        candidates = [k for k, name in enumerate(names) if _COUNTER_NAME.fullmatch(name)]
-    else:
-        candidates = [0] if len(values) > 2 and np.mean(values[1:, 0] > values[:-1, 0]) >= 0.5 else []
-    return [k for k in candidates if np.array_equal(values[:, k], np.floor(values[:, k]))]
-
-
-def _sorted_columns(log: Log, names: list[str]) -> Log:
-    """Tell the columns of x and q(x) from the step's number, residuals and timings."""
-    values = log.iterates
-    counters = _counters(values, names)
-    columns = [k for k in range(values.shape[1]) if k not in counters]
-    notes = [f"Skipped column {k + 1}, which numbers the steps." for k in counters]
-    images: list[int] = []
-    if names:
-        stems = [_SUBSCRIPT.sub("", name) for name in names]
-        iterates = [k for k in columns if ITERATES_NAME.fullmatch(stems[k])]
-        images = [k for k in columns if IMAGES_NAME.fullmatch(stems[k])]
-        if len(images) != len(iterates) or not images:
-            images, iterates = [], [k for k in columns if not _STATISTIC_NAME.fullmatch(names[k])]
-        if others := [names[k] for k in sorted(set(columns) - {*iterates, *images})]:
-            notes.append(f"Skipped the columns {listed(others)}.")
-        columns = iterates
-    if not columns:
-        raise MatrixError("The log holds only residuals or timings; log the iterates themselves.")
-    if counters and not images:  # the fullest name: a nameless counter is a data frame's index
-        _check_consecutive(values[:, max(counters, key=lambda k: len(names[k]) if names else 0)])
-    return Log(values[:, columns], log.format, values[:, images] if images else None, (*log.notes, *notes))
-
-
-def _check_consecutive(steps: np.ndarray) -> None:
-    is_gap = steps[1:] != steps[:-1] + 1
-    if is_gap.any():
-        gap = int(is_gap.argmax())
-        raise MatrixError(
-            f"Step {steps[gap]:g} is followed by step {steps[gap + 1]:g}; log every step of one run, "
-            "or each iterate with its image q(x)."
-        )
+    patterns = COUNTER_NAME, STATISTIC_NAME, ITERATES_NAME, IMAGES_NAME
+    return bool(name) and any(pattern.fullmatch(stem(name) or name) for pattern in patterns)

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from functools import partial
 
-from raa1.formats.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, check_variable_count, too_large_for_dense
-from raa1.formats.reading import MatrixError, Reading, quoted
+from raa1.errors import MatrixError
+from raa1.formats.reading import Reading, quoted
 from raa1.formats.text.code import Script, check_captions, check_line_above, not_evaluated
-from raa1.formats.text.numerals import check_rows, elided, parse_row, stacked
+from raa1.formats.text.numerals import elided, parse_rows
 from raa1.formats.variables import Variable, choose
+from raa1.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, check_variable_count, too_large_for_dense
 
 # A bracket that opens a list of numbers, unlike those in “Table [1]” or “[3 rows x 3 columns]”.
 OPENING = re.compile(
@@ -182,5 +183,4 @@ def _shape(rows: list[str]) -> tuple[int, int]:
 def _load(rows: list[str], change: str | None) -> Reading:
     if change:
         raise not_evaluated(change)
-    check_rows(rows)
-    return Reading(stacked([parse_row(_words(row), k) for k, row in enumerate(rows, 1)]), "bracketed text")
+    return Reading(parse_rows(rows, _words), "bracketed text")

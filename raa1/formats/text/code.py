@@ -8,7 +8,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from raa1.formats.reading import MatrixError, quoted
+from raa1.errors import MatrixError
+from raa1.formats.reading import quoted
 
 _LONGEST = 200  # the patterns see no more of a line than this, which bounds their time
 

@@ -8,12 +8,13 @@ from __future__ import annotations
 import re
 from functools import partial
 
-from raa1.formats.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, check_shape, too_large_for_dense
-from raa1.formats.reading import AmbiguousMatrix, MatrixError, Reading, quoted, skipped
+from raa1.errors import MatrixError
+from raa1.formats.reading import AmbiguousMatrix, Reading, quoted, skipped
 from raa1.formats.text.code import check_captions, check_line_above
-from raa1.formats.text.numerals import is_entry, is_number, number, parse_row, stacked
+from raa1.formats.text.numerals import is_entry, is_number, number, parse_rows
 from raa1.formats.text.oversize import MAX_EXTRA_LINES
 from raa1.formats.text.table import Table, sample, split
+from raa1.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, check_shape, too_large_for_dense
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 DECIMALS = {"decimal-point": ".", "decimal-comma": ","}
@@ -32,7 +33,6 @@ def read_delimited(text: str, wanted: str | None) -> Reading:
     if not set(choices) <= {_SKIP_LABELS, *DECIMALS}:
         raise MatrixError(f"A table has no variables, so leave out the choice {quoted(wanted or '')}.")
     lines, comments = _lines(text)
-    _check_comments(lines, comments)
     glue_notes = part_columns(lines, is_square=True)
     table = Table(lines, find_separator(lines))
     table.trim_prose()
@@ -50,7 +50,7 @@ def read_delimited(text: str, wanted: str | None) -> Reading:
     if max(shape) > MAX_DENSE_N:
         check_shape(shape)
     decimal = decimal_mark(table, choices)
-    matrix = stacked([parse_row(table.cells(line), k, decimal) for k, line in enumerate(table.lines, 1)])
+    matrix = parse_rows(table.lines, table.cells, decimal)
     height, width = matrix.shape
     if height > width and all(
         len(split(line, table.separator)) > table.margin + width for line in table.lines
@@ -88,19 +88,14 @@ def _lines(text: str) -> tuple[list[str], list[str]]:
         lines = [line.rstrip(" ").removesuffix(";") for line in lines]
     if len(lines) > MAX_DENSE_N + MAX_EXTRA_LINES or any(len(line) > MAX_ROW_CHARACTERS for line in lines):
         raise too_large_for_dense()
-    return lines, comments
-
-
-def _check_comments(lines: list[str], comments: list[str]) -> None:
     row = next(filter(_DIGIT.search, reversed(comments)), None)
     if row and not any(map(_DIGIT.search, lines)):
         raise MatrixError(f"The numbers are all in comments, as in {quoted(row)}; remove the marks.")
+    return lines, comments
 
 
 def part_columns(lines: list[str], *, is_square: bool) -> list[str]:
     """Part the columns of Fortran's 0.500-0.100 in place, and return a note if there were any."""
-    if not any(map(_GLUED_SIGN.search, lines)):
-        return []
     rows = {
         k: _GLUED_SIGN.sub(r" \g<0>", line)
         for k, line in enumerate(lines)
@@ -158,8 +153,6 @@ def decimal_mark(table: Table, choices: list[str]) -> str:
             return DECIMALS[choice]
     doubtful = None
     for line in table.lines:
-        if not _may_hold(table, line, ".") and not _may_hold(table, line, ","):
-            continue
         for cell in table.cells(line):
             if ("," not in cell and "." not in cell) or not is_number(cell):
                 continue
@@ -178,15 +171,10 @@ def decimal_mark(table: Table, choices: list[str]) -> str:
     )
 
 
-def _may_hold(table: Table, line: str, mark: str) -> bool:
-    """Whether a cell of `line` may hold `mark`. This spares splitting most lines."""
-    return mark in line and (mark != table.separator or '"' in line)
-
-
 def mark_notes(table: Table, decimal: str) -> list[str]:
     notes = ["Read commas as decimal marks."] if decimal == "," else []
     for mark in ",. '".replace(decimal, ""):
-        rows = (table.cells(line) for line in table.lines if _may_hold(table, line, mark))
+        rows = (table.cells(line) for line in table.lines if mark in line)
         marked = (cell for cells in rows for cell in cells if mark in cell)
         if example := next((cell for cell in marked if number(cell, decimal) is not None), None):
             value = number(example, decimal)

@@ -4,18 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from raa1.formats.limits import (
-    MAX_DENSE_N,
-    MAX_ROW_CHARACTERS,
-    MEGABYTE,
-    check_entry_count,
-    too_large_for_dense,
-)
-from raa1.formats.reading import MatrixError, counted, quoted
+from raa1.errors import MatrixError
+from raa1.formats.reading import quoted
+from raa1.limits import MAX_DENSE_N, MAX_ROW_CHARACTERS, MEGABYTE, check_entry_count, too_large_for_dense
+from raa1.wording import counted
 
 _UNSIGNED = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?+"
 _DECIMAL = re.compile(rf"[-+]?{_UNSIGNED}")
@@ -23,6 +19,8 @@ _FRACTION = re.compile(rf"([-+]?{_UNSIGNED})/({_UNSIGNED})")
 # Fortran drops the letter to make room for a three-digit exponent: 3.14-114.
 _BARE_EXPONENT = re.compile(r"([-+]?[0-9]*+\.[0-9]++)([-+][0-9]{3})")
 _COMPLEX = re.compile(rf"\(?(?:[-+]?{_UNSIGNED} ?)?[-+]? ?{_UNSIGNED}\*?(?:[ijI]|im)\)?")
+_PAIR = re.compile(rf"\( *+([-+]?{_UNSIGNED}) *+, *+([-+]?{_UNSIGNED}) *+\)")
+_IMAGINARY = re.compile(rf"(?<=[\d.]) *+([-+]) *+({_UNSIGNED}\*?(?:im|[ijI])\b)(?![-+])")
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n/?a|null|none|#(?:n/a|[a-z/0]+[!?])", re.IGNORECASE)
 _PERCENTAGE = re.compile(r"[-+]?[0-9.,]++ ?%")
 _PLAIN = re.compile(r"[-+.0-9eE ]*+")
@@ -52,6 +50,22 @@ def number(word: str, decimal: str | None = None) -> float | None:
 
 def _float(word: str) -> float:
     return float(word.lower().replace("d", "e"))
+
+
+def with_complex_joined(text: str) -> str:
+    """Each complex number as one word: 1 + 2i, and Fortran's (1.0, 2.0) where a line has several."""
+    if re.search(r"\d *+\)[ ,\t]*+\(", text):
+        text = _PAIR.sub(r" \1+\2j ", text).replace("+-", "-").replace("++", "+")
+    return _IMAGINARY.sub(r"\1\2", text) if re.search(r"[\d.]\*?[ijI]", text) else text
+
+
+def complex_number(word: str) -> complex | None:
+    """The value of a `word` with an imaginary part, or None."""
+    plain = re.sub(r"\*?(?:im|[ij])$", "j", word.strip("()").lower()).replace("d", "e")
+    try:
+        return complex(plain) if re.search(r"[\d.fn]j$", plain) else None
+    except ValueError:
+        return None
 
 
 def is_not_finite(word: str) -> bool:
@@ -89,15 +103,8 @@ def elided() -> MatrixError:
     return MatrixError("The printout leaves entries out (“...”); print it in full or save it to a file.")
 
 
-def parse_row(words: Sequence[str], row: int, decimal: str | None = None) -> np.ndarray:
-    """The values of matrix row number `row`, counted from 1."""
-    if len(words) > MAX_DENSE_N:
-        raise too_large_for_dense()
-    return parse_numbers(words, row, decimal)
-
-
 def parse_numbers(words: Sequence[str], row: int, decimal: str | None = None) -> np.ndarray:
-    """The values of a row of any length."""
+    """The values of row number `row`, counted from 1."""
     joined = " ".join(words)
     if decimal == ",":
         joined = joined.replace(".", "?").replace(",", ".")
@@ -106,24 +113,35 @@ def parse_numbers(words: Sequence[str], row: int, decimal: str | None = None) ->
         try:
             return np.array(joined.split(" "), dtype=float)
         except ValueError:
-            pass  # the loop below finds the cause
+            pass  # the slow way finds the cause
+    return np.array(_each_number(words, decimal, f"row {row}, column {{}}"))
+
+
+def _each_number(words: Sequence[str], decimal: str | None, place: str) -> list[float]:
+    """The slow way, which reads every form. A refusal names the `place`, with the column for any {}."""
     values = []
-    for column, word in enumerate(words, 1):
+    for k, word in enumerate(words):
         if (value := number(word, decimal)) is None:
-            raise bad_entry(_with_imaginary_part(words, column - 1), f"row {row}, column {column}")
+            together = "".join(words[k : k + 2])  # MATLAB prints 1 + 2i as three words
+            is_imaginary = word in ("+", "-") and _COMPLEX.fullmatch(together)
+            raise bad_entry(together if is_imaginary else word, place.format(k + 1))
         values.append(value)
-    return np.array(values)
+    return values
 
 
-def _with_imaginary_part(words: Sequence[str], k: int) -> str:
-    """MATLAB prints 1 + 2i as three words."""
-    together = "".join(words[k : k + 2])
-    return together if words[k] in ("+", "-") and _COMPLEX.fullmatch(together) else words[k]
-
-
-def stacked(rows: Sequence[np.ndarray]) -> np.ndarray:
-    if not rows:
+def parse_rows(
+    lines: Sequence[str], split: Callable[[str], list[str]] = str.split, decimal: str | None = None
+) -> np.ndarray:
+    """A matrix from its rows. Too many or too long ones are refused before they are split into words."""
+    if not lines:
         raise MatrixError("The matrix is empty; give a square matrix, one row to a line.")
+    if len(lines) > MAX_DENSE_N or any(len(line) > MAX_ROW_CHARACTERS for line in lines):
+        raise too_large_for_dense()
+    rows = []
+    for k, words in enumerate(map(split, lines), 1):
+        if len(words) > MAX_DENSE_N:
+            raise too_large_for_dense()
+        rows.append(parse_numbers(words, k, decimal))
     lengths = [len(row) for row in rows]
     usual = len(rows) if len(rows) in lengths else int(np.bincount(lengths).argmax())
     for k, length in enumerate(lengths, 1):
@@ -133,18 +151,6 @@ def stacked(rows: Sequence[np.ndarray]) -> np.ndarray:
                 "so the matrix is ragged or truncated; give every row the same length."
             )
     return np.array(rows)
-
-
-def check_rows(rows: Sequence[str]) -> None:
-    """Refuse rows of text that are too many or too long, before they are split into words."""
-    if len(rows) > MAX_DENSE_N or any(len(row) > MAX_ROW_CHARACTERS for row in rows):
-        raise too_large_for_dense()
-
-
-def parse_rows(rows: Sequence[str]) -> np.ndarray:
-    """A matrix from rows of numbers separated by white space."""
-    check_rows(rows)
-    return stacked([parse_row(row.split(), k) for k, row in enumerate(rows, 1)])
 
 
 def parse_records(text: str, width: int, count: int | None = None, *, first_line: int = 1) -> np.ndarray:
@@ -199,9 +205,7 @@ def _parse_piece(piece: str, width: int, first_line: int) -> np.ndarray:
     for line_number, line in enumerate(piece.split("\n"), first_line):
         if not (words := line.split()) or words[0].startswith("%"):
             continue
-        record = [number(word) for word in words]
-        if None in record:
-            raise bad_entry(_with_imaginary_part(words, record.index(None)), f"line {line_number}")
+        record = _each_number(words, None, f"line {line_number}")
         if len(record) != width:
             raise MatrixError(
                 f"Line {line_number} has {counted(len(record), 'number')}, not {width}, "

@@ -8,9 +8,10 @@ from itertools import islice
 
 import numpy as np
 
-from raa1.formats import limits
+from raa1 import limits
+from raa1.errors import MatrixError
 from raa1.formats.entries import from_entries
-from raa1.formats.reading import MatrixError, Reading, damaged
+from raa1.formats.reading import Reading, damaged
 from raa1.formats.text.numerals import parse_records, parse_rows
 from raa1.formats.variables import Variable, choose
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from statistics import median_low
 
-from raa1.formats.limits import MAX_DENSE_N, MEGABYTE, too_large_for_dense
 from raa1.formats.text.numerals import number
+from raa1.limits import MAX_DENSE_N, MEGABYTE, too_large_for_dense
 
 START_CHARACTERS = MEGABYTE  # holds several rows of any width that is near the limit
 MAX_EXTRA_LINES = 200  # titles, labels and footnotes

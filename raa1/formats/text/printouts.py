@@ -8,12 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from raa1.formats import limits
+from raa1 import limits
+from raa1.errors import MatrixError
 from raa1.formats.entries import from_entries, inferred_size, repeats
-from raa1.formats.reading import AmbiguousMatrix, Matrix, MatrixError, Reading, damaged, quoted, skipped
+from raa1.formats.reading import AmbiguousMatrix, Reading, damaged, quoted, skipped
 from raa1.formats.text.code import check_captions
 from raa1.formats.text.numerals import elided, is_entry, number, parse_records, parse_rows
 from raa1.formats.variables import Variable, choose, refuse_choice
+from raa1.vectors import Matrix
 
 _NAME = re.compile(r"([A-Za-z_][\w.]*+) *+=")
 _PROMPT = re.compile(r">|octave:\d+>")

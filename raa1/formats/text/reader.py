@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from raa1.errors import MatrixError
 from raa1.formats import entry_list, harwell_boeing, matrix_market
 from raa1.formats.decoding import head
-from raa1.formats.limits import check_shape
-from raa1.formats.reading import AmbiguousMatrix, MatrixError, Offer, Reading
+from raa1.formats.reading import AmbiguousMatrix, Offer, Reading
 from raa1.formats.text import brackets, delimited, octave, oversize, printouts, wrappers
 from raa1.formats.text.code import not_evaluated
 from raa1.formats.variables import refuse_choice
+from raa1.limits import check_shape
 
 AS_TABLE = "as-table"  # the choice never to read a list of entries
 _TABLE_OFFER = Offer("If the lines are the rows of the matrix, and not a list of its entries", AS_TABLE)

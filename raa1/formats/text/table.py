@@ -12,7 +12,8 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from raa1.formats.reading import MatrixError, quoted
+from raa1.errors import MatrixError
+from raa1.formats.reading import quoted
 from raa1.formats.text.numerals import elided, is_entry, number
 
 _TOTAL = re.compile(r"(?:grand |row |column )?(?:totals?|sums?)", re.IGNORECASE)

@@ -10,20 +10,15 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from raa1.errors import MatrixError
 from raa1.formats.decoding import head
-from raa1.formats.limits import check_shape
-from raa1.formats.reading import MatrixError
+from raa1.limits import check_shape
 
 
 class Wrapper(NamedTuple):
     tool: str  # for the name of the format; empty if several tools print alike
     mark: str  # a pattern that shows near the start of such text
     rewrites: dict[str, str | Callable[[re.Match[str]], str]]  # as for re.sub, in this order
-
-
-class Unwrapped(NamedTuple):
-    text: str
-    tool: str
 
 
 def _petsc_row(row: re.Match[str]) -> str:
@@ -172,11 +167,12 @@ ENTRY_LISTS = (
 )
 
 
-def unwrapped(text: str, wrappers: Sequence[Wrapper]) -> Unwrapped:
+def unwrapped(text: str, wrappers: Sequence[Wrapper]) -> tuple[str, str]:
+    """The rewritten text, and the tool that printed it."""
     tool = ""
     for wrapper in wrappers:
         if re.search(wrapper.mark, head(text), re.MULTILINE):
             tool = tool or wrapper.tool
             for pattern, replacement in wrapper.rewrites.items():
                 text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
-    return Unwrapped(text, tool)
+    return text, tool

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from raa1.formats import limits
+from raa1 import limits
 from tests.core.formats.writers import mat, saved
 
 BOOK = Path(__file__).parents[2] / "data/other-tools/calculated.xlsx"

@@ -13,7 +13,8 @@ import pytest
 from scipy import io as scipy_io
 from scipy import sparse
 
-from raa1.formats import AmbiguousMatrix, limits, read
+from raa1 import limits
+from raa1.formats import AmbiguousMatrix, read
 from tests.core.formats.writers import WRITERS, M, assert_reads, mat, refusal, saved
 
 MEGABYTE = limits.MEGABYTE

@@ -1,5 +1,6 @@
 import gzip
 import io
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -52,6 +53,8 @@ ITERATES = {
     "gzip": gzip.compress(saved(np.savetxt, X, delimiter=",")),
     "pandas": pd.DataFrame(X).to_csv().encode(),
     "pandas without an index": pd.DataFrame(X).to_csv(index=False).encode(),
+    "pandas, saved twice": pd.read_csv(io.StringIO(pd.DataFrame(X).to_csv()), dtype=str).to_csv().encode(),
+    "pandas with a named index": pd.DataFrame(X).assign(rel_err=0.5).to_csv(index_label="epoch").encode(),
     "named columns": frame(residual=0.5, time=2.5).to_csv(index_label="iter").encode(),
     "counter last, and a status": frame(step=range(12), status="ok").to_csv().encode(),
     "units": frame(time=2.5).to_csv(index_label="k").replace("\n", "\n-,m,m,m,m,m,m,m,s\n", 1).encode(),
@@ -115,6 +118,67 @@ def test_iterates_in_columns_are_asked_about(tmp_path):
     np.testing.assert_array_equal(read_log_file(path, variable=doubt.value.choices[0]).images, Q)
 
 
+def test_a_saved_index_is_not_an_iterate():
+    log = read_log_text(pd.DataFrame(X.T).to_csv(), variable="by-columns")
+    np.testing.assert_array_equal(log.iterates, X)
+
+
+EXTRAS = Path(__file__).parents[2] / "data/histories/iterates_with_extras.csv"
+
+
+def test_the_columns_taken_are_listed():
+    log = read_log_file(EXTRAS)
+    np.testing.assert_array_equal(log.iterates, np.loadtxt(EXTRAS, delimiter=",", skiprows=1)[:, 3:])
+    assert f"Took {', '.join(f'“u{k}”' for k in range(12))} as the unknowns." in log.notes
+    assert "epoch,t" not in " ".join(log.notes)
+
+
+@pytest.mark.parametrize("extras", [[1], [2], [1, 2]], ids=["clock", "norm", "both"])
+def test_a_column_unlike_the_rest_is_asked_about(extras):
+    table = np.loadtxt(EXTRAS, delimiter=",", skiprows=1)
+    data = saved(np.savetxt, written := np.c_[table[:, 3:], table[:, extras]])
+    with pytest.raises(AmbiguousMatrix, match="column 13") as doubt:
+        read_log(data)
+    skip, keep = (read_log(data, variable=choice).iterates for choice in doubt.value.choices)
+    np.testing.assert_array_equal(skip, table[:, 3:])
+    np.testing.assert_array_equal(keep, written)
+
+
+Z = X + 1j * Q[:, ::-1]
+
+
+def complex_lines(form, separator=" "):
+    return "".join(separator.join(form(z) for z in row) + "\n" for row in Z.tolist()).encode()
+
+
+COMPLEX = {
+    "savetxt": saved(np.savetxt, Z),
+    "pandas": pd.DataFrame(Z).to_csv().encode(),
+    "print": printed(lambda: "\n".join(f"{k} {z}" for k, z in enumerate(Z)).encode()),
+    "matlab": complex_lines(lambda z: f"{z.real} {'-+'[z.imag > 0]} {abs(z.imag)}i"),
+    "julia": complex_lines(lambda z: f"{z.real} {'-+'[z.imag > 0]} {abs(z.imag)}im", "\t"),
+    "fortran": complex_lines(lambda z: f"({z.real:.17E},{z.imag:.17E})"),
+    "overflow": saved(np.savetxt, np.vstack([Z, Z[0] * np.nan])),
+    "npy": saved(np.save, Z),
+    "mat": mat({"X": Z}),
+    "mat 4": mat({"X": Z}, format="4"),
+    "hdf5": hdf5(x=Z),
+    "hdf5 by parts": hdf5(x=Z.view([("real", float), ("imag", float)])),
+}
+
+
+@pytest.mark.parametrize("name", COMPLEX)
+def test_complex_iterates_are_read_to_the_bit(name):
+    log = read_log(COMPLEX[name])
+    np.testing.assert_array_equal(log.iterates, Z)
+    assert "7 complex unknowns, 16 digits" in log.summary
+
+
+def test_the_digits_of_a_complex_log_are_those_of_its_parts():
+    assert read_log(saved(np.save, Z.astype(np.complex64))).digits == 7
+    assert read_log(saved(np.savetxt, Z, fmt="%.4e")).digits == 5
+
+
 def test_arrays_with_other_names_are_chosen():
     data = saved(np.savez, before=X, after=Q)
     with pytest.raises(AmbiguousMatrix):
@@ -149,6 +213,8 @@ PIECES = [
     "1,5",
     "1e308",
     "nan",
+    "1+2j",
+    "(1,2)",
     "x",
     "q",
     "iter",

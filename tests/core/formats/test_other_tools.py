@@ -13,9 +13,8 @@ import scipy.io
 from scipy import sparse
 
 import raa1
-from raa1 import formats
-from raa1.formats import limits
-from raa1.formats.reading import MatrixError
+from raa1 import formats, limits
+from raa1.errors import MatrixError
 from tests.core.formats.writers import assert_reads, refusal, saved
 
 FOLDER = Path(__file__).parents[2] / "data/other-tools"

@@ -2,7 +2,8 @@
 
 import pytest
 
-from raa1.formats import MatrixError, entry_list, limits, spreadsheet
+from raa1 import limits
+from raa1.formats import MatrixError, entry_list, spreadsheet
 from raa1.formats.text import oversize
 from tests.core.formats import oversized
 from tests.core.formats.writers import refusal
