@@ -1,8 +1,9 @@
 """How fast restarted Anderson acceleration converges: simulation, theory and a solver."""
 
 from raa1 import methods, problems, theory
-from raa1.analysis.analyze import analyze
-from raa1.formats import read_matrix
+from raa1.advice.analyze import analyze
+from raa1.advice.comparing import compare
+from raa1.lazy import importing
 from raa1.simulation import simulate
 from raa1.simulation.run import Run
 from raa1.solvers.safeguarded import accelerate
@@ -20,6 +21,7 @@ __all__ = [
     "accelerate",
     "analyze",
     "best_damping",
+    "compare",
     "guarantee",
     "methods",
     "problems",
@@ -30,3 +32,6 @@ __all__ = [
     "theory",
     "worst_case",
 ]
+
+# The readers are imported when a file is first read.
+__getattr__ = importing({"formats": "raa1.formats", "read_matrix": "raa1.formats"})

@@ -1,1 +1,1 @@
-"""What a problem or a run says: the recommendation, comparisons and diagnostics."""
+"""What a problem or a run says: its assessment, what that costs, and diagnostics."""

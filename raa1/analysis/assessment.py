@@ -7,29 +7,28 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from raa1.analysis import cost
-from raa1.analysis.counts import Count, count_past_transients
+from raa1.analysis.counts import Count, count_steps
 from raa1.analysis.diagnostics import stagnates
-from raa1.analysis.factor import VISIBLE, Factor, Kind, converges, decimals
+from raa1.analysis.factor import Factor, Kind, converges, decimals
 from raa1.analysis.runs import LARGE, Runs
 from raa1.lazy import lazy
 from raa1.methods import Method, Plain
+from raa1.methods.fixed_point import FixedPointMethod
 from raa1.methods.method import Minimax
-from raa1.problems.model import Model
+from raa1.problems import cost
 from raa1.problems.problem import Problem
+from raa1.problems.worst_start import THOROUGH, Effort
 from raa1.simulation.damping import damped, damped_eigenvalues
 from raa1.simulation.run import Run
 from raa1.theory.closed_forms import factor_of_cycle
 from raa1.theory.guarantees import Guarantee, deferred_guarantee
 from raa1.theory.minimax import WorstCase, worst_case
 from raa1.theory.two_by_two import factor_any_2x2
+from raa1.wording import VISIBLE
 
-SHORT_RUN = "short run, not the limit"
 ONE_SECANT = Minimax(degree=1, plain_steps=1)  # the cycle of rAA(1)
-_SEARCHED_STEPS = (600, 120)  # of the run from the slowest start found: usually, and for a large M
+_LINEARISED_RUNS = (3, 120)  # the starts and the steps that stand in for a search, on a large nonlinear q
 _FEW_ENTRIES = 1000  # in all the residuals of a run that keeps their directions
-_LONGEST_RERUN = 20_000  # steps
-_RERUN_SECONDS = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +37,7 @@ class Theory:
 
     problem: Problem
     method: Method
+    effort: Effort = THOROUGH  # of the search for a slow start
 
     @property
     def is_exact(self) -> bool:
@@ -50,7 +50,7 @@ class Theory:
 
     @property
     def has_guarantee(self) -> bool:
-        return self.method.minimax is not None and not self.problem.is_singular
+        return bool(self.method.minimax or self.method.window) and not self.problem.is_singular
 
     @lazy
     def eigenvalues(self) -> np.ndarray:
@@ -67,9 +67,13 @@ class Theory:
 
     @lazy
     def guarantee(self) -> Guarantee:
-        bound = deferred_guarantee(self.problem.working_matrix, self.method)
+        radius = None  # spares the plain iteration's guarantee a second spectrum
+        if isinstance(self.method, Plain) and self.problem.is_radius_exact and not self.problem.is_singular:
+            radius = float(abs(damped_eigenvalues(self.eigenvalues, self.method.damping)).max())
+        form = self.problem.sparse_form  # its basis is orthonormal, so it has the same norms
+        bound = deferred_guarantee(form.matrix if form else self.problem.working_matrix, self.method, radius)
         # A bound for a model promises nothing of the map that it stands for.
-        return replace(bound, is_approximate=True) if isinstance(self.problem, Model) else bound
+        return replace(bound, is_approximate=True) if self.problem.is_model else bound
 
     @lazy
     def limit_2x2(self) -> float:
@@ -79,11 +83,32 @@ class Theory:
         return float(factor_any_2x2(damped(self.problem.working_matrix, self.method.damping)))
 
     @lazy
-    def searched_run(self) -> Run:
-        """On the linear problem, from the slowest start that can be found."""
+    def searched(self) -> float:
+        """What the slowest start that can be found shows the worst case to be at least."""
+        if not math.isnan(self.limit_2x2):
+            return self.limit_2x2
+        if self.problem.is_singular:  # a search would find the neutral mode, which no residual has
+            return math.nan
         linear = self.problem.linearised()
-        steps = max(_SEARCHED_STEPS[linear.n > LARGE], cost.fewest_steps(self.method))
-        return linear.run(linear.worst_start(method=self.method), method=self.method, steps=steps)
+        if linear.n <= LARGE:
+            return linear.slowest(self.method, self.effort).factor
+        starts, steps = _LINEARISED_RUNS
+        steps = max(steps, cost.fewest_steps(self.method))
+        return _slowest_limit(linear.run(linear.starts(starts), method=self.method, steps=steps))
+
+    @property
+    def bound(self) -> Factor:
+        """What no start exceeds."""
+        if self.by_eigenvalues is not None:
+            return self.by_eigenvalues
+        if not self.has_guarantee:
+            return Factor.of(math.nan, Kind.FAILED, f"No bound is known for {self.method.label} on this M.")
+        kind, standing = Kind.GUARANTEED, "guarantee"
+        if self.guarantee.is_approximate:
+            kind, standing = Kind.ESTIMATED, "estimated bound"
+        if self.guarantee.may_stagnate:
+            standing += ", barring stagnation"
+        return Factor(math.nan, self.guarantee.factor, kind, standing)
 
     def ratio(self, worst: Factor) -> Factor:
         """A worst case, divided by the plain iteration's."""
@@ -96,6 +121,8 @@ class Theory:
         """The worst case, if it takes no run to know it."""
         if self.has_no_factor:
             return Factor.of(math.nan, Kind.FAILED, "undefined")
+        if self.method.keeps_all and not self.problem.is_model:
+            return Factor.of(0.0, Kind.EXACT, f"exact: it finishes within {self.problem.n:,} steps")
         if self.method.minimax is not None and self.method.minimax.degree == 0:
             sizes = abs(damped_eigenvalues(self.eigenvalues, self.method.damping))
             radius = float(sizes.max()) if sizes.size else math.nan
@@ -137,30 +164,38 @@ class Assessment:
             self.starts, method=self.method, steps=self.runs.steps, keep_directions=self.keeps_directions
         )
         with np.errstate(invalid="ignore"):
-            return Run(raw.log_norms - raw.log_norms[:, :1], raw.period, raw.directions, raw.rounding_step)
+            return replace(raw, log_norms=raw.log_norms - raw.log_norms[:, :1])
 
     @lazy
     def counts(self) -> Count:
-        """The steps for 8 digits, from each start."""
+        """The steps for the digits, from each start."""
+        return self._count(len(self.starts))
 
-        def rerun(indices: np.ndarray, steps: int) -> Run:
+    @lazy
+    def steps(self) -> Count:
+        """From the chosen start. For a user's solver, they are what the evidence supports."""
+        problem = self.problem
+        is_own_run = self.runs.start == "usual" and isinstance(self.method, FixedPointMethod)
+        if problem.evidence is not None and (problem.is_model or is_own_run):
+            steps = problem.evidence.steps(problem.fit(self.method), self.runs.digits)
+            return Count(steps, not problem.is_model and steps < math.inf)
+        return Count(*(part.item() for part in self._count(1)))
+
+    def _count(self, starts: int) -> Count:
+        def run(indices: np.ndarray, steps: int) -> Run:
+            if steps == self.runs.steps:
+                return self.run.rows(indices)
             return self.problem.run(self.starts[indices], method=self.method, steps=steps)
 
-        return count_past_transients(
-            self.run, rerun, rerun_lengths(self.problem, self.method, self.runs.steps)
-        )
-
-    @property
-    def steps(self) -> Count:
-        """From the chosen start."""
-        return Count(float(self.counts.steps[0]), bool(self.counts.is_counted[0]))
+        longer = cost.longer_runs(self.runs.steps, cost.step_seconds(self.problem, self.method))
+        return count_steps(run, starts, self.runs.digits, self.runs.steps, longer=longer)
 
     @property
     def factor(self) -> Factor:
         """Measured from the chosen start."""
         if self.theory.has_no_factor:
             return Factor.of(math.nan, Kind.FAILED, "undefined")
-        return Factor.of(float(self.run.factor[0]), Kind.MEASURED, SHORT_RUN if self.run.is_short[0] else "")
+        return Factor.of_run(self.run, Kind.ESTIMATED if self.problem.is_model else Kind.MEASURED)
 
     @property
     def stagnates(self) -> bool:
@@ -185,81 +220,46 @@ class Assessment:
         return formula.factor if is_attained else math.nan
 
     @property
-    def worst_so_far(self) -> Factor:
-        """What the eigenvalues and these runs say of the worst case, with no search and no guarantee."""
-        if self.theory.by_eigenvalues is not None:
-            return self.theory.by_eigenvalues
-        return self.slowest_so_far
-
-    @property
-    def slowest_so_far(self) -> Factor:
+    def slowest_run(self) -> Factor:
+        """What these runs alone say of the worst case, while the search and the guarantee are to come."""
         slowest = self.theory.limit_2x2
         if math.isnan(slowest) and self.problem.is_linear:
-            slowest = _slowest_limit([self.run])
+            slowest = _slowest_limit(self.run)
         return Factor(slowest, math.nan, Kind.MEASURED, "slowest run so far")
 
     @lazy
-    def worst(self) -> Factor:
-        """The largest ϱ over all starts: exact, or from the slowest run found to the guarantee."""
-        theory = self.theory
-        if theory.by_eigenvalues is not None:
-            return theory.by_eigenvalues
-        if not theory.has_guarantee:
-            run = self._seeded_run
-            standing = f"measured, slowest of {len(run.factor)} starts"
-            return Factor(_slowest_limit([run]), math.nan, Kind.MEASURED, standing)
-        high = theory.guarantee.factor
-        low = theory.limit_2x2
-        if math.isnan(low):
-            is_searched = self.problem.n <= LARGE or self.runs.start == "worst"
-            own = [self.run] if self.problem.is_linear else []
-            low = _slowest_limit([theory.searched_run if is_searched else self._seeded_run, *own], high)
-        return _bracket(low, theory.guarantee)
-
-    @property
-    def worst_value(self) -> Factor:
-        """It has the `value` and `kind` of `worst`, and takes no run where the guarantee leads."""
-        theory = self.theory
-        if theory.by_eigenvalues is None and theory.has_guarantee and converges(theory.guarantee.factor):
-            return _bracket(math.nan, theory.guarantee)
-        return self.worst
+    def slowest(self) -> Factor:
+        """What some start reaches. On a large M a search is too slow, and these runs stand in for it."""
+        if self.theory.by_eigenvalues is not None:
+            return self.theory.by_eigenvalues
+        is_searched = self.problem.n <= LARGE or not self.problem.is_linear
+        slowest = self.theory.searched if is_searched else self.slowest_run.low
+        if math.isnan(slowest):
+            return Factor.of(math.nan, Kind.FAILED, "no run shows a limit")
+        return Factor(slowest, math.nan, Kind.MEASURED, "slowest start found")
 
     @lazy
-    def _seeded_run(self) -> Run:
-        runs = self.runs.for_a_limit(self.method, self.problem.n, self.problem.is_linear)
-        if self.problem.is_linear and runs == self.runs:
-            return self.run
-        linear = self.problem.linearised()
-        starts = linear.starts(runs.starts + 1, seed=runs.seed)
-        if self.problem.is_linear:
-            starts[0] = self.starts[0]
-        return linear.run(starts, method=self.method, steps=runs.steps)
+    def worst(self) -> Factor:
+        """The largest ϱ over all starts: exact, or from the slowest start found to the guarantee."""
+        if self.theory.by_eigenvalues is not None or not self.theory.has_guarantee:
+            return self.slowest
+        bound = self.theory.bound
+        # A run that is slower than the guarantee is still in its transient.
+        low = min(self.slowest.low, bound.high) if self.slowest.low <= bound.high + VISIBLE else math.nan
+        bracket = replace(bound, low=low)
+        if math.isnan(low):
+            return bound
+        if bracket.is_one_number:
+            return replace(bracket, standing=f"a run meets the {bound.standing}")
+        if converges(low) and not converges(bound.high):
+            name = bound.standing.partition(",")[0]
+            standing = f"slowest run; the {name} {decimals(bound.high)} promises nothing"
+            return replace(bracket, kind=Kind.MEASURED, standing=standing)
+        if self.method.minimax is None:  # the bound is loose for few eigenvalues, so the runs lead
+            standing = f"slowest run – spectral-range {bound.standing}"
+            return replace(bracket, kind=Kind.MEASURED, standing=standing)
+        return replace(bracket, standing=f"slowest run – {bound.standing}")
 
 
-def rerun_lengths(problem: Problem, method: Method, steps: int) -> list[int]:
-    """Far from normal, a run's early rate says little of its later one, so longer runs pay."""
-    if problem.structure != "non-normal" or not problem.is_linear or problem.n <= 2:
-        return []
-    longest = min(_LONGEST_RERUN, _RERUN_SECONDS / cost.run_seconds(problem, method, starts=30, steps=1))
-    return [steps * 4**power for power in range(1, 6) if steps * 4**power <= longest]
-
-
-def _slowest_limit(runs: list[Run], guaranteed: float = math.inf) -> float:
-    """A run that is short, or slower than the guarantee, is still in its transient: it is left out."""
-    factors = np.concatenate([run.factor[~run.is_short] for run in runs])
-    return float(np.fmax.reduce(factors[factors <= guaranteed + VISIBLE], initial=np.nan))
-
-
-def _bracket(slowest: float, bound: Guarantee) -> Factor:
-    kind, upper = (
-        (Kind.ESTIMATED, "estimated bound") if bound.is_approximate else (Kind.GUARANTEED, "guarantee")
-    )
-    low, high = min(slowest, bound.factor), bound.factor
-    is_closed = Factor(low, high, kind, "").is_one_number
-    if converges(low) and not converges(high) and not is_closed:
-        return Factor(low, high, Kind.MEASURED, f"slowest run; the {upper} {decimals(high)} promises nothing")
-    if bound.may_stagnate:
-        upper += ", barring stagnation"
-    if math.isnan(low):
-        return Factor(low, high, kind, upper)
-    return Factor(low, high, kind, f"a run meets the {upper}" if is_closed else f"slowest run to {upper}")
+def _slowest_limit(run: Run) -> float:
+    return float(np.fmax.reduce(run.least_factor[~run.is_short], initial=np.nan))

@@ -1,27 +1,26 @@
-"""The steps in which runs gain 8 digits."""
+"""The steps in which runs gain their digits."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from raa1.simulation.run import Run
-from raa1.theory import steps_for_digits
 
-DIGITS = 8
-_NEVER = 1e11  # so many steps mean a factor of 1, but for rounding
 _DRIFT = 0.02  # a relative change of the rate, within a run, that shows a transient
 _HOPELESS = 1.5  # a factor from which no transient is expected to turn
+_MOST_AT_ONCE = 2_000_000  # norms, in one batch of runs
 
-Rerun = Callable[[np.ndarray, int], Run]  # from the indices of some starts, and a number of steps
+Runner = Callable[[np.ndarray, int], Run]  # from the indices of some starts, and a number of steps
 
 
 class Count(NamedTuple):
-    """Whole steps, or inf without convergence. The fields are arrays if there are several starts."""
+    """Whole steps: inf without convergence, and NaN if unknown. For several starts, the fields are arrays."""
 
     steps: Any
-    is_counted: Any  # or else extrapolated, at the run's last rate
+    is_counted: Any  # or else estimated: at the run's last rate, or on a model
+    rate: Any = math.nan  # the factor of the longest run that the count took
 
     @property
     def text(self) -> str:
@@ -34,43 +33,44 @@ def count_text(steps: float) -> str:
     return f"{steps:,.0f}" if steps < 1e6 else "over 10⁶" if steps < math.inf else "never"
 
 
-def steps_at_rate(factor: Any, digits: Any = DIGITS) -> Any:
-    """The whole number of steps in which a factor gains the digits."""
-    steps = steps_for_digits(factor, digits)
-    # A count such as 8, for the factor 0.1, must not be rounded up to 9.
-    return np.where(steps > _NEVER, np.inf, np.maximum(np.ceil(steps - 1e-9), 1))[()]
+def count_steps(
+    run: Runner,
+    starts: int,
+    digits: float,
+    steps: int,
+    *,
+    shorter: Sequence[int] = (),
+    longer: Sequence[int] = (),
+) -> Count:
+    """From runs of so many steps. A start whose rate is still changing runs again, for each `longer` length.
+
+    The `shorter` lengths go first, and spare the whole run to the starts that get there in them.
+    """
+    count = Count(np.empty(starts), np.zeros(starts, bool), np.empty(starts))
+    is_waiting = np.ones(starts, bool)
+    for length in (*(each for each in shorter if 2 * each <= steps), steps, *longer):
+        for part in batches(np.flatnonzero(is_waiting), length):
+            runs = run(part, length)
+            is_open = np.isnan(runs.counted_steps(digits))
+            count.steps[part], count.is_counted[part], count.rate[part] = (
+                runs.steps(digits),
+                ~is_open,
+                runs.factor,
+            )
+            if length >= steps and is_open.any():
+                is_open &= _is_in_transient(runs, count.steps[part])
+            is_waiting[part] = is_open
+    return count
 
 
-@np.errstate(invalid="ignore")
-def count_steps(run: Run) -> Count:
-    """For each start."""
-    gained = (run.log_norms[:, :1] - run.log_norms) / np.log(10)
-    is_there = gained >= DIGITS
-    is_counted, last = is_there.any(axis=1), run.last_step
-    steps = is_there.argmax(axis=1).astype(float)
-    if not is_counted.all():
-        further = last + steps_at_rate(run.factor, DIGITS - gained[np.arange(len(last)), last])
-        if run.rounding_step is not None:  # a run that is down to rounding has gained all that it can
-            further = np.where(run.rounding_step >= 0, run.rounding_step, further)
-        steps = np.where(
-            is_counted, steps, np.where(np.isnan(further), np.inf, further)
-        )  # NaN: it broke down
-    return Count(steps, is_counted)
-
-
-def count_past_transients(run: Run, rerun: Rerun, lengths: Sequence[int]) -> Count:
-    """As `count_steps`, but a start whose rate is still changing runs again, for each of the `lengths`."""
-    steps, is_counted = count_steps(run)
-    waiting = np.arange(len(steps))
-    for length in lengths:
-        if is_counted.all() or not (waiting := waiting[~is_counted[waiting] & _is_in_transient(run)]).size:
-            break
-        run = rerun(waiting, length)
-        steps[waiting], is_counted[waiting] = count_steps(run)
-    return Count(steps, is_counted)
+def batches(indices: np.ndarray, norms_each: int) -> Iterator[np.ndarray]:
+    """Parts whose runs fit in memory."""
+    size = max(_MOST_AT_ONCE // norms_each, 1)
+    return (indices[first : first + size] for first in range(0, len(indices), size))
 
 
 @np.errstate(all="ignore")
-def _is_in_transient(run: Run) -> np.ndarray:
+def _is_in_transient(run: Run, steps: np.ndarray) -> np.ndarray:
     early, late = np.log(run.first_half.factor), np.log(run.factor)
-    return (abs(late - early) > _DRIFT * abs(late) + 1e-6) & (run.factor < _HOPELESS)
+    is_changing = (abs(late - early) > _DRIFT * abs(late) + 1e-6) | np.isnan(steps)
+    return is_changing & (run.factor < _HOPELESS) & (run.last_step == run.log_norms.shape[1] - 1)

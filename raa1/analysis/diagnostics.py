@@ -4,7 +4,7 @@
 `cycle` is the method's number of steps in a cycle: m + 1 for rAA(m).
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,8 +13,7 @@ from raa1.arguments import check_count
 from raa1.errors import InputError
 from raa1.simulation import simulate
 from raa1.theory.spectrum import as_spectrum, group_labels
-
-Array = NDArray[Any]
+from raa1.vectors import Array
 
 LARGE = 1e-3  # a component of this size at the end of a run has survived
 ROUNDING = 1e-10  # and so has one above this size, if it is steady
@@ -100,6 +99,11 @@ def periodicity(directions: ArrayLike, *, cycle: int = 2) -> Array:
     """
     u, v = _two_cycles_apart(directions, cycle)
     return ((u - v) ** 2).sum(axis=-1) / 2
+
+
+def angle(periodicity: float) -> float:
+    """θ in degrees, from 1 − cos θ."""
+    return float(np.degrees(np.arccos(max(1 - periodicity, -1))))
 
 
 def eigenproblem_distance(directions: ArrayLike, *, cycle: int = 2) -> Array:

@@ -6,8 +6,11 @@ import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from raa1.simulation.run import Run, is_undecided
+from raa1.wording import VISIBLE, with_uncertainty
+
 MISSING = "—"
-VISIBLE = 5e-5  # a difference that shows in four decimals
+SHORT_RUN = "short run, not the limit"
 
 
 class Kind(StrEnum):
@@ -26,10 +29,22 @@ class Factor:
     high: float
     kind: Kind  # of `value`
     standing: str  # how it is known, in a few words
+    uncertainty: float = 0.0  # of a measured factor
 
     @classmethod
     def of(cls, value: float, kind: Kind, standing: str = "") -> Factor:
         return cls(value, value, Kind.FAILED if math.isnan(value) else kind, standing or kind.value)
+
+    @classmethod
+    def of_run(cls, run: Run, kind: Kind = Kind.MEASURED) -> Factor:
+        """From its first start."""
+        factor = cls.of(float(run.factor[0]), kind, SHORT_RUN if run.is_short[0] else "")
+        return replace(factor, uncertainty=float(run.uncertainty[0]))
+
+    @property
+    def is_undecided(self) -> bool:
+        """Whether it is too near 1 for a verdict."""
+        return bool(is_undecided(self.value, self.uncertainty))
 
     @property
     def value(self) -> float:
@@ -46,8 +61,8 @@ class Factor:
         if math.isnan(self.value):
             return MISSING
         if self.is_one_number:
-            return telling_decimals(self.high)
-        if self.kind == Kind.MEASURED:
+            return telling_decimals(self.high, self.uncertainty)
+        if self.kind == Kind.MEASURED and not converges(self.high):
             return f"≥ {telling_decimals(self.low)}"
         high = telling_decimals(self.high)
         return f"≤ {high}" if math.isnan(self.low) else f"{telling_decimals(self.low)} – {high}"
@@ -63,7 +78,8 @@ class Factor:
         is_unresolved = other.kind == Kind.ESTIMATED and self.kind in (Kind.EXACT, Kind.GUARANTEED)
         low = self.high if self.is_one_number else self.low
         kind = Kind.ESTIMATED if is_unresolved else self.kind
-        return Factor(low / other.high, self.high / other.high, kind, self.standing)
+        is_open = kind == Kind.MEASURED and not self.is_one_number  # the runs lead, for the bound is loose
+        return Factor(low / other.high, math.nan if is_open else self.high / other.high, kind, self.standing)
 
 
 def converges(factor: float) -> bool:
@@ -82,7 +98,12 @@ def decimals(value: float | None) -> str:
     return f"{value:z.4f}".replace("-", "−") if abs(value) < 1e5 else f"{value:.4e}"
 
 
-def telling_decimals(factor: float) -> str:
-    """Four decimals, or more where four would round to 1 and hide whether it converges."""
+def telling_decimals(factor: float, uncertainty: float = 0.0) -> str:
+    """Four decimals: fewer if it is uncertain, and more where four would hide whether it converges."""
+    if text := with_uncertainty(factor, uncertainty):
+        return text
     gap = abs(1 - factor)
-    return f"{factor:.{1 - math.floor(math.log10(gap))}f}" if 1e-9 < gap <= VISIBLE else decimals(factor)
+    if not 1e-9 < gap <= VISIBLE:
+        return decimals(factor)
+    places = 1 - math.floor(math.log10(gap))
+    return with_uncertainty(factor, uncertainty, places) or f"{factor:.{places}f}"

@@ -1,11 +1,10 @@
 """A mix of two residuals with a weight of one's own choice, to hold against the least-squares one."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from raa1.vectors import Array
 
 
 class Mix(NamedTuple):

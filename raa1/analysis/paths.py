@@ -8,12 +8,12 @@ import numpy as np
 
 from raa1.methods import Method
 from raa1.methods.anderson import Anderson
-from raa1.methods.method import FixedPointMethod
-from raa1.problems.eigensolvers import Array
+from raa1.methods.fixed_point import FixedPointMethod
 from raa1.problems.nonlinear import NonlinearProblem
 from raa1.problems.problem import Problem
 from raa1.problems.slow_plane import slow_plane
 from raa1.simulation.run import Run
+from raa1.vectors import Array
 
 
 class Path(NamedTuple):

@@ -1,14 +1,22 @@
 """Fixed-point problems to experiment on."""
 
 from raa1.errors import InputError
-from raa1.problems import advection, custom, examples, newton, random_matrices, small, two_grid
+from raa1.lazy import importing
+from raa1.problems import advection, applications, custom, examples, newton, random_matrices, small, two_grid
 from raa1.problems.family import Family
-from raa1.problems.own_log import from_log
-from raa1.problems.own_map import from_map
-from raa1.problems.parametric import parametric
 from raa1.problems.problem import Problem
 
-__all__ = ["Problem", "build", "from_log", "from_map", "paper", "parametric"]
+__all__ = ["Problem", "build", "from_log", "from_map", "from_residuals", "paper", "parametric"]
+
+# These are promised here, but belong to the advice, which builds on this package.
+__getattr__ = importing(
+    {
+        "from_log": "raa1.advice.own_log",
+        "from_map": "raa1.advice.own_map",
+        "from_residuals": "raa1.advice.history",
+        "parametric": "raa1.advice.parametric",
+    }
+)
 
 FAMILIES: dict[str, Family] = {
     family.name: family
@@ -19,6 +27,7 @@ FAMILIES: dict[str, Family] = {
         two_grid.FAMILY,
         newton.FAMILY,
         *advection.FAMILIES,
+        *applications.FAMILIES,
         *random_matrices.PAPER_FAMILIES,
         *examples.EMBREE,
         custom.FAMILY,

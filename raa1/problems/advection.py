@@ -9,10 +9,11 @@ from scipy import sparse
 from scipy.linalg import circulant
 
 from raa1.parameters import Integer, Number
-from raa1.problems.eigensolvers import Array, dense_spectrum
+from raa1.problems.eigensolvers import dense_spectrum
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
 from raa1.problems.two_grid import GROUP
+from raa1.vectors import Array
 
 SIZE = Integer("size", "Points n", 64, "The number of grid points.", 3, 1000, log=True)
 COURANT = Number("courant", "δt/h", 1.7, "The time step in units of the grid spacing.", 0.05, 4)

@@ -9,25 +9,20 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from raa1 import limits
 from raa1.errors import InputError
-from raa1.formats import limits
-from raa1.formats.reading import Matrix
 from raa1.parameters import Choice, Number, Parameter
+from raa1.problems import cost
 from raa1.problems.family import Family
-from raa1.problems.model import Model
 from raa1.problems.problem import Problem
 from raa1.problems.split_problem import SplitProblem
-from raa1.problems.splitting import NAMES, TRIANGULAR
+from raa1.problems.splitting import NAMES
+from raa1.vectors import Matrix
 
 LONGEST_TEXT = 1500  # that is written; somewhat longer ones are still read
 _LONGEST_READ = 10_000
 _ALWAYS_DENSE = 200  # the n up to which sparse storage saves no time
 _DENSE_SHARE = 0.1  # of nonzeros, from which it saves none either
-
-# Work is counted in the time of one nonzero's part in a sparse product, which is about a nanosecond.
-_RUN_WORK = 2e9  # for a run of the suggested size
-_SPECTRUM_WORK = 6e9
-STARTS, STEPS = (2, 30), (60, 300)  # the fewest and the most that are suggested
 
 
 @dataclass(frozen=True)
@@ -39,7 +34,7 @@ class GivenMatrix:
     nonzeros: int = field(compare=False)
     norm: float = field(compare=False, repr=False)  # the largest row sum of moduli
     text: str = field(compare=False, repr=False)  # empty if it would be long
-    model: Model | None = field(default=None, compare=False, repr=False)  # if the entries are a model's M
+    model: Problem | None = field(default=None, compare=False, repr=False)  # if the entries are a model's M
 
     @property
     def n(self) -> int:
@@ -58,11 +53,9 @@ class SquareMatrix(Parameter):
     def check(self, value: object) -> GivenMatrix:
         if isinstance(value, GivenMatrix):
             return value
-        if isinstance(value, Model):
+        if isinstance(value, Problem) and value.is_model:
             matrix = _given(value.M)
-            digest = hashlib.sha256(
-                f"{matrix.digest}{value.subdiagonal}{value.evidence}".encode()
-            ).hexdigest()
+            digest = hashlib.sha256(f"{matrix.digest}{value.evidence}".encode()).hexdigest()
             return replace(matrix, digest=digest, text="", model=value)
         if sparse.issparse(value):
             return _given(value)
@@ -109,26 +102,8 @@ def _text(A: Matrix) -> str:
     return text if len(text) <= LONGEST_TEXT else ""
 
 
-def step_work(matrix: GivenMatrix, splitting: str) -> float:
-    """The work in one step of rAA(1) from one start."""
-    if not sparse.issparse(matrix.entries):
-        product = matrix.n**2 / 4  # a few starts at once share the reading of a dense M
-    elif splitting in TRIANGULAR:
-        product = 3 * matrix.nonzeros + 20 * matrix.n
-    else:
-        product = 1.5 * matrix.nonzeros
-    return product + 12 * matrix.n
-
-
 def run_size(matrix: GivenMatrix, splitting: str, omega: float) -> tuple[int, int]:
-    return affordable_runs(step_work(matrix, splitting))
-
-
-def affordable_runs(work_in_a_step: float) -> tuple[int, int]:
-    """The starts and the steps to suggest: a large matrix gets fewer starts, and then fewer steps."""
-    affordable = _RUN_WORK / work_in_a_step
-    starts = int(np.clip(affordable // STEPS[1], *STARTS))
-    return starts, int(np.clip(affordable / starts // 20 * 20, *STEPS))
+    return cost.affordable_runs(cost.splitting_seconds(matrix.entries, splitting))
 
 
 def safe_weight(matrix: GivenMatrix) -> float:
@@ -139,9 +114,9 @@ def safe_weight(matrix: GivenMatrix) -> float:
 def _make(matrix: GivenMatrix, splitting: str, omega: float) -> Problem:
     if matrix.model is not None:
         return matrix.model
-    work = step_work(matrix, splitting)
-    problem = SplitProblem(matrix.entries, splitting, omega, int(_SPECTRUM_WORK / work))
-    problem.step_work = work
+    seconds = cost.splitting_seconds(matrix.entries, splitting)
+    problem = SplitProblem(matrix.entries, splitting, omega, cost.affordable_products(seconds))
+    problem.product_seconds = seconds
     return problem
 
 

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import get_lapack_funcs, matrix_balance, schur
 
-Array = NDArray[Any]
+from raa1.vectors import Array
+
 # spectrum(vectors) returns the eigenvalues and, if asked and able, the eigenvectors.
 Spectrum = Callable[[bool], tuple[Array, Array | None]]
 

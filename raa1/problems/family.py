@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
+from raa1 import names
 from raa1.errors import InputError
 from raa1.parameters import Parameter
 from raa1.problems.problem import Problem
@@ -42,10 +44,19 @@ class Family:
             for key, parameter in known.items()
         }
 
-    def build(self, **values: object) -> Problem:
+    def build(self, /, **values: object) -> Problem:
         """Check `values`, fill in the defaults and make the problem."""
         return self.make(**self.checked(values))
+
+    def apart_from(self, taken: Collection[str]) -> Family:
+        """A user's family, with none of these keys. It is a new object, of which no cache holds anything."""
+        parameters = tuple(replace(p, key=names.MY + p.key) if p.key in taken else p for p in self.parameters)
+        return replace(self, parameters=parameters, make=partial(_by_bare_names, self.make))
 
     def run_size(self, values: Mapping[str, Any]) -> tuple[int, int]:
         """The starts and the steps to suggest, for checked values."""
         return self.suggest(**values) if self.suggest else (self.starts, self.steps)
+
+
+def _by_bare_names(make: Callable[..., Problem], /, **values: Any) -> Problem:
+    return make(**{names.bare(key): value for key, value in values.items()})

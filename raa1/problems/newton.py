@@ -7,14 +7,15 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import eigvalsh
 from scipy.linalg.lapack import dpbsv
 
 from raa1.parameters import Number
-from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
 from raa1.problems.nonlinear import NonlinearProblem
 from raa1.problems.problem import random_rows
 from raa1.problems.two_grid import GRID, GROUP, WEIGHT, Cycle, TwoGrid, lower_bands
+from raa1.vectors import Array
 
 # The reaction's slope is at least −γ/e², so up to this bound every Jacobian is positive definite.
 GAMMA = Number("gamma", "γ", 5.0, "The strength of the nonlinear term γu eᵘ.", 0, 100, step=0.5, symbol="γ")
@@ -39,7 +40,9 @@ class NewtonProblem(NonlinearProblem):
                 break
 
         # F vanishes at the solution, so q′ = I − TF′ there, whatever the derivative of T.
-        linear = self._cycle(solution, np.exp(solution)).as_problem()
+        shift = gamma * (1 + solution) * np.exp(solution)
+        coarse_shift = (self._shift_to_bands @ shift).reshape(self._coarse_laplacian.shape)
+        linear = _GalerkinCycle(self._grids, self._coarse_laplacian + coarse_shift, shift).as_problem()
         super().__init__(self._step, solution, linear, centre=zero)
 
     def _step(self, u: Array) -> Array:
@@ -47,7 +50,7 @@ class NewtonProblem(NonlinearProblem):
         return self._q_of_rows(u[None])[0]
 
     def _q_of_rows(self, rows: Array) -> Array:
-        """The cycle is `Cycle.T`, with a Jacobian for each row. Only the coarse solves go one by one."""
+        """The cycle is `Cycle.solve`, with a Jacobian for each row. Only the coarse solves go one by one."""
         grids, U = self._grids, np.ascontiguousarray(rows.T)
         with np.errstate(all="ignore"):
             growth = np.exp(U)
@@ -64,10 +67,24 @@ class NewtonProblem(NonlinearProblem):
             X += damping * (F - grids.A @ X - shifts * X)
             return (U - X).T
 
-    def _cycle(self, u: Array, growth: Array) -> Cycle:
-        shift = self._gamma * (1 + u) * growth
-        coarse_shift = (self._shift_to_bands @ shift).reshape(self._coarse_laplacian.shape)
-        return Cycle(self._grids, self._coarse_laplacian + coarse_shift, shift)
+
+class _GalerkinCycle(Cycle):
+    def spectrum(self, vectors: bool) -> tuple[Array, Array | None]:
+        """C = RJP, so the coarse grid makes a quarter of the eigenvalues 0, and the rest need less work.
+
+        They are those of I − Zᵀ(D + SD)Z Σ. Here the columns of Z span the null space of R, one for each
+        point off the coarse grid, and Σ = (ZᵀJ⁻¹Z)⁻¹ is J − JP C⁻¹RJ on those points.
+        """
+        if vectors:
+            return super().spectrum(vectors)
+        P = self.grids.P
+        is_coarse = P.max(axis=1).toarray().ravel() == 1
+        identity = sparse.eye_array(P.shape[0], format="csr")
+        Z = (identity - identity[:, is_coarse] @ P.T)[:, ~is_coarse]
+        J = self.J[~is_coarse]
+        schur = J[:, ~is_coarse].toarray() - J @ P @ (J @ P @ (self.coarse_inverse / 4)).T
+        gains = eigvalsh((Z.T @ self.smoothing @ Z).toarray(), schur, type=2, driver="gv")
+        return np.sort(np.append(1 - gains, np.zeros(P.shape[1]))), None
 
 
 @lru_cache(maxsize=2)

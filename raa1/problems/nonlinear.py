@@ -14,12 +14,12 @@ from scipy.sparse.linalg import aslinearoperator, gmres
 
 from raa1.arguments import check_count
 from raa1.errors import InputError
-from raa1.methods import Method, as_method
-from raa1.methods.method import FixedPointMethod
-from raa1.problems.eigensolvers import Array
+from raa1.methods import Method
+from raa1.methods.fixed_point import FixedPointMethod
 from raa1.problems.problem import Problem
 from raa1.simulation.nonlinear import iterate_map
 from raa1.simulation.run import Run
+from raa1.vectors import Array
 
 NOISE_MARGIN = 100  # a run stops before its residual comes within this factor of the noise in q
 WORST_START_SHARE = 0.1  # of `start_size`: so near that the run follows the linearisation
@@ -40,6 +40,7 @@ class NonlinearProblem(Problem):
     """
 
     is_linear = False
+    entries: type = float  # or complex, if each entry of the user's x takes two places here
 
     def __init__(
         self,
@@ -59,6 +60,7 @@ class NonlinearProblem(Problem):
         self._start_size = start_size
         if noise is None:
             noise = float(np.finfo(float).eps * np.linalg.norm(solution))
+        self.noise = noise
         self._rounding_level = NOISE_MARGIN * noise
 
     @property
@@ -124,7 +126,7 @@ class NonlinearProblem(Problem):
 
         A linear method, such as GMRES, runs on the linearisation, from the guesses' residuals.
         """
-        method, steps = as_method(method, m, damping), check_count("steps", steps, 1)
+        method, steps = self.fit(method, m, damping), check_count("steps", steps, 1)
         guesses = np.atleast_2d(np.asarray(starts, dtype=float))
         if guesses.shape[1:] != (self.n,) or not np.isfinite(guesses).all():
             raise InputError(f"Each start must be a row of {self.n} finite numbers.")
@@ -136,6 +138,7 @@ class NonlinearProblem(Problem):
                 steps=steps,
                 rounding_level=self._rounding_level,
                 keep_directions=keep_directions,
+                entries=self.entries,
             )
 
         residuals = guesses - self._q_of_rows(guesses)
@@ -154,7 +157,16 @@ class NonlinearProblem(Problem):
             return images
 
         level = self._rounding_level
-        run = iterate_map(q, guess[None], method, steps=steps, rounding_level=level, keep_directions=False)
+        fitted = method.fitted_to(lambda: self.eigenvalues)
+        run = iterate_map(
+            q,
+            guess[None],
+            fitted,
+            steps=steps,
+            rounding_level=level,
+            keep_directions=False,
+            entries=self.entries,
+        )
         points, residuals = zip(*seen[: run.last_step[0] + 1], strict=True)
         return np.array(points), np.array(residuals)
 

@@ -3,22 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
 from raa1.errors import InputError
-from raa1.methods import Method, as_method
+from raa1.methods import Method, Restarted, as_method
 from raa1.operators import as_dense
-from raa1.problems.eigensolvers import Array, Spectrum, dense_spectrum, matching_order
-from raa1.problems.worst_start import LARGEST_SEARCH, attaining_start, eigen_start, slowest_start
+from raa1.problems.eigensolvers import Spectrum, dense_spectrum, matching_order
+from raa1.problems.worst_start import (
+    FEW_UNKNOWNS,
+    LARGEST_SEARCH,
+    THOROUGH,
+    Effort,
+    Found,
+    attaining_start,
+    eigen_start,
+    slowest_start,
+)
 from raa1.simulation.damping import damped, damped_eigenvalues
 from raa1.simulation.histories import SparseForm, checked_arguments, histories
 from raa1.simulation.run import Run
 from raa1.theory.minimax import worst_case
 from raa1.theory.spectrum import noise_level
+from raa1.vectors import Array
 
 NORMAL = ("symmetric", "skew", "normal")
 STRUCTURES = {
@@ -33,6 +43,13 @@ DEFECTIVE_CONDITION = 1e7
 _SMALL_OPERATOR = 400
 
 
+class Evidence(Protocol):
+    """What is known of a user's solver. Its text differs for different data."""
+
+    def steps(self, method: Method, digits: float) -> float:
+        """That `solve` takes from the user's start: inf without convergence, and NaN if it is not known."""
+
+
 class Problem:
     """The iteration matrix `M`, with its spectrum computed when first asked for.
 
@@ -44,7 +61,9 @@ class Problem:
 
     is_linear = True
     sparse_form: SparseForm | None = None  # on which runs are quicker than on M
-    step_work: float | None = None  # about the nanoseconds in a step of rAA(1), if they are known
+    product_seconds: float | None = None  # if the form of M does not show it
+    evidence: Evidence | None = None  # if the problem stands for a user's solver, from its own start
+    is_model = False  # whether M only imitates that solver, so that nothing is measured or guaranteed of it
     notes: tuple[str, ...] = ()  # sentences worth reading before trusting the theory
     is_start_far = False  # whether the user's x0 is too far from the solution for M to describe q there
     has_family_of_solutions = False  # along which M has the eigenvalue 1, and no residual has a part
@@ -187,6 +206,14 @@ class Problem:
         """Return random starts as rows, each the difference of two uniform draws."""
         return random_rows(count, self.n, seed=seed)
 
+    @property
+    def usual_start(self) -> Array:
+        return self.starts(1)[0] if self.first_start is None else self.first_start
+
+    def fit(self, method: str | Method, m: int = 1, damping: float = 1.0) -> Method:
+        """The method that these arguments stand for, with whatever it takes from this problem."""
+        return as_method(method, m, damping).fitted_to(lambda: self.eigenvalues)
+
     def plane_starts(self, x: ArrayLike, y: ArrayLike) -> Array:
         """Return the starts at the points (x, y) of a plane, along a new last axis.
 
@@ -202,20 +229,30 @@ class Problem:
         If M is only similar to a normal matrix, it is the start found closest to that factor.
         If M is non-normal or lacks eigenvectors, or the method has no formula, it is the slowest start found.
         """
-        method = as_method(method, m, damping)
+        return self.slowest(self.fit(method, m, damping)).start
+
+    def slowest(self, method: Method, effort: Effort = THOROUGH) -> Found:
+        """Return the slowest start that can be found on M, and what its factor is at least."""
+        method = self.fit(method)
         if method.damping != 1:
-            return self.damped(method.damping).worst_start(method=method.undamped)
+            return self.damped(method.damping).slowest(method.undamped, effort)
         guesses = self.starts(48 if self.n <= LARGEST_SEARCH else 3)
         if self.first_start is not None:
             guesses = np.vstack([self.first_start, guesses])
-        if self.eigenvalues.size and method.minimax is not None:
-            worst = worst_case(self.eigenvalues, method=method)
+        M, columns = self.working_matrix, np.empty((self.n, 0))
+        if self.eigenvalues.size and (method.minimax is not None or not self.is_singular):
+            # Without a formula, a slow start is sought among the eigenvectors that hold a restart up.
+            worst = worst_case(
+                self.eigenvalues, method=method if method.minimax else Restarted(method.memory + 1)
+            )
             if self._has_eigenvectors():
                 columns = eigen_start(worst, self.eigenvalues, self.eigenvectors)
-                if self.structure != "non-normal":
-                    return attaining_start(self.working_matrix, columns, worst.factor, guesses, method)
-                guesses = np.vstack([columns.sum(axis=1), guesses])
-        return slowest_start(self.working_matrix, guesses, method)
+                if method.minimax is not None and self.structure != "non-normal":
+                    return attaining_start(M, columns, worst.factor, guesses, method)
+        if self.n <= FEW_UNKNOWNS:
+            is_real_basis = self.structure == "symmetric" and columns.size
+            columns, guesses = self.eigenvectors.real if is_real_basis else np.eye(self.n), guesses[:0]
+        return slowest_start(M, columns, guesses, method, effort)
 
     def run(
         self,
@@ -228,7 +265,7 @@ class Problem:
         damping: float = 1.0,
     ) -> Run:
         """Iterate from each of `starts`, which for a linear problem are first residuals."""
-        arguments = checked_arguments(self.working_matrix, starts, as_method(method, m, damping), steps)
+        arguments = checked_arguments(self.working_matrix, starts, self.fit(method, m, damping), steps)
         return histories(*arguments, keep_directions, self.sparse_form)
 
     def _has_eigenvectors(self) -> bool:

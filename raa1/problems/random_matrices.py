@@ -9,9 +9,10 @@ import numpy as np
 from numpy.random import RandomState
 
 from raa1.parameters import Integer, Number
-from raa1.problems.eigensolvers import Array, dense_spectrum
+from raa1.problems.eigensolvers import dense_spectrum
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
+from raa1.vectors import Array
 
 GROUP = "Larger matrices"
 PAPER_GROUP = "The paper's random matrices"

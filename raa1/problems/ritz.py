@@ -13,8 +13,8 @@ import numpy as np
 from scipy.linalg import eigh_tridiagonal
 from scipy.sparse.linalg import ArpackError, eigs
 
-from raa1.problems.eigensolvers import Array
 from raa1.theory.arnoldi import arnoldi
+from raa1.vectors import Array
 
 CONVERGED = 5e-5  # the residual of an outermost value, relative to ρ(M), that four decimals allow
 _SETTLED = 1e-9  # a residual at which there is no need to go on

@@ -9,8 +9,8 @@ from functools import lru_cache, partial
 import numpy as np
 from scipy import sparse
 
-from raa1.problems.eigensolvers import Array
 from raa1.simulation.histories import SparseForm
+from raa1.vectors import Array
 
 
 def in_sine_modes(grid: int, weight: float) -> SparseForm:

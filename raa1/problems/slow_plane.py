@@ -8,9 +8,9 @@ from functools import lru_cache
 import numpy as np
 
 from raa1.errors import InputError
-from raa1.problems.eigensolvers import Array
 from raa1.problems.nonlinear import NonlinearProblem
 from raa1.problems.problem import Problem
+from raa1.vectors import Array
 
 _SAME = 1e-10  # eigenvalues this close count as one
 

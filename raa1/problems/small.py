@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from raa1.parameters import Number, Numbers
-from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
 from raa1.problems.stack import Stack
+from raa1.vectors import Array
 
 GROUP = "Two eigenvalues"
 

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from raa1.formats.limits import MAX_DENSE_N
-from raa1.formats.reading import Matrix
+from raa1.limits import MAX_DENSE_N
 from raa1.operators import as_dense
 from raa1.problems import ritz
-from raa1.problems.eigensolvers import Array, dense_spectrum, is_radius_sharp
+from raa1.problems.eigensolvers import dense_spectrum, is_radius_sharp
 from raa1.problems.problem import Problem
 from raa1.problems.splitting import (
     TRIANGULAR,
@@ -20,6 +19,7 @@ from raa1.problems.splitting import (
     sor_eigenvalues,
 )
 from raa1.problems.structure import Form, diagonal_blocks, examine, find_structure, is_consistently_ordered
+from raa1.vectors import Array, Matrix
 
 
 class SplitProblem(Problem):

@@ -6,18 +6,20 @@ D + L for Gauss–Seidel and D/ω + L for SOR. A sparse A stays sparse throughou
 
 from __future__ import annotations
 
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import get_lapack_funcs, solve_triangular
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import LinearOperator, splu
+from scipy.sparse.linalg import LinearOperator, spsolve_triangular
 
 from raa1.errors import InputError
-from raa1.formats.limits import MAX_DENSE_N
-from raa1.formats.reading import Matrix, counted
-from raa1.problems.eigensolvers import Array
+from raa1.limits import MAX_DENSE_N
+from raa1.vectors import Array, Matrix
+from raa1.wording import counted
 
 NAMES = {
     "none": "None: it is M itself",
@@ -93,20 +95,38 @@ def _sweep(identity: Matrix, B: Matrix) -> Any:
     if not sparse.issparse(B):
         P = identity + np.tril(B, -1)
         return np.ascontiguousarray(solve_triangular(P, P - B, lower=True))
-    P = identity + sparse.tril(B, -1, format="csr")
-    N = P - B
-    # In its own order and without pivoting, a triangular matrix factors with no fill.
-    factors = splu(sparse.csc_array(P), "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
+    L = -sparse.tril(B, -1, format="csr")
+    N = identity - L - B  # P = I − L
+    # With the unknowns in reverse order, Pᵀ is lower triangular too.
+    transposed, reversed_L = N.T.tocsr(), L.T.tocsr()[::-1, ::-1]
 
     def apply(X: Array) -> Array:
-        return factors.solve(N @ X)
+        return np.array([_substituted(L, N @ x) for x in np.atleast_2d(X.T)]).T
 
-    def apply_transpose(X: Array) -> Array:
-        return N.T @ factors.solve(X, "T")
+    def apply_transpose(x: Array) -> Array:
+        return transposed @ _substituted(reversed_L, x.ravel()[::-1].astype(float))[::-1]
 
-    return LinearOperator(
-        B.shape, matvec=apply, matmat=apply, rmatvec=apply_transpose, rmatmat=apply_transpose, dtype=float
-    )
+    return LinearOperator(B.shape, matvec=apply, matmat=apply, rmatvec=apply_transpose, dtype=float)
+
+
+def _substituted(L: Matrix, b: Array) -> Array:
+    """(I − L)⁻¹b for a strictly lower L, which overwrites b.
+
+    SciPy's kernel for y += L x goes down the rows, so for y = x it is forward substitution, and several
+    times as quick as SuperLU's. It is private, so a probe confirms that it still works in place.
+    """
+    if not _works_in_place():
+        return spsolve_triangular(-L, b, unit_diagonal=True)
+    sparse._sparsetools.csr_matvec(*L.shape, L.indptr, L.indices, L.data, b, b)
+    return b
+
+
+@cache
+def _works_in_place() -> bool:
+    y = np.ones(3)
+    with suppress(AttributeError, TypeError, ValueError):
+        sparse._sparsetools.csr_matvec(3, 3, np.array([0, 0, 1, 2]), np.array([0, 1]), np.ones(2), y, y)
+    return bool(y[-1] == 3)
 
 
 def _bounded(M: Matrix) -> Matrix:

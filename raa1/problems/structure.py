@@ -9,9 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from raa1.formats.reading import Matrix
-from raa1.problems.eigensolvers import Array
 from raa1.problems.problem import DEFECTIVE_CONDITION
+from raa1.vectors import Array, Matrix
 
 # Relative to each row's own size, so that a large entry elsewhere hides nothing.
 TOLERANCE = 1e-12

@@ -6,15 +6,15 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cho_solve_banded, cholesky_banded, eigh_tridiagonal, solve_triangular
+from scipy.linalg import cholesky_banded, eigh_tridiagonal, solve_triangular, solveh_banded
 from scipy.linalg.blas import dtrmm
 from scipy.sparse.linalg import LinearOperator
 
 from raa1.parameters import Integer, Number
-from raa1.problems.eigensolvers import Array
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
 from raa1.problems.sine_modes import in_sine_modes
+from raa1.vectors import Array
 
 GROUP = "From PDEs"
 
@@ -64,77 +64,67 @@ class TwoGrid:
         self.weight = weight
 
 
-class Cycle:
+class Cycle(LinearOperator):
     """Smooth, correct on the coarse grid and smooth again, for J = A + diag(shift).
 
-    J and the coarse matrix, given by its `lower_bands`, are symmetric positive definite.
+    J and the coarse matrix C, given by its `lower_bands`, are symmetric positive definite.
+    With the smoother S = I − DJ, the cycle takes TB for J⁻¹B, where T = D + SD + SP C⁻¹ (SP)ᵀ/4.
+    The operator is its error matrix M = I − TJ.
     """
 
+    has_quick_products = True
+
     def __init__(self, grids: TwoGrid, coarse_bands: Array, shift: Array | None = None) -> None:
+        super().__init__(float, grids.A.shape)
         self.grids = grids
-        self.shift = None if shift is None else shift[:, None]
-        self.damping = grids.weight / (grids.diagonal + (0 if self.shift is None else self.shift))
-        self.coarse_factor = cholesky_banded(coarse_bands, lower=True, check_finite=False), True
+        self.J = grids.A if shift is None else grids.A + sparse.diags_array(shift, format="csr")
+        D = sparse.diags_array(grids.weight / self.J.diagonal(), format="csr")
+        self.smoothing = 2 * D - D @ self.J @ D
+        self.spread = grids.P - D @ (self.J @ grids.P)
+        self.gather = sparse.csr_array(self.spread.T / 4)
+        # One product with this small inverse is far quicker than banded solves, column by column.
+        self.coarse_inverse = solveh_banded(coarse_bands, np.eye(grids.P.shape[1]), lower=True)
 
-    def J(self, X: Array) -> Array:
-        return self.grids.A @ X if self.shift is None else self.grids.A @ X + self.shift * X
-
-    def T(self, B: Array) -> Array:
-        """Return one cycle's approximation to J⁻¹B, starting from zero. T is symmetric."""
-        X = self.damping * B
-        defect = self.grids.R @ (B - self.J(X))
-        X += self.grids.P @ cho_solve_banded(self.coarse_factor, defect, check_finite=False)
-        X += self.damping * (B - self.J(X))
+    def solve(self, B: Array) -> Array:
+        """Return TB: one cycle's approximation to J⁻¹B, starting from zero. T is symmetric."""
+        X = self.spread @ (self.coarse_inverse @ (self.gather @ B))
+        X += self.smoothing @ B
         return X
 
-    def error_matrix(self) -> LinearOperator:
-        """Return M = I − TJ."""
-        n = self.grids.A.shape[0]
+    def _matmat(self, X: Array) -> Array:
+        return X - self.solve(self.J @ X)
 
-        def apply(X: Array) -> Array:
-            X = np.ascontiguousarray(X).reshape(n, -1)
-            return X - self.T(self.J(X))
+    def _rmatmat(self, X: Array) -> Array:
+        return X - self.J @ self.solve(X)
 
-        def apply_transpose(X: Array) -> Array:
-            X = np.ascontiguousarray(X).reshape(n, -1)
-            return X - self.J(self.T(X))
-
-        return LinearOperator(
-            (n, n),
-            matvec=apply,
-            matmat=apply,
-            rmatvec=apply_transpose,
-            rmatmat=apply_transpose,
-            dtype=float,
-        )
+    _matvec, _rmatvec = _matmat, _rmatmat
 
     def outline(self) -> Array:
         """Ritz values of M, by Lanczos's process in the inner product of J, in which M is symmetric."""
-        v = np.random.default_rng(0).standard_normal((self.grids.A.shape[0], 1))
-        Jv, previous, beta = self.J(v), 0.0, 0.0
+        v = np.random.default_rng(0).standard_normal(self.J.shape[0])
+        Jv, previous, beta = self.J @ v, 0.0, 0.0
         size = np.sqrt(np.vdot(v, Jv))
         alphas, betas = [], []
         for _ in range(_OUTLINE_STEPS):
             v, Jv = v / size, Jv / size
-            w = v - self.T(Jv) - beta * previous
+            w = v - self.solve(Jv) - beta * previous
             alphas.append(np.vdot(w, Jv))
             previous, v = v, w - alphas[-1] * v
-            Jv = self.J(v)
+            Jv = self.J @ v
             beta = size = np.sqrt(np.vdot(v, Jv))
             betas.append(beta)
         return eigh_tridiagonal(alphas, betas[:-1], eigvals_only=True)
 
     def as_problem(self) -> Problem:
-        is_large = self.grids.A.shape[0] > _LARGEST_WITHOUT_OUTLINE
+        is_large = self.J.shape[0] > _LARGEST_WITHOUT_OUTLINE
         outline = self.outline if is_large else None
-        return Problem(self.error_matrix(), "similar", spectrum=self.spectrum, outline=outline)
+        return Problem(self, "similar", spectrum=self.spectrum, outline=outline)
 
     def spectrum(self, vectors: bool) -> tuple[Array, Array | None]:
         """With J = LLᵀ, M is similar to the symmetric I − LᵀTL, and Lᵀ takes M's eigenvectors to its own."""
-        J = self.grids.A if self.shift is None else self.grids.A + sparse.diags_array(self.shift[:, 0])
-        bands = cholesky_banded(lower_bands(J), lower=True, check_finite=False)
-        L = sparse.dia_array((bands, -np.arange(len(bands))), shape=J.shape).toarray()
-        symmetric = dtrmm(-1.0, L.T, self.T(L).T, side=1, trans_a=True, overwrite_b=True)
+        bands = cholesky_banded(lower_bands(self.J), lower=True, check_finite=False)
+        L = sparse.dia_array((bands, -np.arange(len(bands))), shape=self.J.shape).toarray()
+        symmetric = dtrmm(-1.0, L.T, self.solve(L).T, side=1, trans_a=True, overwrite_b=True)
         symmetric[np.diag_indices_from(symmetric)] += 1
         if not vectors:
             return np.linalg.eigvalsh(symmetric), None

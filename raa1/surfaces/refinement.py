@@ -51,17 +51,23 @@ class AdaptiveGrid:
     up: GridAxis
     cell_seconds: float
     together: str = ""  # the key of an axis whose cells are much cheaper when they are computed in one go
+    is_symmetric: bool = False  # whether swapping the two axes changes no cell
+    least_batch: float = 0.0  # seconds of cells, where a batch has a large cost of its own
+
+    @property
+    def is_begun(self) -> bool:
+        return bool(_cell_cache(self).known.any())
 
     def pictures(self) -> Iterator[Picture]:
         """From coarse to fine. Cells that an earlier grid of the same measure computed are reused."""
         cache = _cell_cache(self)
-        if not cache.known.all():
-            self._compute(cache, self._first_cells() & ~cache.known)
+        if not cache.known.all() and (first := self._first_cells() & ~cache.known).any():
+            self._compute(cache, first)
         seconds = INSTANT
         while not cache.known.all():
             picture = cache.picture()
             yield picture
-            seconds = min(2 * seconds, _LONGEST_BATCH)
+            seconds = max(min(2 * seconds, _LONGEST_BATCH), self.least_batch)
             self._compute(cache, self._next_cells(picture, math.ceil(seconds / self.cell_seconds)))
         yield cache.picture()
 
@@ -72,7 +78,7 @@ class AdaptiveGrid:
     def _first_cells(self) -> np.ndarray:
         if math.prod(self._shape) * self.cell_seconds <= INSTANT:
             return np.ones(self._shape, bool)
-        affordable = max(2 * INSTANT / self.cell_seconds, 4)
+        affordable = max(max(2 * INSTANT, self.least_batch) / self.cell_seconds, 4)
         spacings = _spacings(self._shape)
         finest = (spacing for spacing in np.unique(spacings) if (spacings >= spacing).sum() <= affordable)
         return spacings >= next(finest, spacings.max())
@@ -93,9 +99,15 @@ class AdaptiveGrid:
 
     def _compute(self, cache: _CellCache, wanted: np.ndarray) -> None:
         x, y = np.array(self.across.values), np.array(self.up.values)
-        if wanted.all():  # closed forms are quickest on a row and a column that broadcast
+        if self.is_symmetric and self.across.values == self.up.values:
+            wanted = wanted | wanted.T
+            j, i = np.nonzero(np.triu(wanted))
+            cells = self.measure.cells({self.across.key: x[i], self.up.key: y[j]})
+            for place in ((j, i), (i, j)):
+                cache.cells.put(place, cells)
+        elif wanted.all():  # closed forms are quickest on a row and a column that broadcast
             cache.cells = self.measure.cells({self.across.key: x[None, :], self.up.key: y[:, None]})
-        elif wanted.any():
+        else:
             j, i = np.nonzero(wanted)
             cache.cells.put((j, i), self.measure.cells({self.across.key: x[i], self.up.key: y[j]}))
         cache.known |= wanted

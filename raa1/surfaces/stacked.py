@@ -1,28 +1,30 @@
 """The cells of a `Stack`, all at once. They are what an `Assessment` of each matrix would give."""
 
-import math
 from functools import reduce
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from raa1.analysis.assessment import ONE_SECANT
+from raa1.analysis.counts import batches
 from raa1.analysis.factor import Kind
 from raa1.analysis.runs import Runs
 from raa1.methods import Method
 from raa1.methods.method import Minimax
-from raa1.problems.problem import random_rows
+from raa1.problems import cost
 from raa1.problems.stack import Stack
+from raa1.problems.worst_start import Effort, slowest_start
 from raa1.simulation.damping import damped_eigenvalues
 from raa1.simulation.histories import histories
 from raa1.simulation.run import Run
-from raa1.surfaces.cells import SINGULAR, Cells
-from raa1.surfaces.measured import measure
-from raa1.theory import plain_factor, ratio_to_plain
+from raa1.surfaces.cells import SINGULAR, Cells, measure
+from raa1.theory import factor_any_2x2, plain_factor, ratio_to_plain
 from raa1.theory.closed_forms import worst_of_cycle
+from raa1.theory.windowed import window_factor
 
 _EPS = 1e-14  # what rounding leaves of 1 − βa at β = 1/a
-_MOST_AT_ONCE = 2_000_000  # norms, in one batch of runs
+RUN_QUANTITIES = ("factor", "steps")  # the others hold whatever the start
 
 
 def has_closed_form(stack: Stack, minimax: Minimax | None) -> bool:
@@ -33,36 +35,43 @@ def has_closed_form(stack: Stack, minimax: Minimax | None) -> bool:
 
 
 def can_stack(stack: Stack, method: Method, runs: Runs, quantity: str) -> bool:
-    if quantity in ("worst", "ratio") and method.minimax is not None:
-        return has_closed_form(stack, method.minimax)
-    has_reruns = quantity == "steps" and not stack.is_normal and stack.n > 2
-    return runs.start == "usual" and not has_reruns
+    if None in method.settings.values():  # that setting is each problem's own
+        return False
+    if quantity in RUN_QUANTITIES:
+        return runs.start == "usual"
+    if method.keeps_all or has_closed_form(stack, method.minimax):
+        return True
+    if quantity == "bound":
+        return stack.is_normal and method.minimax is None and method.window is not None
+    return quantity == "slowest" or method.minimax is None
 
 
-def stacked_cells(stack: Stack, method: Method, damping: Any, runs: Runs, quantity: str) -> Cells:
+def stacked_cells(
+    stack: Stack, method: Method, damping: Any, runs: Runs, quantity: str, effort: Effort
+) -> Cells:
     """`damping` replaces the method's own, and broadcasts with the stack."""
     shape = np.broadcast_shapes(stack.shape, np.shape(damping))
-    if quantity in ("factor", "steps"):
+    if quantity in RUN_QUANTITIES:
         cells = _from_the_usual_start(_matrices(stack, damping), stack, method.undamped, runs, quantity)
-    elif method.minimax is not None:
-        cells = Cells.of_factors(closed_form(stack, method.minimax, damping), Kind.EXACT).spread(shape)
+    elif method.keeps_all:
+        cells = Cells.of(np.zeros(shape), Kind.EXACT)
+    elif method.minimax is not None and has_closed_form(stack, method.minimax):
+        cells = Cells.of_factors(_closed_form(stack, method.minimax, damping), Kind.EXACT).spread(shape)
+    elif quantity == "bound":
+        eigenvalues = np.stack(
+            [np.broadcast_to(damped_eigenvalues(z, damping), shape) for z in stack.eigenvalues], -1
+        )
+        cells = Cells.of_factors(window_factor(eigenvalues, method.undamped), Kind.GUARANTEED)
     else:
-        runs = runs.for_a_limit(method, stack.n)
-        starts = np.tile(random_rows(runs.starts + 1, stack.n, seed=runs.seed), (*shape, 1, 1))
-        starts[..., 0, :] = stack.first_starts
-        cells = Cells.of_factors(slowest_runs(stack, method, damping, starts, runs.steps), Kind.MEASURED)
+        cells = Cells.of_factors(_slowest(_matrices(stack, damping), method.undamped, effort), Kind.MEASURED)
     if quantity == "ratio":
         cells.values[...] = ratio_to_plain(cells.values, stack.eigenvalues)
         cells.fail(np.isinf(cells.values), "The ratio is undefined, as ρ(M) = 0.")
-    cells.fail(np.asarray(is_singular(stack)), SINGULAR)
+    cells.fail(np.asarray(reduce(np.logical_or, (np.equal(z, 1) for z in stack.eigenvalues))), SINGULAR)
     return cells
 
 
-def is_singular(stack: Stack) -> Any:
-    return reduce(np.logical_or, (np.equal(z, 1) for z in stack.eigenvalues))
-
-
-def closed_form(stack: Stack, minimax: Minimax, damping: Any) -> Any:
+def _closed_form(stack: Stack, minimax: Minimax, damping: Any) -> Any:
     """The worst case, if `has_closed_form`."""
     eigenvalues = stack.eigenvalues
     if np.any(damping != 1):
@@ -74,15 +83,14 @@ def closed_form(stack: Stack, minimax: Minimax, damping: Any) -> Any:
     return reduce(np.maximum, (worst_of_cycle(subset, minimax.plain_steps) for subset in subsets), 0.0)
 
 
-def slowest_runs(stack: Stack, method: Method, damping: Any, starts: np.ndarray, steps: int) -> np.ndarray:
-    """For each matrix, the greatest measured ϱ from its starts, which have the shape (..., count, n)."""
-    *shape, count, n = starts.shape
-    M, starts = _matrices(stack, damping).reshape(-1, n, n), starts.reshape(-1, count, n)
-    slowest = []
-    for part in _parts(len(M), count * steps):
-        run = histories(M[part].repeat(count, axis=0), starts[part].reshape(-1, n), method.undamped, steps)
-        slowest.append(np.fmax.reduce(run.factor.reshape(-1, count), axis=1))
-    return np.concatenate(slowest).reshape(shape)
+def _slowest(matrices: np.ndarray, method: Method, effort: Effort) -> Any:
+    *shape, n, _ = matrices.shape
+    if n == 2 and method.minimax == ONE_SECANT:
+        return factor_any_2x2(matrices)
+    M = matrices.reshape(-1, n, n)
+    parts = batches(np.arange(len(M)), effort.steps)
+    found = [slowest_start(M[part], np.eye(n), np.empty((0, n)), method, effort) for part in parts]
+    return np.concatenate([each.factor for each in found]).reshape(shape)
 
 
 def _from_the_usual_start(
@@ -90,20 +98,14 @@ def _from_the_usual_start(
 ) -> Cells:
     shape, n = matrices.shape[:-2], stack.n
     M, starts = matrices.reshape(-1, n, n), np.broadcast_to(stack.first_starts, (*shape, n)).reshape(-1, n)
-    cells = Cells.empty(len(M))
-    for part in _parts(len(M), runs.steps):
 
-        def run(indices: np.ndarray, steps: int, part: np.ndarray = part) -> Run:
-            return histories(M[part[indices]], starts[part[indices]], method, steps)
+    def run(indices: np.ndarray, steps: int) -> Run:
+        return histories(M[indices], starts[indices], method, steps)
 
-        cells.put(part, measure(quantity, run, len(part), runs.steps))
-    return cells.reshaped(shape)
+    longer = cost.longer_runs(runs.steps, cost.stacked_seconds(n, method, 1))
+    return measure(quantity, run, len(M), runs, longer).reshaped(shape)
 
 
 def _matrices(stack: Stack, damping: Any) -> np.ndarray:
     M, identity, beta = stack.matrices, np.eye(stack.n), np.asarray(damping)[..., None, None]
     return np.where(beta == 1, M, identity - beta * (identity - M))
-
-
-def _parts(count: int, norms_each: int) -> list[np.ndarray]:
-    return np.array_split(np.arange(count), min(math.ceil(count * norms_each / _MOST_AT_ONCE), count))

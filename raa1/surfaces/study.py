@@ -5,26 +5,30 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
-from raa1.analysis import cost
-from raa1.analysis.assessment import Assessment, Theory, rerun_lengths
-from raa1.analysis.runs import LARGE, Runs
+from raa1.analysis.assessment import Assessment, Theory
+from raa1.analysis.counts import batches
+from raa1.analysis.factor import Kind, converges
+from raa1.analysis.runs import LARGE, START_X, START_Y, Runs
 from raa1.errors import InputError
 from raa1.methods import DAMPING, Method, Plain
 from raa1.methods.batch import EachDamped
 from raa1.parameters import Choice, Integer, Number
+from raa1.problems import cost
 from raa1.problems.family import Family
 from raa1.problems.problem import Problem
+from raa1.problems.worst_start import THOROUGH, Effort
 from raa1.simulation.histories import histories
 from raa1.simulation.run import Run
 from raa1.surfaces import stacked
-from raa1.surfaces.cells import SINGULAR, Cells
-from raa1.surfaces.measured import measure
+from raa1.surfaces.cells import SINGULAR, Cells, measure
+from raa1.surfaces.stacked import RUN_QUANTITIES
 
 QUANTITY = Choice(
     "quantity",
@@ -34,17 +38,22 @@ QUANTITY = Choice(
     {
         "worst": "Worst-case ϱ",
         "factor": "Measured ϱ",
-        "steps": "Steps for 8 digits",
+        "steps": "Steps",
         "ratio": "Ratio to the plain iteration",
+        "slowest": "ϱ of the slowest start found",
+        "bound": "Guaranteed ϱ",
     },
 )
+METHOD = "method"  # the key of an axis whose values are methods
+_TYPICAL_STEPS = 150  # of a cell's run
+_PLANE = (START_X.key, START_Y.key)
 Points = Mapping[str, Any]  # for some keys, arrays that broadcast
 
 
 @lru_cache(maxsize=4)
 def build(family: Family, values: tuple[tuple[str, Any], ...]) -> Problem:
     """The last few are kept, with their spectra and factorisations. Never hand one to a user's code."""
-    return family.make(**dict(values))
+    return copy(family.make(**dict(values)))  # so that no cache knows a problem that is given again
 
 
 @dataclass(frozen=True)
@@ -58,6 +67,7 @@ class Study:
     versus: Method | None = None  # each value is then divided by this method's
     with_plain: bool = False  # whether to fill in `Cells.plain`
     leader: Method | None = None  # whose worst start is run, if that start is chosen; by default the method's
+    effort: Effort = THOROUGH  # of the search for a slow start
 
     @property
     def axes(self) -> dict[str, Number | Integer]:
@@ -71,9 +81,11 @@ class Study:
         return replace(self, method=method, leader=leader, versus=None, with_plain=False)
 
     def cells(self, points: Points) -> Cells:
-        """With the shape of the points. Keys that neither the family nor the method has are ignored."""
+        """With the shape of the points. Their keys are `axes`, METHOD, or the start's x and y."""
+        if METHOD in points:
+            return self._in_groups(points, [METHOD], Study.cells)
         shape = np.broadcast_shapes(*map(np.shape, points.values()))
-        keys = {*self.axes, *(self.leader.settings if self.leader else ())}
+        keys = {*self.axes, *_PLANE, *(self.leader.settings if self.leader else ())}
         points = {key: np.asarray(values) for key, values in points.items() if key in keys}
         if not self._is_stacked(points):
             return self._in_groups(points, self._family_keys(points), Study._compared).spread(shape)
@@ -84,27 +96,38 @@ class Study:
         """What a cell costs, estimated at the points' largest sizes."""
         sizes = {key: int(np.max(points[key])) for key in points if isinstance(self.axes.get(key), Integer)}
         study = self.at(sizes)
-        method, runs, is_worst = study.method, study.runs, self.quantity in ("worst", "ratio")
+        method, runs, is_run = study.method, study.runs, self.quantity in RUN_QUANTITIES
         if self._is_stacked(points):
-            n = self._stack({}).n
-            if is_worst and method.minimax is not None:
-                return 3e-8 * max(math.comb(n, method.minimax.degree + 1), 1) * (method.minimax.degree + 1)
-            runs = runs.for_a_limit(method, n) if is_worst else replace(runs, starts=0)
-            return (runs.starts + 1) * runs.steps * (2e-9 * n**2 + method.step_seconds(n))
+            stack = self._stack(points)
+            if not is_run and method.minimax and stacked.has_closed_form(stack, method.minimax):
+                return cost.closed_form_seconds(stack.n, method.minimax.degree)
+            if self.quantity == "bound":
+                return cost.guarantee_seconds(stack.n, method) / 4  # a batch shares its overhead
+            steps = runs.steps if is_run else self.effort.suited(method, stack.n).steps
+            return cost.stacked_seconds(stack.n, method, steps)
         problem = self._any_problem(points)
-        is_new = all(key not in method.settings for key in points)
-        building = (2e-3 + 2e-10 * min(problem.n, 1000) ** 3) if is_new else 0.0
-        if runs.start == "worst":
-            return building + 2 * cost.run_seconds(problem.linearised(), method, 64, 300)
-        if not is_worst:
+        if START_X.key in points:
+            return runs.steps * cost.step_seconds(problem, method)
+        seconds = (
+            cost.building_seconds(problem.n) if all(key not in method.settings for key in points) else 0.0
+        )
+        effort, theory = self.effort.suited(method, problem.n), Theory(problem, method)
+        search = cost.run_seconds(problem.linearised(), method, effort.steps // effort.long, effort.long)
+        if is_run and runs.start == "worst":
+            return seconds + search
+        if is_run:
             shared = 16 if DAMPING.key in points and problem.is_linear else 1
-            return building + cost.run_seconds(problem, method, shared, min(runs.steps, 150)) / shared
-        if method.minimax is None:
-            runs = runs.for_a_limit(method, problem.n, problem.is_linear)
-            return building + cost.run_seconds(problem.linearised(), method, runs.starts + 1, runs.steps)
-        if Theory(problem, method).is_exact:
-            return building + (1e-2 if np.iscomplexobj(problem.eigenvalues) else 1e-3)
-        return building + (method.memory + 1) * (5e-3 + 5e-10 * min(problem.n, 3 * LARGE) ** 3)
+            # A count goes on past the end of a short run.
+            steps = _TYPICAL_STEPS if self.quantity == "steps" else min(runs.steps, _TYPICAL_STEPS)
+            return seconds + cost.run_seconds(problem, method, shared, steps) / shared
+        if theory.is_exact and method.minimax is not None:
+            return seconds + cost.formula_seconds(problem)
+        bound = cost.guarantee_seconds(problem.n, method, in_blocks=problem.sparse_form is not None)
+        return seconds + (bound if self.leads_with_bound else search)
+
+    @property
+    def leads_with_bound(self) -> bool:
+        return self.quantity == "bound" or (self.quantity != "slowest" and self.method.minimax is not None)
 
     def at(self, settings: Mapping[str, Any]) -> Study:
         """With these values for some parameters of the family or the method."""
@@ -115,7 +138,13 @@ class Study:
         values = tuple((key, settings.get(key, value)) for key, value in self.values)
         leader = self.leader and changed(self.leader)
         versus = self.versus if self.versus in (None, Plain()) else self.versus and changed(self.versus)
-        return replace(self, values=values, method=changed(self.method), leader=leader, versus=versus)
+        return replace(
+            self,
+            values=values,
+            method=changed(settings.get(METHOD, self.method)),
+            leader=leader,
+            versus=versus,
+        )
 
     def _any_problem(self, points: Points) -> Problem:
         """One to estimate costs by: the last of some points that can be built."""
@@ -166,22 +195,28 @@ class Study:
             other = self.against(self.versus).cells(undamped if self.versus == Plain() else points)
             return cells.over(other.spread(shape))
         if self.with_plain:
-            cells.plain[...] = self.against(Plain()).cells(undamped).values
+            plain = self.against(Plain()).cells(undamped)
+            cells.plain[...], cells.plain_uncertainty[...] = plain.values, plain.uncertainty
         return cells
 
     def _of_one_stack(self, points: Points) -> Cells:
         damping = points.get(DAMPING.key, self.method.damping)
-        return stacked.stacked_cells(self._stack(points), self.method, damping, self.runs, self.quantity)
+        return stacked.stacked_cells(
+            self._stack(points), self.method, damping, self.runs, self.quantity, self.effort
+        )
 
     def _of_one_problem(self, points: Points) -> Cells:
         try:
             problem = build(self.family, self.values)
-            is_worst = self.quantity in ("worst", "ratio")
-            is_batched = not is_worst and problem.is_linear and self.runs.start != "worst"
-            apart = [key for key in points if key != DAMPING.key or not is_batched]
+            is_run = self.quantity in RUN_QUANTITIES
+            batched = [*_PLANE]
+            if is_run and problem.is_linear and self.runs.start != "worst" and problem.evidence is None:
+                batched.append(DAMPING.key)
+            apart = [key for key in points if key not in batched]
             cells = self._in_groups(points, apart, lambda study, rest: study._of_one_method(problem, rest))
             # Runs need no eigenvalues, which are slow to find. But an eigenvalue 1 explains a stall.
-            is_suspect = is_worst or (problem.n <= LARGE and (cells.reasons != "").any())
+            is_suspect = not is_run or (problem.n <= LARGE and (cells.reasons != "").any())
+            is_suspect &= problem.evidence is None or not is_run
             return (
                 Cells.failed(SINGULAR) if is_suspect and Theory(problem, self.method).has_no_factor else cells
             )
@@ -189,40 +224,62 @@ class Study:
             return Cells.failed(str(refusal))
 
     def _of_one_method(self, problem: Problem, points: Points) -> Cells:
-        """`points` holds dampings, or nothing."""
+        """`points` holds what one batch of runs can vary: the damping, and the start."""
         try:
-            if self.quantity in ("worst", "ratio"):
+            if self.quantity not in RUN_QUANTITIES:
                 return self._worst(problem)
-            return self._measured(problem, points.get(DAMPING.key))
+            if self.quantity == "steps" and problem.evidence is not None:
+                return Cells.of_counts(self._assessment(problem, replace(self.runs, starts=0)).steps)
+            return self._measured(problem, points)
         except InputError as refusal:
             return Cells.failed(str(refusal))
 
+    def _assessment(self, problem: Problem, runs: Runs) -> Assessment:
+        theory = Theory(problem, self.method, self.effort)
+        return Assessment(theory, runs, runs.rows(problem, self.leader or self.method))
+
     def _worst(self, problem: Problem) -> Cells:
-        runs = self.runs if self.method.minimax is None else replace(self.runs, start="usual")
-        assessment = Assessment(
-            Theory(problem, self.method), runs, runs.rows(problem, self.leader or self.method)
-        )
-        worst = assessment.worst_value
-        cells = Cells.of_factors(worst.value, worst.kind)
+        """Only the end of the bracket that leads is computed."""
+        assessment = self._assessment(problem, replace(self.runs, start="usual"))
+        worst = assessment.theory.bound if self.leads_with_bound else assessment.slowest
+        if self.quantity == "bound" and worst.kind == Kind.FAILED:
+            return Cells.failed(worst.standing)
+        if self.leads_with_bound and self.quantity != "bound" and not converges(worst.value):
+            worst = assessment.worst
+        # A bound alone, even an estimated one, cannot show that a run diverges.
+        cells = Cells.of_factors(worst.value, Kind.GUARANTEED if math.isnan(worst.low) else worst.kind)
         if self.quantity == "ratio":
-            ratio = assessment.theory.ratio(worst)
-            if math.isnan(ratio.value):
-                return Cells.failed(f"The ratio is {ratio.standing}.")
-            cells.values[...], cells.kinds[...] = ratio.value, ratio.kind.value
+            worst = assessment.theory.ratio(worst)
+            if math.isnan(worst.value):
+                return Cells.failed(f"The ratio is {worst.standing}.")
+        if not math.isnan(worst.value):
+            kind = Kind.ESTIMATED if problem.is_model else worst.kind
+            cells.values[...], cells.kinds[...] = worst.value, kind.value
         return cells
 
-    def _measured(self, problem: Problem, dampings: np.ndarray | None) -> Cells:
-        start = replace(self.runs, starts=0).rows(problem, self.leader or self.method)
+    def _measured(self, problem: Problem, points: Points) -> Cells:
+        shape = np.broadcast_shapes(*map(np.shape, points.values()))
+        flat = {key: np.broadcast_to(values, shape).ravel() for key, values in points.items()}
+        method, chosen = problem.fit(self.method), replace(self.runs, starts=0)
+        start = None if START_X.key in flat else chosen.rows(problem, self.leader or method)
 
-        def run(indices: np.ndarray, steps: int) -> Run:
-            if dampings is None:
-                return problem.run(start, method=self.method, steps=steps)
-            M = EachDamped(problem.working_matrix, dampings.ravel()[indices])
-            return histories(M, start.repeat(len(indices), axis=0), self.method.undamped, steps)
+        def run(part: np.ndarray, within: np.ndarray, steps: int) -> Run:
+            indices = part[within]
+            if start is None:
+                starts = problem.plane_starts(*(flat[key][indices] for key in _PLANE))
+            else:
+                starts = start.repeat(len(indices), axis=0)
+            if DAMPING.key not in flat:
+                return problem.run(starts, method=method, steps=steps)
+            M = EachDamped(problem.working_matrix, flat[DAMPING.key][indices])
+            return histories(M, starts, method.undamped, steps)
 
-        shape = () if dampings is None else dampings.shape
-        longer = rerun_lengths(problem, self.method, self.runs.steps)
-        return measure(self.quantity, run, math.prod(shape), self.runs.steps, longer).reshaped(shape)
+        longer = cost.longer_runs(chosen.steps, cost.step_seconds(problem, method))
+        kind = Kind.ESTIMATED if problem.is_model else Kind.MEASURED
+        cells = Cells.empty(math.prod(shape))
+        for part in batches(np.arange(cells.values.size), problem.n * (method.memory + 2)):
+            cells.put(part, measure(self.quantity, partial(run, part), len(part), chosen, longer, kind))
+        return cells.reshaped(shape)
 
 
 def _groups(flat: Points, keys: Sequence[str]) -> Iterator[tuple[dict[str, Any], np.ndarray]]:

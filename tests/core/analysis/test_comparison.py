@@ -4,14 +4,8 @@ import pytest
 import raa1
 from raa1.analysis import comparison
 from raa1.theory.closed_forms import worst_of_cycle
-from tests.core.simulation.exact_methods import exact_run
 
 REAL = [[0.7, -0.5], [0.9, 0.3], [0.7, -0.5, 0.2], [0.7, -0.5, 0.2, -0.8]]
-
-
-def exact_factor(values, start, method, period):
-    logs, _ = exact_run(np.diag(values), start, method, len(values) - 1, 2 * period, digits=40)
-    return np.exp((logs[-1] - logs[period]) / period)
 
 
 def test_gmres_1_has_the_kantorovich_bound_for_two_real_eigenvalues():
@@ -34,22 +28,6 @@ def test_the_closed_form_at_its_edges():
     assert np.isnan(worst_of_cycle([1, 0.5], plain_steps=0))
     with pytest.raises(ValueError, match="at least two"):
         worst_of_cycle([0.5], plain_steps=0)
-
-
-@pytest.mark.parametrize("values", REAL)
-def test_the_first_two_hard_starts_attain_the_worst_cases_and_the_others_fall_short(values):
-    m, starts = len(values) - 1, comparison.hard_starts(values)
-    for index, method, period in [(0, "gmres", 2 * m), (1, "restarted", 2 * m + 2)]:
-        factors = [exact_factor(values, start, method, period) for start in starts]
-        assert factors.pop(index) == pytest.approx(raa1.worst_case(values, m=m, method=method).factor)
-        assert max(factors) < raa1.worst_case(values, m=m, method=method).factor
-
-
-def test_hard_starts_broadcast_and_are_usable_at_repeated_and_zero_eigenvalues():
-    starts = comparison.hard_starts([np.array([0.5, 0, 1, 0.7]), 0.5])
-    assert starts.shape == (4, 6, 2)
-    assert np.isfinite(starts).all() and starts.all()
-    assert starts[3] == pytest.approx(comparison.hard_starts([0.7, 0.5]))
 
 
 @pytest.mark.parametrize(

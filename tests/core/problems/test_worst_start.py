@@ -7,7 +7,7 @@ from raa1.problems import FAMILIES, Problem, build
 from raa1.problems.small import default_extra
 from raa1.theory.minimax import worst_case
 
-NON_NORMAL = ("sheared", "embree-stall", "embree-fractal")
+NON_NORMAL = ("sheared", "embree-stall", "embree-fractal", "h-equation", "admm")
 default_problem = cache(build)
 
 
@@ -44,8 +44,10 @@ def test_the_worst_start_lands_on_the_line(name, m):
 @pytest.mark.parametrize("name", NON_NORMAL)
 def test_for_a_non_normal_matrix_it_is_slower_than_most_starts(name, m):
     problem = problem_for(name, m)
-    factors = problem.run(problem.starts(40, seed=9), m=m).factor
-    assert worst_factor(problem, m) >= np.quantile(factors, 0.75) - 1e-3
+    # A chaotic run shows its factor only when it is long.
+    factors = problem.run(problem.starts(40, seed=9), m=m, steps=1000).factor
+    worst = problem.run(problem.worst_start(m), m=m, steps=1000)
+    assert worst.factor[0] + worst.uncertainty[0] >= np.quantile(factors, 0.75) - 1e-3
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,5 +1,6 @@
 """The user's own iteration x ← q(x), as a problem."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -7,22 +8,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from raa1 import progress
+from raa1.advice import budget
+from raa1.advice.derivative import Differences, entry_sizes
+from raa1.advice.evidence import UNITS, Evidence, has_mixed_units, reachable_digits
+from raa1.advice.model import FAR
 from raa1.arguments import check_count
 from raa1.errors import InputError
-from raa1.problems import budget, ritz
-from raa1.problems.derivative import Differences
-from raa1.problems.eigensolvers import Array, dense_spectrum
-from raa1.problems.model import FAR
+from raa1.problems import ritz
+from raa1.problems.eigensolvers import dense_spectrum
 from raa1.problems.nonlinear import NonlinearProblem
 from raa1.problems.problem import Problem
 from raa1.solvers.safeguarded import accelerate
-from raa1.solvers.user_map import Map, RealMap, check_start
+from raa1.solvers.solution import Solution
+from raa1.solvers.user_map import Map, RealMap, check_scale, check_start, scaled_map
+from raa1.vectors import Array, norm
 
 LARGEST_MATRIX = 500  # beyond this n, q′ is an operator
 NEAR = 1e-3  # the starts lie this near the solution, relative to each entry
 _PRODUCTS = 1200  # for the outline of a large spectrum
 _POLISH_STEPS = 200
 _NUDGES = 3  # after a single one, some entry that is all rounding keeps a digit by chance
+_NOISY = 1e3  # times rounding: so much noise is the map's own
+_LONGEST_LARGE_RUN = 1500  # steps
 _PUSH = 0.05  # of the size of x
 
 NOT_SMOOTH = (
@@ -37,6 +44,7 @@ FAMILY_OF_POINTS = (
     "q′ has an eigenvalue 1, so this fixed point seems to be one of a family, and the start decides which "
     "is reached. The other eigenvalues decide how fast."
 )
+_RUN_IT = "Ask for fewer digits, or start nearer the solution."
 NO_RATE = (
     "q′ has an eigenvalue 1, though this fixed point seems to stand alone. The plain iteration then slows "
     "down for ever, so there is no factor to report. raa1.accelerate usually helps, but x has far fewer "
@@ -44,11 +52,12 @@ NO_RATE = (
 )
 
 
-def from_map(q: Map, x0: ArrayLike, *, calls: int | None = None) -> Problem:
+def from_map(q: Map, x0: ArrayLike, *, calls: int | None = None, scale: ArrayLike | None = None) -> Problem:
     """Find a fixed point of q from x0, and return the problem whose M is q′ there.
 
-    Its runs iterate q itself, from starts near its `solution`. Its vectors are flat and real: a complex
-    entry of x takes two places. Read its `notes` before you trust its theory.
+    Its runs iterate q itself: from x0, and from random starts near its `solution`. Its vectors are flat and
+    real: a complex entry of x takes two places. They are in units of `scale`, if that gives a typical size
+    for each unknown. Read its `notes` before you trust its theory.
 
     With `calls`, q is called at most so often, and never again. The problem is then a small linear model
     of q, on which `analyze` tries every method for free.
@@ -59,11 +68,13 @@ def from_map(q: Map, x0: ArrayLike, *, calls: int | None = None) -> Problem:
     start = check_start(q, x0)
     if not start.size:
         raise InputError("x0 is empty: give at least one number.")
-    q = partial(_with_progress, q)
+    q, sizes = partial(_with_progress, q), None if scale is None else check_scale(scale, start)
+    if sizes is not None:
+        q, start = partial(scaled_map, q, sizes), start / sizes
     with progress.shown("Studying q"):
         if calls is None:
-            return _at_fixed_point(q, start)
-        return budget.model_of_map(q, start, check_count("calls", calls, budget.FEWEST_CALLS))
+            return _at_fixed_point(q, start, sizes)
+        return budget.model_of_map(q, start, check_count("calls", calls, budget.FEWEST_CALLS), sizes)
 
 
 def _with_progress(q: Map, x: Any) -> Any:
@@ -72,20 +83,42 @@ def _with_progress(q: Map, x: Any) -> Any:
     return image
 
 
-def _at_fixed_point(q: Map, start: Array) -> Problem:
-    found = accelerate(q, start)
+def _noise(q: RealMap) -> float:
+    """The norm of the error in a call of q, near where it was first called."""
+    x, image = q.first_x, q.first_image
+    direction = image - x if (image != x).any() else np.ones(len(x))
+    if not np.isfinite(direction).all():
+        return 0.0
+    return Differences(q.image, x, image, entry_sizes(x, image), q.eps).calibration(direction).noise
+
+
+def _fixed_point(q: Map, start: Array, first: RealMap) -> Solution:
+    """As exactly as the noise in q allows."""
+    noise = _noise(first)
+    is_noisy = noise > _NOISY * first.eps * norm(first.first_image)
+    atol = 3 * noise if is_noisy else 0.0
+    found = accelerate(q, start, atol=atol)
     if not found.converged:
         reasons = " ".join([*found.notes, found.status.advice])
         raise InputError(f"No fixed point of q was found in {found.evaluations:,} calls. {reasons}")
     polished = accelerate(q, found.x, rtol=0.0, maxiter=_POLISH_STEPS)
     # Against x itself, since a map with a ray of fixed points lets both shrink together.
     best = min(found, polished, key=lambda end: end.residual_norms[-1] / (np.abs(end.x).max() or 1.0))
+    return replace(best, notes=found.notes)
 
-    flat = RealMap(q, np.asarray(best.x))
+
+def _at_fixed_point(q: Map, start: Array, scale: Array | None) -> Problem:
+    first = RealMap(q, start)
+    found = _fixed_point(q, start, first)
+    flat = RealMap(q, np.asarray(found.x))
     x = flat.first_x
+    # A kink beside the solution looks like noise, but lets the residual fall further than noise would.
+    own_noise = min(_noise(flat), 3 * max(norm(flat.first_image - x), norm(flat.image(x) - x)))
+    if own_noise > _NOISY * flat.eps * norm(x) > 0:
+        flat.eps = min(own_noise / norm(x), 1e-4)
     scales = _scales(flat, flat.flatten(start))
-    differences = Differences(flat.image, x, scales, flat.eps)
-    accuracy = 1e3 * flat.eps ** (2 / 3)
+    differences = Differences(flat.image, x, flat.first_image, scales, flat.eps)
+    accuracy = min(1e3 * flat.eps ** (2 / 3), 1e-3)
     with np.errstate(all="ignore"):
         if len(x) <= LARGEST_MATRIX:
             derivative = differences.matrix()
@@ -106,6 +139,17 @@ def _at_fixed_point(q: Map, start: Array) -> Problem:
     problem = NonlinearProblem(
         flat.image, x, linear, start_size=NEAR * scales, noise=noise if x.any() else 0.0
     )
+    if has_mixed_units(x):
+        notes.append(UNITS)
+    reachable = reachable_digits(
+        norm(first.first_image - first.first_x), max(own_noise, flat.eps / 4 * norm(x))
+    )
+    problem.evidence = Evidence(
+        "real runs of q", len(x), _RUN_IT, reachable, maps=((q, start),), is_real=True, scale=scale
+    )
+    if not linear.complete_spectrum:
+        problem.evidence = replace(problem.evidence, longest=_LONGEST_LARGE_RUN)
+    problem.first_start, problem.entries = flat.flatten(start), complex if flat.is_complex else float
     problem.notes, problem.has_family_of_solutions = tuple(notes), is_family
     problem.is_start_far = _is_far(flat, linear, flat.flatten(start), noise)
     return problem

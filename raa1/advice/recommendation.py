@@ -7,13 +7,16 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from raa1.analysis import report
-from raa1.analysis.counts import DIGITS, count_text
-from raa1.analysis.screening import complexity
-from raa1.analysis.trial import WORTHWHILE, Trial
+from raa1.advice import report
+from raa1.advice.screening import complexity
+from raa1.advice.trial import WORTHWHILE, Trial
+from raa1.analysis.counts import count_text
+from raa1.analysis.factor import Kind
 from raa1.lazy import lazy
 from raa1.problems.problem import Problem
+from raa1.simulation.run import DIGITS
 from raa1.theory.spectrum import NOISE
+from raa1.wording import aligned
 
 RULE = (
     "Of each method, the smallest m that is about as quick as any is chosen. Of those, the recommendation is "
@@ -21,21 +24,14 @@ RULE = (
     "alternating. It names a damping β only if that saves steps."
 )
 FAR_START = (
-    "That holds near the solution, and your start is far from it: the first steps may go otherwise, "
-    "or astray. raa1.accelerate guards against that."
+    "Your start is far from the solution, so an accelerated run may end at another fixed point. "
+    "raa1.accelerate guards against that."
 )
 UNRESOLVED = (
     "M is so far from normal that rounding cannot resolve its eigenvalues. "
     "Trust the runs: the true ρ(M) may be smaller than the one shown."
 )
 _ALL_GUARANTEES_UP_TO = 100  # for a larger n, only the settings that the answer is about get one
-_HOW = {
-    "exact": "at the worst-case rate",
-    "estimate": "at the rate that the eigenvalues suggest",
-    "measured": "in the slowest run",
-    "typical": "in a typical run near the solution",
-    "extrapolated": "if the slowest run keeps its rate",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,11 +42,12 @@ class Analysis:
     trials: Sequence[Trial]  # restarted, undamped and by rising m, after the plain iteration
     damped: Sequence[Trial] = ()  # restarted too
     others: Sequence[Trial] = ()  # the best of each other kind of method
+    asked: Sequence[Trial] = ()  # the user's own method, which is shown but not weighed
     setting: tuple[int, float] = (1, 1.0)  # the m and β that were asked about
 
     def __repr__(self) -> str:
         paragraphs = [textwrap.fill(text, 100) for text in (self.recommendation, *self.notes)]
-        return "\n\n".join([*paragraphs, report.aligned(self.table), self.code]).rstrip()
+        return "\n\n".join([*paragraphs, aligned(self.table), self.code]).rstrip()
 
     @property
     def m(self) -> int | None:
@@ -64,8 +61,13 @@ class Analysis:
 
     @property
     def steps(self) -> float:
-        """The steps for 8 digits to expect with that restart size and damping."""
+        """The steps to expect with that restart size and damping."""
         return self.best_restarted.steps if self.best_restarted else math.inf
+
+    @property
+    def digits(self) -> float:
+        """Those that the advice is for."""
+        return self.trials[0].digits
 
     @property
     def starts(self) -> int:
@@ -76,10 +78,18 @@ class Analysis:
         return self.trials[0].assessment.runs.steps
 
     @property
+    def has_count(self) -> bool:
+        return self.best is not None and self.best.kind != Kind.FAILED
+
+    @property
+    def how_counted(self) -> str:
+        return f"Measured: {self.starts} random starts, up to {self.run_length} steps each."
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Sentences worth reading before the advice is followed."""
         is_unresolved = self.problem.complete_spectrum and not self.problem.is_radius_exact
-        return (*self.problem.notes, *[UNRESOLVED] * is_unresolved)
+        return (*self.problem.notes, UNRESOLVED) if is_unresolved else self.problem.notes
 
     @property
     def table(self) -> list[tuple[str, ...]]:
@@ -89,7 +99,13 @@ class Analysis:
     @property
     def code(self) -> str:
         """The Python line that runs the advice."""
-        return f"raa1.solve(q, x0, method=raa1.methods.{self.best.method!r})" if self.best else ""
+        return (
+            f"raa1.solve(q, x0, method=raa1.methods.{self.best.method!r}{self._options})" if self.best else ""
+        )
+
+    @property
+    def _options(self) -> str:
+        return "" if self.digits == DIGITS else f", rtol={10.0**-self.digits:.3g}"
 
     def of(self, m: int, damping: float = 1.0) -> Trial:
         return next(t for t in (*self.trials, *self.damped) if (t.m, t.damping) == (m, damping))
@@ -102,7 +118,7 @@ class Analysis:
             for t in self.damped
             if t in (self.best, self.best_restarted) or (t.m, t.damping) == self.setting
         ]
-        return [*sorted([*self.trials, *shown], key=lambda trial: trial.m), *self.others]
+        return [*sorted([*self.trials, *shown], key=lambda trial: trial.m), *self.others, *self.asked]
 
     @lazy
     def best_restarted(self) -> Trial | None:
@@ -135,18 +151,19 @@ class Analysis:
 
     def completed(self) -> Analysis:
         """With guarantees for the trials that matter."""
-        wanted = [self.trials[0], self.of(*self.setting), self.best, self.best_restarted]
+        wanted = [self.trials[0], self.of(*self.setting), self.best, self.best_restarted, *self.asked]
         if self.problem.n <= _ALL_GUARANTEES_UP_TO:
             wanted += self.rows
-        trials, damped, others = (
-            [replace(trial, is_complete=trial in wanted and trial.can_be_completed) for trial in group]
-            for group in (self.trials, self.damped, self.others)
+        trials, damped, others, asked = (
+            [trial.completed() if trial in wanted else trial for trial in group]
+            for group in (self.trials, self.damped, self.others, self.asked)
         )
-        return replace(self, trials=trials, damped=damped, others=others)
+        return replace(self, trials=trials, damped=damped, others=others, asked=asked)
 
     @property
     def recommendation(self) -> str:
-        return f"{self._advice()} {FAR_START}" if self.best and self.problem.is_start_far else self._advice()
+        asked = [f"{t.name} takes {count_text(t.steps)}." for t in self.asked if t.steps < math.inf]
+        return " ".join([self._advice(), *asked])
 
     def _full_name(self, trial: Trial) -> str:
         return f"{trial.method.name} Anderson, {trial.name}" if trial in self.others else trial.name
@@ -155,39 +172,44 @@ class Analysis:
         plain, best = self.trials[0], self.best
         if best is None:
             return self._without_convergence()
+        if math.isnan(best.steps):
+            return (
+                f"The runs were still slowing down after {self.run_length} steps, so they give no count and "
+                f"no verdict. As a first guess, try {self._full_name(best)}. Only a longer run can settle it."
+            )
         noun = "step" if best.steps == 1 else "steps"
-        claim = f"{DIGITS} digits in {count_text(best.steps)} {noun} {_HOW[best.basis]}"
+        claim = f"{self.digits:g} digits in {count_text(best.steps)} {noun} {best.how}"
         if best is plain:
             advice = f"Keep the plain iteration: it gains {claim}, and no setting tried does much better"
         else:
-            advice = (
-                f"Use {self._full_name(best)}: it gains {claim}, while {self._plain_in_words(best.basis)}"
-            )
+            advice = f"Use {self._full_name(best)}: it gains {claim}, while {self._plain_in_words(best.how)}"
         doubted = [str(trial.m) for trial in self.trials if trial.is_contradicted and trial.m]
         if doubted:
             theory = "formula" if plain.is_bound else "eigenvalue estimate"
             advice += f"; the runs of rAA(m) contradict the {theory} for m = {', '.join(doubted)}"
-        if best.basis == "extrapolated" and best.is_slowing:
+        if not (best.follows_formula or best.is_counted) and best.is_slowing:
             advice += "; the runs were still slowing down, so it may take more"
         return f"{advice}."
 
-    def _plain_in_words(self, basis: str) -> str:
+    def _plain_in_words(self, how_best: str) -> str:
         plain = self.trials[0]
         if plain.steps < math.inf:
-            how = "" if plain.basis == basis else f" {_HOW[plain.basis]}"
+            how = "" if plain.how == how_best else f" {plain.how}"
             return f"the plain iteration takes {count_text(plain.steps)}{how}"
         if plain.predicted_steps == math.inf:
             is_slow = plain.factor < 1 - NOISE
             return f"the plain iteration {'needs over 10¹¹' if is_slow else 'does not converge'}"
+        if math.isnan(plain.steps):
+            return f"{self.run_length} steps do not tell whether the plain iteration converges"
         return f"the plain iteration is not converging after {self.run_length} steps"
 
     def _without_convergence(self) -> str:
         fastest = min((t for t in self.trials if t.is_counted), key=lambda t: t.measured_steps, default=None)
         if fastest is not None:
             return (
-                f"No restart size tried converges from every start, but {fastest.name} gained {DIGITS} "
-                f"digits within {count_text(fastest.measured_steps)} steps from all {self.starts} "
-                "random ones."
+                f"No restart size tried converges from every start, but {fastest.name} gained "
+                f"{self.digits:g} digits within {count_text(fastest.measured_steps)} steps from all "
+                f"{self.starts} random ones."
             )
         return (
             f"Neither the plain iteration nor any setting tried, up to m = {self.trials[-1].m}, can be "

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
+from raa1.advice.trial import Trial
 from raa1.analysis.counts import Count, count_text
-from raa1.analysis.factor import MISSING, Kind, telling_decimals
-from raa1.analysis.trial import Trial
+from raa1.analysis.factor import MISSING, Kind, converges, telling_decimals
 
 _IF_LINEAR = {"Worst-case ϱ": "Worst-case ϱ, if linear", "Steps, guaranteed": "Step bound, if linear"}
 
@@ -19,7 +21,7 @@ def table(trials: Sequence[Trial]) -> list[tuple[str, ...]]:
     """The headings, and then a row for each trial. Where the formula is an estimate, it comes last."""
     columns = {
         "Method": lambda trial: trial.name,
-        "Worst-case ϱ": _worst,
+        "Worst-case ϱ": worst,
         "Steps at that rate": _predicted_steps,
         "Measured ϱ": measured_range,
         "Steps, slowest run": _measured_steps,
@@ -28,9 +30,9 @@ def table(trials: Sequence[Trial]) -> list[tuple[str, ...]]:
         columns = {
             "Method": columns["Method"],
             "Steps, slowest run": _measured_steps,
-            "Steps, guaranteed": _guaranteed_steps,
+            "Steps, guaranteed": guaranteed_steps,
             "Measured ϱ": measured_range,
-            "Worst-case ϱ": _worst,
+            "Worst-case ϱ": worst,
             "Eigenvalue estimate": _estimate,
         }
     headings = tuple(columns)
@@ -39,14 +41,11 @@ def table(trials: Sequence[Trial]) -> list[tuple[str, ...]]:
     return [headings, *(tuple(cell(trial) for cell in columns.values()) for trial in trials)]
 
 
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
 def measured_range(trial: Trial) -> str:
-    low, high = map(telling_decimals, trial.measured)
-    text = low if low == high else f"{low} – {high}"
+    run = trial.assessment.run
+    places = [np.argmin(np.nan_to_num(sign * run.factor, nan=np.inf)) for sign in (1, -1)]
+    low, high = (telling_decimals(run.factor[place], run.uncertainty[place]) for place in places)
+    text = low if low == high else f"{low} to {high}" if "±" in low + high else f"{low} – {high}"
     return f"{text} (short runs)" if trial.assessment.run.is_short.any() else text
 
 
@@ -56,20 +55,21 @@ def _estimate(trial: Trial) -> str:
     return telling_decimals(trial.factor) + (" (runs disagree)" if is_refuted else "")
 
 
-def _worst(trial: Trial) -> str:
-    worst = trial.worst
+def worst(trial: Trial) -> str:
+    factor = trial.worst
     labels = {Kind.EXACT: " (exact)", Kind.ESTIMATED: " (estimate)", Kind.MEASURED: " (measured)"}
-    return MISSING if worst.text == MISSING else worst.text + labels.get(worst.kind, "")
+    is_bracket = factor.kind == Kind.MEASURED and converges(factor.high)
+    return factor.text if factor.text == MISSING or is_bracket else factor.text + labels.get(factor.kind, "")
 
 
-def _guaranteed_steps(trial: Trial) -> str:
+def guaranteed_steps(trial: Trial) -> str:
     if (bound := trial.guarantee) is None:
         return MISSING
-    if bound.steps() == math.inf:
+    if bound.steps(trial.digits) == math.inf:
         return "no promise"
     conditions = {"estimate": bound.is_approximate, "barring stagnation": bound.may_stagnate}
     caveat = ", ".join(words for words, holds in conditions.items() if holds)
-    return f"≤ {bound.steps():,}" + (f" ({caveat})" if caveat else "")
+    return f"≤ {bound.steps(trial.digits):,}" + (f" ({caveat})" if caveat else "")
 
 
 def _predicted_steps(trial: Trial) -> str:

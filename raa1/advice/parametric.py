@@ -1,44 +1,26 @@
 """A family made from the user's own function of a few numbers."""
 
 import inspect
-import math
 import traceback
 from collections.abc import Callable
 from functools import partial
-from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
+from raa1.advice.own_map import from_map
 from raa1.errors import InputError
 from raa1.operators import as_dense, check_matrix
-from raa1.parameters import Integer, Number, Parameter
+from raa1.parameters import users_parameters
 from raa1.problems import custom, ritz
 from raa1.problems.family import Family
-from raa1.problems.own_map import from_map
 from raa1.problems.problem import Problem
 from raa1.vectors import Array
 
 _LARGEST_DENSE_OPERATOR = 1000
 _OUTLINE_PRODUCTS = 1200
-_LOGARITHMIC = 1000  # a positive range whose ends are this far apart gets a logarithmic slider
-# Links, `sweep` and `plot` have these keys already.
-_TAKEN = [
-    "family",
-    "m",
-    "damping",
-    "period",
-    "method",
-    "quantity",
-    "steps",
-    "starts",
-    "seed",
-    "start",
-    "x",
-    "y",
-]
 
 
 def parametric(make: Callable[..., Any], **ranges: Any) -> Family:
@@ -53,10 +35,7 @@ def parametric(make: Callable[..., Any], **ranges: Any) -> Family:
     """
     if not callable(make):
         raise InputError("make must be a function of the parameters, which returns M, a Problem or (q, x0).")
-    annotations = getattr(inspect.unwrap(make), "__annotations__", {})
-    parameters = tuple(
-        _parameter(key, ends, annotations.get(key) in (int, "int")) for key, ends in ranges.items()
-    )
+    parameters = users_parameters(make, ranges, "A parameter of your model.")
     name = getattr(make, "__name__", "")
     label = name.replace("_", " ") if name.isidentifier() else "Your model"
     description = (inspect.getdoc(make) or "A family that was given from Python.").partition("\n\n")[0]
@@ -79,31 +58,6 @@ def as_problem(given: Any) -> Problem:
         return np.empty(0) if vectors else ritz.outline(M, "non-normal", _OUTLINE_PRODUCTS), None
 
     return Problem(M, "non-normal", spectrum=spectrum, complete_spectrum=False)
-
-
-def _parameter(key: str, ends: Any, is_whole: bool) -> Parameter:
-    if key in _TAKEN:
-        raise InputError(f"“{key}” is a setting of raa1 already: give the parameter another name.")
-    purpose = "A parameter of your model."
-    if isinstance(ends, range) and len(ends) > 1 and ends.step > 0:
-        return Integer(key, key, ends[len(ends) // 2], purpose, ends[0], ends[-1], ends.step, symbol=key)
-    is_numbers = isinstance(ends, tuple | list) and all(
-        isinstance(end, Integral if is_whole else Real) and math.isfinite(end) for end in ends
-    )
-    if not (is_numbers and len(ends) in (2, 3) and ends[0] < ends[1] and ends[0] <= ends[-1] <= ends[1]):
-        raise InputError(
-            f"{key} must be (low, high) or (low, high, default), in "
-            f"{'whole' if is_whole else 'finite'} numbers "
-            f"with low < high and the default between them, not {ends!r:.40}."
-        )
-    low, high, *given = map(int if is_whole else float, ends)
-    if is_whole:
-        default = given[0] if given else (low + high) // 2
-        return Integer(key, key, default, purpose, int(low), int(high), symbol=key)
-    is_log = low > 0 and high >= _LOGARITHMIC * low
-    middle = float(f"{math.sqrt(low * high) if is_log else (low + high) / 2:.12g}")
-    step = 10.0 ** math.floor(math.log10((high - low) / 50))
-    return Number(key, key, given[0] if given else middle, purpose, low, high, step, is_log, symbol=key)
 
 
 def _made(make: Callable[..., Any], /, **values: Any) -> Problem:

@@ -7,19 +7,20 @@ import numpy as np
 import pytest
 
 import raa1
+from raa1.advice import model, own_log
+from raa1.advice.recommendation import FAR_START, UNRESOLVED
 from raa1.analysis.assessment import Assessment
-from raa1.analysis.recommendation import FAR_START, UNRESOLVED
 from raa1.analysis.runs import Runs
 from raa1.errors import InputError
 from raa1.methods import Plain, Restarted, Windowed
-from raa1.problems import FAMILIES, build, from_log, from_map, model, own_log
-from tests.core.analysis.real_runs import fewest_steps, near_solution, pairs_log, plain_log, real_steps
+from raa1.problems import FAMILIES, build, from_log, from_map
+from tests.core.advice.real_runs import fewest_steps, near_solution, pairs_log, plain_log, real_steps
 from tests.core.solvers import fixed_points as known
 from tests.core.solvers import hard_fixed_points as hard
 
 KINKED = (known.value_iteration, known.penalised_value_iteration, known.lasso, hard.linear_programme)
 SMOOTH = [example for example in (*known.PROBLEMS, *hard.PROBLEMS) if example not in KINKED]
-LINEAR = [name for name in FAMILIES if name not in ("newton", "custom")]
+LINEAR = [name for name in FAMILIES if name not in ("newton", "h-equation", "sloshing", "admm", "custom")]
 
 
 def affine(M):

@@ -6,16 +6,18 @@ The formula leads where it is exact. Where it is an estimate, the runs have the 
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from raa1.analysis.assessment import Assessment
-from raa1.analysis.counts import steps_at_rate
-from raa1.analysis.factor import Factor
+from raa1.analysis.factor import Factor, Kind
 from raa1.errors import InputError
 from raa1.lazy import lazy
 from raa1.methods import Method
+from raa1.simulation.run import steps_at_rate
 from raa1.theory.guarantees import Guarantee
 
 WORTHWHILE = 1.25  # fewer steps by less than this ratio do not pay for a longer history, or for damping
@@ -23,17 +25,21 @@ WORTHWHILE = 1.25  # fewer steps by less than this ratio do not pay for a longer
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trial:
-    """Steps are those for 8 digits: infinite without convergence, and NaN if unknown."""
+    """Steps are those for its digits: infinite without convergence, and NaN if unknown."""
 
     assessment: Assessment
     is_complete: bool = False  # whether it has the guarantee, which takes a while for a large M
 
     def __repr__(self) -> str:
-        return f"<{self.method!r}: {self.steps:,.0f} steps for 8 digits, {self.basis}>"
+        return f"<{self.method!r}: {self.steps:,.0f} steps for {self.digits:g} digits, {self.kind}>"
 
     @property
     def method(self) -> Method:
         return self.assessment.method
+
+    @property
+    def digits(self) -> float:
+        return self.assessment.runs.digits
 
     @property
     def m(self) -> int:
@@ -63,18 +69,23 @@ class Trial:
     def is_exact(self) -> bool:
         return self.is_bound if self.m else self.assessment.problem.is_radius_exact
 
-    @property
-    def can_be_completed(self) -> bool:
-        """The guarantee needs a power of M, which may be out of range. That must not cost the advice."""
+    def completed(self) -> Self:
+        """With the guarantee. That needs a power of M, which may be out of range, and is then left out."""
         try:
             self.assessment.worst  # noqa: B018
         except InputError:
-            return False
-        return True
+            return self
+        complete = copy(self)  # which keeps what is computed already
+        vars(complete)["is_complete"] = True
+        return complete
 
     @property
     def worst(self) -> Factor:
-        return self.assessment.worst if self.is_complete else self.assessment.worst_so_far
+        return (
+            self.assessment.worst
+            if self.is_complete
+            else self.assessment.theory.by_eigenvalues or self.assessment.slowest_run
+        )
 
     @property
     def guarantee(self) -> Guarantee | None:
@@ -91,7 +102,8 @@ class Trial:
     @property
     def measured_steps(self) -> float:
         """Of the slowest run; extrapolated if it did not get there."""
-        return _whole(self.assessment.counts.steps.max())
+        steps = self.assessment.counts.steps
+        return _whole(math.inf if math.inf in steps else steps.max())
 
     @property
     def typical_steps(self) -> float | None:
@@ -104,15 +116,19 @@ class Trial:
         return np.fmax.reduce(self.assessment.run.log_norms, axis=0) / np.log(10)
 
     @property
+    def curve(self) -> np.ndarray:
+        """log₁₀(‖r_k‖/‖r_0‖), of the runs that `steps` comes from."""
+        return self.slowest
+
+    @property
     def predicted_steps(self) -> float:
         # An exact finish takes at most two cycles.
-        return self.method.run_period if self.factor == 0 else _whole(steps_at_rate(self.factor))
+        return self.method.run_period if self.factor == 0 else _whole(steps_at_rate(self.factor, self.digits))
 
     @property
     def is_counted(self) -> bool:
-        """Whether every run gained the digits, or all that rounding allows."""
-        steps, is_counted = self.assessment.counts
-        return bool((is_counted | (steps < len(self.slowest))).all())
+        """Whether every run gained the digits."""
+        return bool(self.assessment.counts.is_counted.all())
 
     @property
     def is_contradicted(self) -> bool:
@@ -130,30 +146,50 @@ class Trial:
         return bool(WORTHWHILE * (middle - last) < first - middle)
 
     @property
-    def basis(self) -> str:
-        """What `steps` rests on: "exact", "estimate", "measured", "typical" or "extrapolated"."""
-        if self.typical_steps is not None and self.is_counted:
-            return "typical"
+    def follows_formula(self) -> bool:
+        """A short run has not yet met the slowest modes, so its own extrapolation is hopeful."""
         if self.is_counted and (self.factor == 0 or not self.is_bound):
-            return "measured"
-        if self.is_contradicted or not self.predicted_steps >= self.measured_steps:
-            return "measured" if self.is_counted else "extrapolated"
-        # A short run has not yet met the slowest modes, so its own extrapolation is hopeful.
-        return "exact" if self.is_bound else "estimate"
+            return False
+        if math.isnan(self.measured_steps):
+            return self.predicted_steps >= len(self.slowest)  # or else the runs have refuted it
+        return not self.is_contradicted and self.predicted_steps >= self.measured_steps
+
+    @property
+    def kind(self) -> Kind:
+        """How sure `steps` is."""
+        if math.isnan(self.steps):
+            return Kind.FAILED
+        if self.follows_formula:
+            return Kind.EXACT if self.is_bound else Kind.ESTIMATED
+        return Kind.MEASURED if self.is_counted else Kind.ESTIMATED
+
+    @property
+    def how(self) -> str:
+        """What `steps` rests on, in words that follow the count."""
+        if self.follows_formula:
+            return "at the worst-case rate" if self.is_bound else "at the rate that the eigenvalues suggest"
+        if not self.is_counted:
+            return "if the slowest run keeps its rate"
+        return "in the slowest run" if self.typical_steps is None else "in a typical run near the solution"
 
     @property
     def steps(self) -> float:
         """The steps to plan for."""
-        return self.predicted_steps if self.basis in ("exact", "estimate") else self.run_steps
+        return self.predicted_steps if self.follows_formula else self._steps_of_runs
 
     @property
     def ranked_steps(self) -> float:
         """What settings of one kind are compared by. Unlike `steps`, it is never withheld."""
-        return self.steps
+        hopeful = float(steps_at_rate(np.nan_to_num(self.measured[1], nan=1), self.digits))
+        return hopeful if math.isnan(self.steps) else self.steps
 
     @property
     def run_steps(self) -> float:
         """What the runs alone say. Methods with and without a formula are compared by this."""
+        return self.ranked_steps if math.isnan(self._steps_of_runs) else self._steps_of_runs
+
+    @property
+    def _steps_of_runs(self) -> float:
         typical = self.typical_steps
         return typical if typical is not None and self.is_counted else self.measured_steps
 

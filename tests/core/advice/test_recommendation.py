@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from raa1 import analyze
+from raa1.advice.recommendation import Analysis
+from raa1.advice.trial import Trial
 from raa1.analysis.assessment import Assessment
-from raa1.analysis.recommendation import Analysis
 from raa1.analysis.runs import Runs
-from raa1.analysis.trial import Trial
 from raa1.methods import Plain, Restarted
 from raa1.problems import Problem, build
 
@@ -18,7 +18,7 @@ from raa1.problems import Problem, build
 def analyse(problem, sizes=(0, 1, 2, 3), steps=300):
     if not isinstance(problem, Problem):
         problem = build("custom", matrix=problem)
-    methods, runs = [Restarted(m) if m else Plain() for m in sizes], Runs(steps, 7, start="random")
+    methods, runs = [Restarted(m) if m else Plain() for m in sizes], Runs(steps, 7, start="near")
     return Analysis(problem, [Trial(Assessment.of(problem, method, runs)) for method in methods])
 
 
@@ -26,7 +26,7 @@ def test_the_formula_leads_where_it_is_exact():
     analysis = analyse("0.7,0;0,-0.5", (0, 1))
     plain, trial = analysis.trials
     assert trial.factor == pytest.approx(0.661438, abs=1e-6)
-    assert (plain.steps, trial.steps, trial.basis) == (52, 45, "exact")  # 8 / −log₁₀ of 0.7 and 0.6614
+    assert (plain.steps, trial.steps, trial.kind) == (52, 45, "exact")  # 8 / −log₁₀ of 0.7 and 0.6614
     assert trial.measured[1] <= trial.factor + 1e-12
     assert analysis.recommendation.startswith("Keep the plain iteration: it gains 8 digits in 52 steps")
 
@@ -61,7 +61,7 @@ def test_a_gloomy_estimate_gives_way_to_runs_that_converge():
     wrong = Problem(np.diag([0.9, 0.8, 0.7]), "non-normal", spectrum=lambda _: (np.array([2, -2.5]), None))
     trial = analyse(wrong, (0, 1)).of(1)
     assert trial.factor > 1 and trial.is_contradicted
-    assert trial.basis == "measured" and trial.steps < 100
+    assert trial.kind == "measured" and trial.steps < 100
 
 
 def test_the_smallest_size_that_is_nearly_as_quick_is_recommended():
@@ -96,8 +96,8 @@ def test_without_eigenvalues_runs_that_still_slow_down_are_owned_up_to():
     M = sparse.diags_array(np.cos(np.linspace(0.001, 1.5, 3000)))
     unknown = Problem(M, "symmetric", spectrum=lambda _: (np.empty(0), None), complete_spectrum=False)
     analysis = analyse(unknown, (0, 1), steps=100)
-    assert math.isnan(analysis.of(1).factor) and analysis.best.basis == "extrapolated"
-    assert analysis.recommendation.endswith("so it may take more.")
+    assert math.isnan(analysis.of(1).factor) and math.isnan(analysis.best.steps)
+    assert analysis.recommendation.startswith("The runs were still slowing down after 100 steps")
 
 
 def test_an_eigenvalue_that_rounds_to_1_is_refused():

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import raa1
+from raa1.advice import own_map
 from raa1.errors import InputError
-from raa1.problems import from_map, own_map
+from raa1.problems import from_map
 from tests.core.solvers import fixed_points as known
 
 SMOOTH = [p for p in known.PROBLEMS if "value_iteration" not in p.__name__ and p is not known.lasso]
@@ -66,13 +67,12 @@ def test_no_fixed_point():
 def test_the_predicted_steps_are_those_of_a_real_run(example):
     q, start, _ = example()
     random = np.random.default_rng(1)
-    problem = from_map(q, start(random))
+    problem = from_map(q, x0 := start(random))
     answer = raa1.analyze(problem)
-    setting = {"method": "restarted" if answer.m else "fixed-point", "m": answer.m or 1}
-    near = problem.solution * (1 + 1e-3 * random.uniform(-1, 1, problem.n))
-    run = raa1.solve(q, near, damping=answer.damping, rtol=1e-8, maxiter=5000, **setting)
-    assert run.converged
-    assert abs(answer.steps - run.iterations) <= max(run.iterations / 4, 2 * (answer.m + 1))
+    trial, near = answer.best_restarted, problem.solution * (1 + 1e-3 * random.uniform(-1, 1, problem.n))
+    own_run, near_run = (raa1.solve(q, x, method=trial.method, rtol=1e-8, maxiter=5000) for x in (x0, near))
+    assert own_run.converged and answer.steps == own_run.iterations
+    assert abs(trial.typical_steps - near_run.iterations) <= max(near_run.iterations / 4, 2 * (answer.m + 1))
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 import raa1
-from raa1.analysis.analyze import RESTART_SIZES
-from raa1.analysis.screening import DAMPINGS, PERIODS
+from raa1.advice.analyze import RESTART_SIZES
+from raa1.advice.screening import DAMPINGS, PERIODS
 from raa1.methods import Alternating, Plain, Restarted, Windowed
 
 

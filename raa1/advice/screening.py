@@ -1,12 +1,11 @@
 """The best windowed and the best alternating setting. There are too many to give each a whole trial."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from raa1.analysis.counts import count_steps
-from raa1.methods import Alternating, Method, Windowed
+from raa1.advice.evidence import Evidence
+from raa1.methods import Alternating, M, Method, Windowed
 from raa1.methods.batch import EachDamped
 from raa1.operators import as_dense
 from raa1.problems.problem import Problem
@@ -19,29 +18,57 @@ _MODEL_SIZE = 100  # a larger M gives way to its Hessenberg matrix on a Krylov s
 _STARTS = 3
 _TIE = 1.1  # counts within this ratio are equally good
 _DAMPING_GAIN = 1.15  # that a damping must bring, to be worth naming
+_LONG_GAIN = 1.3  # and a history longer than the usual ones
+
+Counter = Callable[[Method, np.ndarray, int], np.ndarray]  # the steps at each damping, from runs of a length
 
 
-def screen(
-    problem: Problem, starts: np.ndarray, sizes: Sequence[int], dampings: Iterable[float], steps: int
-) -> list[Method]:
-    """Of each kind, the simplest setting that is about as quick as any on the linear problem."""
-    M, residuals = _small_model(problem, starts[:_STARTS])
-    if not len(residuals):
-        return []
+def screen(counter: Counter, sizes: Sequence[int], dampings: Iterable[float], steps: int) -> list[Method]:
+    """Of each kind, the simplest setting that is about as quick as any."""
     betas = np.array(list(dict.fromkeys(dampings)))
-    kinds = [Windowed(m) for m in sizes], [Alternating(m, period) for m in sizes for period in PERIODS]
+    usual = [m for m in sizes if m <= M.high]
+    kinds = [Windowed(m) for m in sizes], [Alternating(m, period) for m in usual for period in PERIODS]
     chosen = []
     for methods in kinds:
         found: dict[Method, float] = {}
         for method in reversed(methods):  # the longest history first, for it cuts the others' runs short
             length = int(min(steps, _DAMPING_GAIN * _TIE * min(found.values(), default=np.inf) + 1))
-            counts = _slowest_counts(M, residuals, method, betas, length)
+            counts = np.nan_to_num(counter(method, betas, length), nan=np.inf, posinf=np.inf)
             counts[(counts > length) & (length < steps)] = np.inf
             best = (counts * np.where(betas == 1, 1, _DAMPING_GAIN)).argmin()
-            found[method.with_settings(damping=float(betas[best]))] = counts[best]
+            handicap = _LONG_GAIN / _TIE if method.memory > M.high else 1
+            found[method.with_settings(damping=float(betas[best]))] = handicap * counts[best]
         if (fewest := min(found.values(), default=np.inf)) < np.inf:
             chosen.append(min((each for each in found if found[each] <= _TIE * fewest), key=complexity))
     return chosen
+
+
+def counter_of(problem: Problem, starts: np.ndarray, digits: float) -> Counter:
+    """From the slowest of a few starts, on the linear problem."""
+    H, residuals = _small_model(problem, starts[:_STARTS])
+
+    def counts(method: Method, betas: np.ndarray, steps: int) -> np.ndarray:
+        if not len(residuals):
+            return np.full(len(betas), np.inf)
+        run = histories(
+            EachDamped(H, betas.repeat(len(residuals))), np.tile(residuals, (len(betas), 1)), method, steps
+        )
+        return run.steps(digits).reshape(len(betas), -1).max(axis=1)
+
+    return counts
+
+
+def counter_by(evidence: Evidence, digits: float) -> Counter:
+    """From the user's own start. Each run cuts the later ones short."""
+
+    def counts(method: Method, betas: np.ndarray, steps: int) -> np.ndarray:
+        found: list[float] = []
+        for beta in betas.tolist():
+            most = int(np.nanmin([steps, *found]))
+            found.append(evidence.quick_count(method.with_settings(damping=beta), digits, most))
+        return np.array(found, float)
+
+    return counts
 
 
 def complexity(method: Method) -> tuple[int, bool, int]:
@@ -62,11 +89,3 @@ def _small_model(problem: Problem, starts: np.ndarray) -> tuple[np.ndarray, np.n
     with np.errstate(all="ignore"):
         H = arnoldi(problem.working_matrix, residuals[0], _MODEL_SIZE).H[:-1]
     return H, np.eye(1, len(H))
-
-
-def _slowest_counts(
-    M: Any, residuals: np.ndarray, method: Method, betas: np.ndarray, steps: int
-) -> np.ndarray:
-    each = EachDamped(M, betas.repeat(len(residuals)))
-    run = histories(each, np.tile(residuals, (len(betas), 1)), method, steps)
-    return count_steps(run).steps.reshape(len(betas), -1).max(axis=1)
