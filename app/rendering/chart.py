@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
 import numpy as np
 from contourpy import contour_generator
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from raa1.vectors import Array
+from raa1.wording import VISIBLE
 from raa1_app.rendering.nodes import Node
 from raa1_app.rendering.scales import ColorScale
 from raa1_app.rendering.styles import Style
 from raa1_app.state.settings import Box
 
-Array = NDArray[Any]
 Scale = Literal["linear", "whole", "log", "decades"]
 
 
@@ -27,6 +28,10 @@ class Axis:
     high: float
     scale: Scale = "linear"
     symbol: str = ""  # a short label for read-offs
+    names: tuple[str, ...] = ()  # of the places 1, 2, …, in place of numbers
+
+    def holds(self, values: Array) -> Array:
+        return (self.low <= values) & (values <= self.high)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +43,9 @@ class Series(Node):
     y: ArrayLike
     style: Style
     legend: bool = True
+    _: KW_ONLY
+    print_name: str = ""  # for a legend in print, if `name` speaks to the visitor
+    uncertainty: Array | None = None  # of each y of a single curve
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "x", np.atleast_1d(np.asarray(self.x, dtype=float)))
@@ -89,6 +97,9 @@ class Image(Node):
     places: tuple[Array, Array] | None = None
     remarks: tuple[str, ...] = ()  # on how sure a cell is, or why it is missing
     remark_of: Array | None = None  # for each cell, an index into `remarks`
+    # Of the quantity to a value, in a read-off: "≥" for a lower bound. A tuple has one for each remark.
+    relation: str | tuple[str, ...] = "="
+    uncertainty: Array | None = None  # of each value
 
     @property
     def x(self) -> Array:
@@ -118,6 +129,7 @@ class Picks:
     bounds: Box
     also: tuple[tuple[str, Any], ...] = ()
     snaps: bool = False  # to the cells of the chart's image, which has `places`
+    choices: tuple[tuple[float, int], ...] = ()  # places across, each with the value that it gives `x`
 
 
 @dataclass(frozen=True)
@@ -144,12 +156,23 @@ class Chart(Node):
     square: bool = False
     picks: Picks | None = None
     zoom: str | None = None  # the key of the Window that zooming changes, or of two Intervals, with a comma
+    unzoomed: tuple[tuple[str, Any], ...] = ()  # what a reset gives those keys, if not their defaults
     player: Player | None = None
     roomy_y: tuple[float, float] | None = None  # the y axis widens to this, once, if a drag outgrows it
+    hint: str = ""  # how to use `picks`; it stands before the note wherever they work
+    # Settings that were left to the problem, with their values. Controls cannot afford to compute them.
+    implied: tuple[tuple[str, str], ...] = ()
 
     @property
     def images(self) -> list[Image]:
         return [layer for layer in self.children if isinstance(layer, Image)]
+
+
+def visible(uncertainty: ArrayLike) -> Array | None:
+    """For a layer: 0 where four decimals hide it, and None if they hide it all."""
+    sizes = np.atleast_1d(uncertainty)
+    shows = (sizes > VISIBLE) & np.isfinite(sizes)
+    return np.where(shows, sizes, 0) if shows.any() else None
 
 
 def level(name: str, value: float, x: Axis, style: Style, *, legend: bool = True) -> Line:

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from bokeh.palettes import interp_palette
 from numpy.typing import ArrayLike
 
 from raa1.errors import InputError
-from raa1_app.rendering.chart import Array, Axis, Chart, Scale, Series
+from raa1.vectors import Array
+from raa1_app.rendering.chart import Axis, Chart, Scale, Series
+from raa1_app.rendering.palettes import stretched
 from raa1_app.rendering.scales import ColorScale
 from raa1_app.rendering.styles import GUIDE
 
@@ -133,8 +134,8 @@ def fitted_scale(scale: ColorScale, values: ArrayLike) -> ColorScale:
     if low > 1:
         above = above[len(above) // 8 :]
     colors = (
-        *_stretched(below, BANDS_PER_TICK * intervals_below),
-        *_stretched(above, BANDS_PER_TICK * (intervals - intervals_below)),
+        *stretched(below, BANDS_PER_TICK * intervals_below),
+        *stretched(above, BANDS_PER_TICK * (intervals - intervals_below)),
     )
 
     names = dict(scale.ticks)
@@ -172,7 +173,3 @@ def _enclosing(axis: Axis, others: Sequence[Axis]) -> Axis:
     if not alike:
         return axis
     return replace(axis, low=min(other.low for other in alike), high=max(other.high for other in alike))
-
-
-def _stretched(colors: tuple[str, ...], count: int) -> tuple[str, ...]:
-    return tuple(interp_palette(colors, count)) if count else ()

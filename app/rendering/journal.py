@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
 from raa1_app.rendering.chart import Chart, Handle, Image, Series
-
-_REWORDINGS = ((r"\bpinned: ", ""), (r"\bpinned\b", "reference"), (r"\byours?\b", "chosen"))
 
 
 def reworded(chart: Chart) -> Chart:
@@ -23,12 +20,10 @@ def reworded(chart: Chart) -> Chart:
 
 
 def _name(layer: Series | Image, chart: Chart) -> str:
-    if isinstance(layer, Handle) and layer.has_points and (place := _place(layer, chart)):
-        return place
-    name = layer.name
-    for pattern, words in _REWORDINGS:
-        name = re.sub(pattern, words, name)
-    return name
+    if isinstance(layer, Image):
+        return layer.name
+    place = _place(layer, chart) if isinstance(layer, Handle) and layer.has_points else ""
+    return place or layer.print_name or layer.name
 
 
 def _place(handle: Handle, chart: Chart) -> str:

@@ -51,6 +51,7 @@ class Html(Node):
 
     html: str
     look: str = ""
+    without_hint: str = ""  # the HTML for a saved page, if `html` ends in a hint that needs the server
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class Table(Node):
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     marked: int | None = None  # a row to emphasise
+    name: str = ""  # only the table of methods has one, and it can be saved
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,7 @@ class Slider(Field):
 @dataclass(frozen=True)
 class Menu(Field):
     options: Sequence[tuple[str, str, str]]  # value, label, heading
+    also: Mapping[str, Mapping[str, Any]] | None = None  # for some values, the changes that go with them
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,10 @@ class Toggle(Field):
 
 class TextBox(Field):
     pass
+
+
+class NumberBox(Field):
+    """Left empty, it shows the value that a chart of the page says is `implied`."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,9 @@ from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -48,6 +50,14 @@ _SETTINGS: Any = {
 }
 
 
+@contextmanager
+def for_print() -> Iterator[None]:
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        # A visitor's file name can be in any alphabet. A box stands in for what the font lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
 def render(
     charts: Sequence[Chart],
     kind: str,
@@ -68,11 +78,20 @@ def render_for_journal(
     return _file(compose_for_journal(chart, size, zoom), kind, chart.title, link)
 
 
+def render_panels(
+    panels: Mapping[str, Chart], kind: str, *, size: str, zoom: Sequence[float] | None = None
+) -> bytes:
+    """Each chart under its key as a title. In one column they stand one above another."""
+    charts = [replace(reworded(framed(chart, zoom)), title=title) for title, chart in panels.items()]
+    figure = compose(charts, columns=1 if size == "one-column" else 2, width=COLUMN_WIDTHS[size])
+    return _file(figure, kind, "; ".join(panels), "")
+
+
 def compose_for_journal(chart: Chart, size: str, zoom: Sequence[float] | None = None) -> Figure:
     return compose([reworded(framed(chart, zoom))], width=COLUMN_WIDTHS[size])
 
 
-@mpl.rc_context(_SETTINGS)
+@for_print()
 def compose(
     charts: Sequence[Chart],
     *,
@@ -80,6 +99,7 @@ def compose(
     title: str = "",
     credit: str = "",
     width: float | None = None,
+    dpi: int | None = None,
 ) -> Figure:
     """Lay the charts out from the top down. A key that they all share is drawn once, last."""
     rows = _rows(charts, columns)
@@ -87,7 +107,7 @@ def compose(
     width = width or (LONE_WIDTH if is_one_column else PAGE_WIDTH)
     is_key_shared = len(charts) > 1 and len({(entries(chart), chart.note) for chart in charts}) == 1
     layout = ConstrainedLayoutEngine(w_pad=GAP / 2, h_pad=GAP / 3, wspace=0, hspace=0)
-    figure = Figure((width, 1), layout=layout)
+    figure = Figure((width, 1), dpi, facecolor="white", layout=layout)
     grid = figure.add_gridspec(2 * len(rows) + 2, 1)
     strips = [figure.add_subfigure(grid[index], frameon=False) for index in range(grid.nrows)]
 
@@ -103,31 +123,33 @@ def compose(
             axes.set_position(tuple(round(each, 7) for each in axes.get_position().bounds))
             axes.set_in_layout(True)
 
-    with warnings.catch_warnings():
-        _allow_missing_glyphs()
-        heights = [write(strips[0], title, 0.5, width, HEADING, drop=GAP, weight="bold")]
-        frames = []
-        for row, plots, keys in zip(rows, strips[1::2], strips[2::2], strict=False):
-            cell = width / max(len(row), 1 if is_one_column else 2)
-            frames.append(_draw_row(plots, row, cell, width))
-            middles = [0.5 + (index - (len(row) - 1) / 2) * cell / width for index in range(len(row))]
-            if not is_key_shared:
-                key = max(draw_key(keys, *each, cell) for each in zip(row, middles, strict=True))
-            else:
-                key = draw_key(keys, charts[0], 0.5, width) if row is rows[-1] else 0.0
-            heights += [_TRIAL_HEIGHT, key + GAP / 2]
-        heights.append(write(strips[-1], credit, 0.5, width, SMALL, color=MUTED))
+    heights = [draw_heading(strips[0], title, width)]
+    frames = []
+    for row, plots, keys in zip(rows, strips[1::2], strips[2::2], strict=False):
+        cell = width / max(len(row), 1 if is_one_column else 2)
+        frames.append(_draw_row(plots, row, cell, width))
+        middles = [0.5 + (index - (len(row) - 1) / 2) * cell / width for index in range(len(row))]
+        if not is_key_shared:
+            key = max(draw_key(keys, *each, cell) for each in zip(row, middles, strict=True))
+        else:
+            key = draw_key(keys, charts[0], 0.5, width) if row is rows[-1] else 0.0
+        heights += [_TRIAL_HEIGHT, key + GAP / 2]
+    heights.append(write(strips[-1], credit, 0.5, width, SMALL, color=MUTED))
 
-        lay_out(heights)  # a trial, which shows how wide the frames are, and how high their labels
-        for index, (row, axes) in enumerate(zip(rows, frames, strict=True)):
-            across, up = axes[0].bbox.width / figure.dpi, axes[0].bbox.height / figure.dpi
-            heights[2 * index + 1] += max(_frame_height(chart, across) for chart in row) - up
-        lay_out(heights)
+    lay_out(heights)  # a trial, which shows how wide the frames are, and how high their labels
+    for index, (row, axes) in enumerate(zip(rows, frames, strict=True)):
+        across, up = axes[0].bbox.width / figure.dpi, axes[0].bbox.height / figure.dpi
+        heights[2 * index + 1] += max(_frame_height(chart, across) for chart in row) - up
+    lay_out(heights)
     figure.set_layout_engine("none")
     for row, axes in zip(rows, frames, strict=True):
         for chart, frame in zip(row, axes, strict=True):
             frame.set_box_aspect(1 if chart.square else None)
     return figure
+
+
+def draw_heading(strip: SubFigure, title: str, width: float) -> float:
+    return write(strip, title, 0.5, width, HEADING, drop=GAP, weight="bold")
 
 
 def _draw_row(strip: SubFigure, row: list[Chart], cell: float, width: float) -> list[Axes]:
@@ -162,17 +184,7 @@ def _file(figure: Figure, kind: str, title: str, link: str) -> bytes:
         "svg": {"Title": title, "Source": link, "Creator": maker(), "Date": None},
         "png": {"Title": title, "Source": link, "Software": maker()},
     }
-    return printed(figure, kind, 300, metadata[kind])
-
-
-def printed(figure: Figure, kind: str, dpi: int, metadata: Any = None) -> bytes:
     file = io.BytesIO()
-    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
-        _allow_missing_glyphs()
-        figure.savefig(file, format=kind, dpi=dpi, facecolor="white", metadata=metadata)
+    with for_print():
+        figure.savefig(file, format=kind, dpi=300, facecolor="white", metadata=metadata[kind])
     return file.getvalue()
-
-
-def _allow_missing_glyphs() -> None:
-    """A visitor's file name can be in any alphabet. A box stands in for what the font lacks."""
-    warnings.filterwarnings("ignore", "Glyph .* missing from font")

@@ -90,6 +90,8 @@ def _sample(entry: Entry) -> Artist:
     if entry.kind is Band:
         return Patch(color=style.color[0], alpha=BAND_ALPHA * style.alpha, linewidth=0)
     look = line_look(style) if entry.kind is Line else marker_look(style)
+    if style.marked:
+        look = marker_look(style) | look
     # A little stronger than in the plot, where faint curves overlap. A pinned curve stays pale.
     look["alpha"] = min(1.3 * style.alpha, 1)
     look["markersize"] = min(look.get("markersize", 0), LARGEST_MARKER)

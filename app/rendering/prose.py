@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
 from functools import lru_cache
 
 from markdown_it import MarkdownIt
@@ -24,13 +24,18 @@ _MARKDOWN = (
 
 
 @lru_cache(maxsize=256)
-def markdown(text: str, look: str = "") -> Html:
-    return Html(_MARKDOWN.render(text), f"prose {look}")
+def markdown(text: str, look: str = "", hint: str = "") -> Html:
+    return Html(_MARKDOWN.render(text + hint), f"prose {look}", hint and _MARKDOWN.render(text))
 
 
 def is_exact_finish(run: Run) -> bool:
     """Of the first start. A late finish may be convergence that has outrun floating point."""
     return bool(run.finish_step[0] <= run.period)
+
+
+def opening(text: str) -> str:
+    """As it begins a sentence. A name such as rAA(1) keeps its case."""
+    return text[0].upper() + text[1:] if re.match(r"[a-z]+[ -]", text) else text
 
 
 def finish_text(run: Run) -> str:
@@ -45,9 +50,3 @@ def significant(value: float) -> str:
         return decimals(value)
     digits, exponent = f"{value:.3e}".split("e")
     return f"{value:#.4g}" if abs(value) >= 1e-4 else f"{digits}×10{str(int(exponent)).translate(_RAISED)}"
-
-
-def listed(words: Iterable[str]) -> str:
-    """As in "a, b and c"."""
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -19,6 +20,7 @@ PURPLE: Color = ("#a8508a", "#e39bc6")
 INK: Color = ("#1b2430", "#e8ecf2")
 GREY: Color = ("#7b8594", "#8b96a6")
 BROWN: Color = ("#7a5c00", "#e6d84a")
+TEAL: Color = ("#00808f", "#6fd6e0")
 # Maps have the same colours in both themes, and so does what is drawn on them.
 BLACK: Color = ("#111111", "#111111")
 WHITE: Color = ("#ffffff", "#ffffff")
@@ -35,6 +37,7 @@ class Style:
     size: float = 7.0
     hollow: bool = False
     edge: Color | None = None  # an outline that keeps a dot visible on a map
+    marked: bool = False  # whether a line has markers along it, which its sample in a legend then shows
 
     def theory(self) -> Style:
         """A formula's value. Measurements are never drawn like this."""
@@ -56,8 +59,12 @@ _METHOD_STYLES = (
     Style(GREEN, "dashdot", marker="square"),
     Style(PURPLE, "longdash", marker="diamond", size=9),
     Style(BROWN, "solid", 1.6, marker="triangle"),
+    Style(RED, "dashdot", 1.6, marker="diamond"),
+    Style(TEAL, "longdash", 1.6, marker="square"),
+    Style(GREY, "solid", 4.0, alpha=0.6),
     Style(INK, "solid", 1.6, marker="square"),
 )
+_RUN_DASHES: tuple[Dash, ...] = ("solid", "longdash", "dotted", "dashdot")
 
 
 def method_rank(method: Method) -> int:
@@ -67,6 +74,27 @@ def method_rank(method: Method) -> int:
 
 def method_style(method: Method) -> Style:
     return _METHOD_STYLES[method_rank(method)]
+
+
+def distinct_styles(methods: Sequence[Method]) -> list[Style]:
+    """The first of a kind has its own look. A further one takes a free look, with a new dash if it can."""
+    own = [method_style(method) for method in methods]
+    styles: list[Style] = []
+    for style in own:
+        if style in styles:
+            dashes = [each.dash for each, kind in zip(styles, own, strict=False) if kind == style]
+            taken = [each.color for each in (*own, *styles)]
+            free = [each for each in _METHOD_STYLES if each.color not in taken] or [style]
+            dash = min(_RUN_DASHES, key=dashes.count)
+            style = replace(min(free, key=lambda each: each.color == GREY), dash=dash)
+        styles.append(style)
+    return styles
+
+
+def region_color(method: Method) -> str:
+    """On a map, neighbouring regions should differ in lightness too, so some take their paler shade."""
+    deep, pale = color = method_style(method).color
+    return pale if color in (ORANGE, PURPLE, BROWN) else deep
 
 
 def method_look(method: Method) -> str:

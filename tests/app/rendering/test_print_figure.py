@@ -11,10 +11,10 @@ from matplotlib.legend import Legend
 
 from raa1_app import pages
 from raa1_app.rendering import lettering
-from raa1_app.rendering.chart import Axis, Chart, Dots, Handle, Image, Labels, Line
+from raa1_app.rendering.chart import Axis, Chart, Dots, Handle, Image, Labels, Line, band
 from raa1_app.rendering.print_figure import compose, render, render_for_journal
 from raa1_app.rendering.scales import FACTOR_SCALE, ColorScale
-from raa1_app.rendering.styles import BLUE, GREEN, MARKER, ORANGE, Style
+from raa1_app.rendering.styles import BAND_ALPHA, BLUE, GREEN, MARKER, ORANGE, Style
 from raa1_app.session import exports
 from raa1_app.state import link
 from tests.figures import assert_fit_to_print, texts
@@ -60,6 +60,12 @@ def test_each_kind_of_series_is_drawn_in_its_place_and_its_light_colour():
     assert color(0.1, 0.7) == like(ORANGE[0])
     assert color(0.3, 0.7) == like("white")
     assert color(0.9, 0.7) == like(MARKER.color[0])
+
+
+def test_a_band_has_the_colour_of_its_style():
+    color = painter(chart(band("b", UNIT, -np.inf, 0.4, Style(ORANGE))))
+    assert color(0.5, 0.3) == like(1 - BAND_ALPHA * (1 - np.array(to_rgb(ORANGE[0]))))
+    assert color(0.5, 0.5) == like("white")
 
 
 def test_an_image_is_the_right_way_up_with_blanks_and_clipped_ends():
