@@ -26,5 +26,5 @@ ENV PATH=/opt/raa1/bin:$PATH \
 USER 10001
 EXPOSE 5006
 HEALTHCHECK --interval=30s --timeout=10s --start-period=60s \
-    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ['RAA1_PORT'])); c.request('GET', '/health'); assert c.getresponse().status == 200"]
+    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.environ.get('RAA1_PORT', '').strip() or 5006)); c.request('GET', '/health'); assert c.getresponse().status == 200"]
 ENTRYPOINT ["raa1", "serve", "--no-browser"]

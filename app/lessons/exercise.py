@@ -43,9 +43,10 @@ class Exercise:
 
 def intervals(text: str) -> list[tuple[float, float]]:
     """The ranges that `text` may mean. A number is one of no width, and so is a bound such as "≤ 0.5"."""
-    text = text.lstrip("≈≤≥ ")
+    text, _, uncertainty = text.lstrip("≈≤≥ ").partition("±")
     if values := readings(text):
-        return [(value, value) for value in values]
+        width = max(readings(uncertainty), default=0.0)
+        return [(value - width, value + width) for value in values]
     ends = [readings(end) for end in _BETWEEN_ENDS.split(text)]
     return [(min(a, b), max(a, b)) for a in ends[0] for b in ends[1]] if len(ends) == 2 else []
 

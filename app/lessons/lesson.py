@@ -23,6 +23,16 @@ def settings_in(query: str) -> dict[str, str]:
 
 
 @dataclass(frozen=True)
+class Use:
+    """A plot, readout or number that a step computes, and the line to mend if it cannot."""
+
+    kind: str
+    name: str
+    setting: State
+    line: int
+
+
+@dataclass(frozen=True)
 class Step:
     """A step asks for a prediction if it has options, for a number if it has an exercise, or for neither."""
 
@@ -40,6 +50,8 @@ class Step:
     exercise: Exercise | None
     task: str
     explanation: str
+    uses: tuple[Use, ...]
+    slips: tuple[tuple[int, str], ...]  # line and cause of each mistake that the step can open with
 
     def fill(self, text: str, now: State | None = None) -> str:
         """Compute each {{number}} in `text`. Those marked "now" follow the student's state `now`."""

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from raa1.errors import InputError
+from raa1.problems import FAMILIES
 from raa1_app.lessons.exercise import Exercise, intervals, readings
-from raa1_app.lessons.lesson import NOW, PLACEHOLDER, Lesson, Step, settings_in
+from raa1_app.lessons.lesson import NOW, PLACEHOLDER, Lesson, Step, Use, settings_in
 from raa1_app.lessons.source import LessonError, Line, Section, check_braces, read_lines, split
 from raa1_app.lessons.vocabulary import NUMBERS, PLOTS
-from raa1_app.state import State
+from raa1_app.state import LESSON_KEYS, LOOK, State
 from raa1_app.state.settings import ANSWER, STEP
 
 _PARTS = ("predict", "exercise", "try", "explain")  # in this order
@@ -47,7 +48,9 @@ def parse(text: str) -> Lesson:
         try:
             steps.append(_step(section))
         except LessonError as fault:
-            raise LessonError(fault.line, f"Step {number}: {fault}") from None
+            # A part that was taken for a step has lost its setting, so its heading is what to mend.
+            line, cause = section.heading.number, dict(_misplaced_parts(section)).get(section.heading.number)
+            raise LessonError(line if cause else fault.line, f"Step {number}: {cause or fault}") from None
     return Lesson(titles[0].heading.text, _joined(titles[0].lines), tuple(steps))
 
 
@@ -57,13 +60,19 @@ def _step(section: Section) -> Step:
     given, opening = _directives(opening, _STEP_DIRECTIVES)
     parts = _parts(subsections)
 
-    line = given.get("set", _NOT_GIVEN)
+    line = given.get("set", Line(section.heading.number, ""))
     setting = _changed(State(), _query_of(line.text), line)
     plots = _names(given, "plots", PLOTS, "plot")
     reveal = _names(given, "reveal", PLOTS, "plot", taken=plots)
-    controls = _names(given, "controls", setting.parameters, "control")
+    controls = _controls(given, setting)
     readouts = _names(given, "readouts", NUMBERS, "number")
-    room_for = _settings_in_text(section, setting)
+    uses = [Use("plot", name, setting, line.number) for name in plots + reveal]
+    uses += [Use("readout", name, setting, line.number) for name in readouts]
+    uses += _numbers_in_text(section, setting)
+    room_for = [use.setting for use in uses if use.setting != setting]
+    slips = _misplaced_parts(section)
+    if setting["across"] and setting["across"] == setting["up"]:
+        slips.append((line.number, "“across” and “up” must be two different parameters."))
     if "axes" in given:
         room_for = [_changed(setting, query, given["axes"]) for query in given["axes"].text.split()]
 
@@ -91,6 +100,8 @@ def _step(section: Section) -> Step:
         exercise=exercise,
         task=_joined(parts["try"].lines) if "try" in parts else "",
         explanation=_joined(parts["explain"].lines) if "explain" in parts else "",
+        uses=tuple(uses),
+        slips=tuple(slips),
     )
 
 
@@ -106,7 +117,7 @@ def _parts(sections: list[Section]) -> dict[str, Section]:
     parts: dict[str, Section] = {}
     allowed: tuple[str, ...] = _PARTS
     for section in sections:
-        name = section.heading.text.lower().strip("*_:. ")
+        name = _part_name(section)
         if name not in allowed:
             raise LessonError(
                 section.heading.number,
@@ -116,6 +127,22 @@ def _parts(sections: list[Section]) -> dict[str, Section]:
         parts[name] = section
         allowed = _PARTS[max(_PARTS.index(name) + 1, _PARTS.index("try")) :]
     return parts
+
+
+def _part_name(section: Section) -> str:
+    return section.heading.text.lower().strip("*_:. ")
+
+
+def _misplaced_parts(step: Section) -> list[tuple[int, str]]:
+    """Headings of parts with a “#” too few or too many. A step with directives may take a part's name."""
+    opening, parts = split(step.lines, "###")
+    is_step = any(match[1] in _STEP_DIRECTIVES for line in opening if (match := line.match(_DIRECTIVE)))
+    suspects = ([] if is_step else [step]) + split(step.lines, "####")[1]
+    return [
+        (each.heading.number, f"to begin a part of a step, write “### {each.heading.text}”, with three “#”.")
+        for each in suspects
+        if _part_name(each) in set(_PARTS) - set(map(_part_name, parts))
+    ]
 
 
 def _directives(lines: list[Line], known: dict[str, str]) -> tuple[dict[str, Line], list[Line]]:
@@ -150,19 +177,32 @@ def _names(
     return tuple(names)
 
 
-def _settings_in_text(section: Section, setting: State) -> list[State]:
-    """Check each {{number}}, and return the settings that their changes lead to."""
+def _controls(given: dict[str, Line], setting: State) -> tuple[str, ...]:
+    """Any key of the setting is accepted, but only those that suit a control are suggested."""
+    line = given.get("controls", _NOT_GIVEN)
+    for name in re.findall(r"[\w-]+", line.text):
+        if name in setting.parameters:
+            continue
+        if owners := [key for key, each in FAMILIES.items() if name in (p.key for p in each.parameters)]:
+            remedy = f"put {' or '.join(f'family={key}' for key in owners)} in the step's “- set:”"
+            cause = f"the family {setting.family.name} has no control “{name}”; {remedy}."
+            raise LessonError(line.number, cause)
+        _check(name, [key for key in setting.parameters if key not in (*LOOK, *LESSON_KEYS)], "control", line)
+    return _names(given, "controls", setting.parameters, "control")
+
+
+def _numbers_in_text(section: Section, setting: State) -> Iterator[Use]:
+    """Each {{number}}, at the setting that its changes lead to."""
     text = "\n".join(line.text for line in section.lines)
-    settings = []
     for match in PLACEHOLDER.finditer(text):
         line = section.lines[text.count("\n", 0, match.start())]
         if line.is_code and match[1] not in NUMBERS:
             continue
         _check(match[1], NUMBERS, "number", line)
         changes = (match[2] or "").strip()
-        if changes not in ("", NOW):
-            settings.append(_changed(setting, changes, line))
-    return settings
+        # One that follows the controls is as a readout, unless guesses are checked against it.
+        kind = "readout" if changes == NOW and "answer:" not in line.text else "number"
+        yield Use(kind, match[1], _changed(setting, "" if changes == NOW else changes, line), line.number)
 
 
 def _options(section: Section) -> tuple[tuple[str, ...], int]:

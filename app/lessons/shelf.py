@@ -28,7 +28,8 @@ _FILE_NAME = re.compile(r"([^.].*)\.md(\.txt)?", re.IGNORECASE)
 
 class Shelf(NamedTuple):
     lessons: dict[str, Lesson]  # by the name that a link uses
-    faults: list[str]  # one for each file or image that had to be left out
+    faults: list[str]  # those that show without building a step
+    own_files: dict[str, str]  # the file of each of the lecturer's lessons
 
 
 class _Reading(NamedTuple):
@@ -38,10 +39,10 @@ class _Reading(NamedTuple):
 
 def shelf() -> Shelf:
     """Looks at the folders each time, so a lecturer sees an edit without restarting the server."""
-    found = Shelf({}, [])
+    found = Shelf({}, [], {})
     _add_folder(found, ASSETS / "lessons")
     if own := os.environ.get("RAA1_LESSONS"):
-        _add_folder(found, Path(own))
+        found.own_files.update(_add_folder(found, Path(own)))
     return found
 
 
@@ -58,11 +59,11 @@ def own_versions() -> frozenset[tuple[str, int]]:
 def report_faults() -> None:
     """Tell the terminal of each fault in a lesson's file, once."""
     for fault in shelf().faults:
-        _report(fault)
+        report(fault)
 
 
 @lru_cache(maxsize=200)
-def _report(fault: str) -> None:
+def report(fault: str) -> None:
     log.warning("%s", fault)
 
 
@@ -71,7 +72,9 @@ def _in_counting_order(path: Path) -> str:
     return re.sub(r"^\d+", lambda number: number[0].zfill(9), path.name)
 
 
-def _add_folder(found: Shelf, folder: Path) -> None:
+def _add_folder(found: Shelf, folder: Path) -> dict[str, str]:
+    """Returns the file that each lesson came from."""
+    files: dict[str, str] = {}
     names = {
         path: _name(match[1])
         for path in sorted(folder.glob("*"), key=_in_counting_order)
@@ -83,11 +86,15 @@ def _add_folder(found: Shelf, folder: Path) -> None:
             found.faults.append(f"{path.name} was left out. {ending_in_md[name].name} is the same lesson.")
             continue
         try:
-            found.lessons[name] = _with_images(path, found.faults)
+            found.lessons[name] = _lesson(path, found.faults)
+            if name in files:
+                found.faults.append(f"{files[name]} was left out. {path.name} takes the same name, “{name}”.")
+            files[name] = path.name
         except LessonError as fault:
             found.faults.append(f"{path.name} was left out. {fault} (line {fault.line})")
         except OSError as fault:
             found.faults.append(f"{path.name} was left out. {fault.strerror}")
+    return files
 
 
 def _name(stem: str) -> str:
@@ -96,8 +103,10 @@ def _name(stem: str) -> str:
     return re.sub(r"[^\w.]+", "-", unnumbered).lower()[:80]
 
 
-def _with_images(path: Path, faults: list[str]) -> Lesson:
+def _lesson(path: Path, faults: list[str]) -> Lesson:
     reading = _read(path, path.stat().st_mtime_ns)
+    for number, step in enumerate(reading.lesson.steps, 1):
+        faults += [f"{path.name}: Step {number}: {cause} (line {line})" for line, cause in step.slips]
     urls = {}
     for line, address in reading.images:
         try:

@@ -8,6 +8,7 @@ from raa1_app.lessons import markup
 from raa1_app.lessons.exercise import intervals
 from raa1_app.lessons.nodes import GuessBox, Option, Work
 from raa1_app.lessons.place import Place, step_id
+from raa1_app.lessons.plain_text import plain_text
 from raa1_app.rendering.nodes import Button, Group, Html, Node, Text
 
 
@@ -43,15 +44,13 @@ def has_explanation(place: Place) -> bool:
 
 def work(place: Place) -> Work:
     state, step = place.state, place.step
-    response = ""
-    if step.exercise:
-        response = state["guess"]
-    elif place.answer:
-        response = place.options[place.answer - 1]
+    response = state["guess"] if step.exercise else ""
+    if place.answer:
+        response = plain_text(markup.label(place.options[place.answer - 1]))
     return Work(
         id=step_id(place.name, place.number, step),
         keys={"answer": place.answer, "guess": state["guess"], "explain": state["explain"]},
-        question=place.question,
+        question=plain_text(markup.prose(place.question, {}).html),
         response=response,
         verdict=_verdict(place),
         done=place.is_explained or not has_explanation(place),

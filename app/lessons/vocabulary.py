@@ -9,13 +9,15 @@ from functools import lru_cache
 from typing import TypeVar
 
 from raa1 import theory
-from raa1.analysis.counts import count_text, steps_at_rate
+from raa1.advice.report import basis
+from raa1.analysis.counts import count_text
 from raa1.analysis.factor import MISSING, decimals
-from raa1.analysis.report import basis
+from raa1.simulation.run import steps_at_rate
 from raa1.theory.guarantees import Guarantee
 from raa1_app.experiments import cost, experiment, searches
 from raa1_app.experiments.not_applicable import NotApplicable, known_worst
 from raa1_app.plots import conjecture_tests, summary
+from raa1_app.plots.coefficients import coefficients
 from raa1_app.plots.components import components, split
 from raa1_app.plots.dependence import current_eps, dependence, spectrum
 from raa1_app.plots.geometry import best_weight, geometry, geometry_with_mix, own_mix
@@ -27,6 +29,7 @@ from raa1_app.plots.non_normal import power_norms, pseudospectra
 from raa1_app.plots.polynomial import polynomial
 from raa1_app.plots.recurrence import recurrence
 from raa1_app.plots.restarts import against_restart
+from raa1_app.plots.spread import spread
 from raa1_app.plots.surface import surface
 from raa1_app.plots.tuning import damping_map
 from raa1_app.rendering.chart import Chart
@@ -46,9 +49,7 @@ PLOTS: dict[str, Callable[[State], Chart]] = {
     "plain": lambda state: history(state, [PLAIN], "plain"),
     "history": history,
     "iterates": iterates,
-    "methods": lambda state: history(
-        cost.affordable(state, state.methods.values()), list(state.methods.values()), "methods"
-    ),
+    "methods": lambda state: history(cost.affordable(state, state.methods), list(state.methods), "methods"),
     "worst-map": lambda state: _finished(maps(state)).worst,
     "ratio-map": lambda state: _finished(maps(state)).ratio,
     "surface": lambda state: _finished(surface(state)),
@@ -59,12 +60,22 @@ PLOTS: dict[str, Callable[[State], Chart]] = {
     "mix": geometry_with_mix,
     "polynomial": polynomial,
     "recurrence": recurrence,
+    "coefficients": coefficients,
+    "spread": spread,
     "restarts": lambda state: _finished(against_restart(state)),
     "tuning": lambda state: _finished(damping_map(state))[0],
     "pseudospectra": pseudospectra,
     "powers": power_norms,
     "sampling": conjecture_tests.sampling,
     "transient": conjecture_tests.transient,
+}
+# The slow plots. Their first draft already tells whether they can be drawn.
+DRAFTS: dict[str, Callable[[State], Iterator[object]]] = {
+    "worst-map": maps,
+    "ratio-map": maps,
+    "surface": surface,
+    "restarts": against_restart,
+    "tuning": damping_map,
 }
 
 
@@ -94,16 +105,17 @@ def _by_radius(state: State) -> str:
 
 
 def guaranteed(state: State) -> Guarantee:
-    known_worst(state)
+    if not experiment.theory(state).has_guarantee:
+        known_worst(state)  # says why there is none
     return experiment.theory(state).guarantee
 
 
-def steps_needed(factor: float) -> str:
-    return count_text(steps_at_rate(factor))
+def steps_needed(state: State, factor: float) -> str:
+    return count_text(steps_at_rate(factor, state["digits"]))
 
 
 def _by_guarantee(state: State) -> str:
-    if experiment.formula(state) is None:
+    if not experiment.theory(state).has_guarantee:
         return "no formula"
     return "estimate" if guaranteed(state).is_approximate else "guaranteed"
 
@@ -128,32 +140,33 @@ def _tau(state: State) -> str:
 
 
 def _best_damping(state: State) -> str:
-    known_worst(state)
+    if not experiment.theory(state).has_guarantee:
+        known_worst(state)  # says why there is none
     return decimals(searches.best_damping(state, state.method))
 
 
-_RATE = "The steps for 8 digits, if every step gained {}."
+_RATE = "The steps to gain the digits, if every step gained {}."
 NUMBERS = {
     "radius": Quantity("ρ(M)", HELP["ρ(M)"], lambda s: decimals(_radius(s)), _by_radius, is_plain=True),
     "plain": Quantity(
         "ϱ, plain",
         "What a step of the plain iteration multiplied the residual by, late in the run.",
-        lambda s: decimals(experiment.run(s, PLAIN).factor[0]),
+        lambda s: experiment.assess(s, PLAIN).factor.text,
         _measured,
         is_plain=True,
     ),
     "plain-steps": Quantity(
-        "Plain steps, 8 digits",
+        "Plain steps, {digits}",
         _RATE.format("ρ(M)"),
-        lambda s: steps_needed(_radius(s)),
+        lambda s: steps_needed(s, _radius(s)),
         lambda s: "at the rate ρ(M)",
         is_plain=True,
     ),
     "plain-count": Quantity(
         "Steps of the plain run",
-        HELP["Steps, 8 digits"].replace("thick", "plain"),
+        HELP["Steps"].replace("thick", "plain"),
         lambda s: experiment.assess(s, PLAIN).steps.text,
-        lambda s: "for 8 digits",
+        lambda s: f"for {summary.digits(s)}",
         is_plain=True,
     ),
     "measured": Quantity(
@@ -163,16 +176,16 @@ NUMBERS = {
         lambda s: summary.measured(s).standing,
     ),
     "measured-steps": Quantity(
-        "{} steps, 8 digits",
+        "{} steps, {digits}",
         _RATE.format("the measured ϱ"),
-        lambda s: steps_needed(summary.measured(s).value),
+        lambda s: MISSING if summary.measured(s).is_undecided else steps_needed(s, summary.measured(s).value),
         lambda s: "at the measured rate",
     ),
     "count": Quantity(
         "Steps of the {} run",
-        HELP["Steps, 8 digits"],
+        HELP["Steps"],
         lambda s: experiment.assess(s).steps.text,
-        lambda s: "for 8 digits",
+        lambda s: f"for {summary.digits(s)}",
     ),
     "finish": Quantity(
         "Exact at step", "The step that leaves nothing but rounding error.", _finish, _measured
@@ -185,6 +198,12 @@ NUMBERS = {
         HELP["Worst case"],
         lambda s: experiment.worst(s).text,
         lambda s: experiment.worst(s).standing,
+    ),
+    "slowest": Quantity(
+        "Slowest start of {}",
+        "The largest ϱ that a search over the starts found. The worst case is at least this.",
+        lambda s: decimals(experiment.assess(s).slowest.value),
+        lambda s: experiment.assess(s).slowest.standing,
     ),
     "estimate": Quantity(
         "Eigenvalue estimate",
@@ -200,14 +219,14 @@ NUMBERS = {
     ),
     "guaranteed-steps": Quantity(
         "Steps at most",
-        "Every start gains 8 digits within so many steps.",
-        lambda s: count_text(guaranteed(s).steps()),
+        "Every start gains the digits within so many steps.",
+        lambda s: count_text(guaranteed(s).steps(s["digits"])),
         _by_guarantee,
     ),
     "worst-steps": Quantity(
-        "Worst steps, 8 digits",
+        "Worst steps, {digits}",
         _RATE.format("the upper end of the worst case"),
-        lambda s: steps_needed(experiment.worst(s).high),
+        lambda s: steps_needed(s, experiment.worst(s).high),
         lambda s: "at the worst-case rate",
     ),
     "worst-eps": Quantity(
@@ -283,7 +302,7 @@ def number_text(name: str, state: State) -> str:
 def readout(name: str, state: State) -> Readout:
     quantity = NUMBERS[name]
     label, look = (
-        quantity.label.format(state.method.short_name),
+        quantity.label.format(state.method.short_name, digits=summary.digits(state)),
         method_look(PLAIN if quantity.is_plain else state.method),
     )
     return Readout(label, number_text(name, state), quantity.basis(state), look, quantity.help)

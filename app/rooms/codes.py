@@ -26,9 +26,9 @@ def ticket(code: str, step: str, voter: str) -> str:
     return _digest(f"{code} {step} {voter}")
 
 
-def signature(secret: str, question: str, ticket: str, option: int, cast_at: int) -> str:
-    """Proves to a restarted server that this class counted this vote."""
-    return _digest(f"{question} {ticket} {option} {cast_at} {secret}")
+def signature(secret: str, *facts: str | int) -> str:
+    """Proves to a restarted server that this class counted a vote, or closed a question."""
+    return _digest(" ".join(map(str, (*facts, secret))))
 
 
 @lru_cache(maxsize=1 << 16)  # every snapshot needs a student's tickets and signatures again

@@ -4,7 +4,8 @@ A request is {"do": name, ...}. The first is "lead", with the secret, or "join".
 with a whole snapshot of the room, so a page that has missed something needs no catching up.
 
 A vote is counted once a lecturer's page has stored it and said "kept". The student then gets a signed
-receipt. After a restart, either copy brings the vote back.
+receipt. After a restart, either copy brings the vote back. Students also keep signed marks of when each
+round was revealed and closed, since the lecturer's device that returns may be one that missed it.
 """
 
 from __future__ import annotations
@@ -12,12 +13,13 @@ from __future__ import annotations
 import asyncio
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from raa1.errors import InputError
 from raa1_app.lessons import markup
 from raa1_app.rooms import codes, records
-from raa1_app.rooms.poll import Ballot, step_of, to_csv
+from raa1_app.rooms.poll import Ballot, Poll, step_of, to_csv, wording_of
 from raa1_app.rooms.records import GARBLED, field
 from raa1_app.rooms.room import MOST_MEMBERS, MOST_POLLS, Room, Rooms
 
@@ -95,19 +97,22 @@ class Member:
 
     def _join(self, request: object) -> None:
         voter = field(request, "voter", str)[:64]
-        kept = list((field(request, "receipts", dict, type(None)) or {}).items())[:MOST_POLLS]
-        receipts = {key: records.row(receipt, int, int, str) for key, receipt in kept}
+        marks, receipts = records.signed(request, "marks"), records.signed(request, "receipts")
         room = self._rooms.find(self._code)
         if room is None or len(room.students) >= MOST_MEMBERS:
             self._send({"absent" if room is None else "full": True})
             return
         self._enter(room)
         room.students[self] = voter
+        if room.has_ended:
+            return
+        for key, mark in marks.items():
+            if mark == _mark(room, key, *mark[:2]) and (copy := room.blank_copy(key)):
+                room.restore(replace(copy, revealed_at=mark[0] or None, closed_at=mark[1] or None))
         for key, receipt in receipts.items():
             ballot = Ballot(*receipt[:2])
-            is_genuine = len(key) <= records.LONGEST_KEY and receipt == self._receipt(room, key, ballot)
-            if is_genuine and not room.has_ended:
-                room.restore_ballot(key, self._ticket(room, key), ballot)
+            if receipt == self._receipt(room, key, ballot) and (copy := room.blank_copy(key)):
+                room.restore(replace(copy, ballots={self._ticket(room, key): ballot}))
 
     def _enter(self, room: Room) -> None:
         self._room = room
@@ -124,6 +129,10 @@ class Member:
         elif action == "close":
             if poll := room.polls.get(field(request, "question", str)):
                 poll.close(room.now())
+        elif action == "again":
+            poll = room.last_rounds().get(room.asked)
+            if poll and poll.key == field(request, "question", str):  # a second press starts no third round
+                room.ask_again(poll)
         elif action == "kept":
             room.kept_until = max(room.kept_until, field(request, "time", int))
         elif action == "save":
@@ -158,29 +167,41 @@ class Member:
     def _snapshot(self, room: Room) -> Message:
         if room.has_ended:
             return {"ended": True}
+        polls = room.last_rounds()
         snapshot: Message = {"link": room.link, "led": bool(room.lecturers), "poll": None}
-        if poll := room.poll:
-            is_closed = poll.closed_at is not None
-            snapshot["poll"] = {"question": poll.key, "tally": poll.tally, "closed": is_closed}
+        if poll := polls.get(room.asked):
+            snapshot["poll"] = self._view(room, poll) | {"tally": poll.tally}
         if self in room.lecturers:
             snapshot["students"] = len(set(room.students.values()))
-            snapshot["moved_here"] = room.mover is self
-            if poll:
-                snapshot["poll"]["votes"] = len(poll.ballots)
-            return snapshot
+            return snapshot | {"lecturers_link": room.lecturers_link, "moved_here": room.mover is self}
+        snapshot["polls"] = {wording: self._view(room, each) for wording, each in polls.items()}
+        snapshot["marks"] = {
+            each.key: _mark(room, each.key, each.revealed_at or 0, each.closed_at or 0)
+            for each in polls.values()
+        }
         own = {key: each.ballots.get(self._ticket(room, key)) for key, each in room.polls.items()}
         snapshot["receipts"] = {
             key: self._receipt(room, key, ballot)
             for key, ballot in own.items()
             if ballot and ballot.cast_at <= room.kept_until
         }
-        if poll and (ballot := own[poll.key]):
-            label = markup.label(poll.options[ballot.option - 1])
-            snapshot["poll"] |= {"vote": ballot.option, "label": label}
         return snapshot
+
+    def _view(self, room: Room, poll: Poll) -> Message:
+        view: Message = {"key": poll.key, "question": wording_of(poll.key)}
+        view |= {"revealed": poll.revealed_at is not None, "closed": poll.closed_at is not None}
+        if self in room.lecturers:
+            view["votes"] = len(poll.ballots)
+        elif ballot := poll.ballots.get(self._ticket(room, poll.key)):
+            view |= {"vote": ballot.option, "label": markup.label(poll.options[ballot.option - 1])}
+        return view
 
     def _ticket(self, room: Room, key: str) -> str:
         return codes.ticket(room.code, step_of(key[: records.LONGEST_KEY]), room.students[self])
 
     def _receipt(self, room: Room, key: str, ballot: Ballot) -> list[int | str]:
         return [*ballot, codes.signature(room.secret, key, self._ticket(room, key), *ballot)]
+
+
+def _mark(room: Room, key: str, revealed_at: int, closed_at: int) -> list[int | str]:
+    return [revealed_at, closed_at, codes.signature(room.secret, key, "mark", revealed_at, closed_at)]

@@ -1,4 +1,4 @@
-"""The predictions of a class on one wording of one question.
+"""The predictions of a class in one round of one wording of one question.
 
 The server keeps nothing on disk. Browsers keep copies, of different ages, and a restarted server merges
 them in whatever order they return. So votes, the reveal and the closing carry the server's time, in ms.
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -16,8 +17,8 @@ from raa1.errors import InputError
 from raa1_app import pages
 from raa1_app.lessons import markup
 from raa1_app.lessons.place import ROUTE, place, step_id
+from raa1_app.lessons.plain_text import plain_text
 from raa1_app.rendering.csv_file import inert
-from raa1_app.rooms.plain_text import plain_text
 from raa1_app.state import State
 
 
@@ -28,7 +29,7 @@ class Ballot(NamedTuple):
 
 @dataclass
 class Poll:
-    key: str  # "lesson/step/checksum of the wording": see `step_id`
+    key: str  # "lesson/step/checksum of the wording" (see `step_id`), then "#time" if it is asked again
     question: str
     options: tuple[str, ...]
     right: int  # 0 if it is not known
@@ -70,6 +71,11 @@ def step_of(key: str) -> str:
     return "/".join(key.split("/")[:2])
 
 
+def wording_of(key: str) -> str:
+    """What the keys of all the rounds of a question begin with."""
+    return key.rpartition("#")[0] if "#" in key.rpartition("/")[2] else key
+
+
 def empty_poll(step: str) -> Poll | None:
     """The poll for "lesson/step" as it is worded now, if there is such a step and it asks a question."""
     name, _, number = step.partition("/")
@@ -83,17 +89,19 @@ def empty_poll(step: str) -> Poll | None:
 
 
 def to_csv(polls: Iterable[Poll]) -> str:
-    """One row for each option of each question that somebody answered."""
+    """One row for each option of each round that somebody answered."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(["lesson", "step", "question", "option", "answer", "right", "votes"])
-    for poll in polls:
+    writer.writerow(["lesson", "step", "question", "option", "answer", "right", "votes", "round"])
+    rounds: Counter[str] = Counter()
+    for poll in sorted(polls, key=lambda poll: poll.key.removeprefix(wording_of(poll.key))):
         if not poll.ballots:
             continue
+        rounds[wording_of(poll.key)] += 1
         lesson, _, step = step_of(poll.key).partition("/")
         question = plain_text(markup.prose(poll.question, {}).html)
         for number, (option, votes) in enumerate(zip(poll.options, poll.counts, strict=True), 1):
             is_right = "" if not poll.right else "yes" if number == poll.right else "no"
-            answer = plain_text(markup.label(option))
-            writer.writerow([*map(inert, (lesson, step, question)), number, inert(answer), is_right, votes])
+            outcome = [inert(plain_text(markup.label(option))), is_right, votes, rounds[wording_of(poll.key)]]
+            writer.writerow([*map(inert, (lesson, step, question)), number, *outcome])
     return text.getvalue()

@@ -6,6 +6,7 @@ from typing import Any
 
 from raa1.errors import InputError
 from raa1_app.rooms.poll import Ballot, Poll, empty_poll
+from raa1_app.rooms.room import MOST_POLLS
 
 GARBLED = "That request to the class could not be read."
 MOST_OPTIONS = 50
@@ -50,6 +51,12 @@ def _read_first_format(step: str, ballots: dict[str, Any], is_revealed: bool) ->
         poll = Poll(f"{step}/unknown", "A question that has since been changed", ("",) * options, 0)
     poll.ballots, poll.revealed_at = chosen, 1 if is_revealed else None
     return poll
+
+
+def signed(message: object, name: str) -> dict[str, list[Any]]:
+    """A student's receipts or marks, by poll: two numbers and a signature. They may be left out."""
+    kept = list((field(message, name, dict, type(None)) or {}).items())[:MOST_POLLS]
+    return {key: row(values, int, int, str) for key, values in kept if len(key) <= LONGEST_KEY}
 
 
 def field(message: object, name: str, *kinds: type) -> Any:

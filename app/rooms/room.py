@@ -9,7 +9,7 @@ from dataclasses import replace
 from raa1.errors import InputError
 from raa1_app.lessons.place import ANSWER_KEYS, ROUTE
 from raa1_app.rooms import codes
-from raa1_app.rooms.poll import Ballot, Poll, empty_poll, step_of
+from raa1_app.rooms.poll import Ballot, Poll, empty_poll, step_of, wording_of
 from raa1_app.state import LOOK, link
 
 MOST_ROOMS = 50
@@ -23,8 +23,9 @@ class Room:
     def __init__(self, secret: str) -> None:
         self.secret, self.code = secret, codes.code_of(secret)
         self.link = ROUTE  # where the lecturer is
+        self.lecturers_link = ROUTE  # the same, and whether Try or Explain is shown
         self.mover: object = None  # the lecturer's page that moved last
-        self.poll: Poll | None = None  # of the step that the lecturer is at
+        self.asked = ""  # the wording of the question there: see `wording_of`
         self.polls: dict[str, Poll] = {}
         self.students: dict[object, str] = {}  # the browser of each page
         self.lecturers: set[object] = set()
@@ -39,17 +40,29 @@ class Room:
         self._time = max(self._time + 1, time.time_ns() // 1_000_000)
         return self._time
 
+    def last_rounds(self) -> dict[str, Poll]:
+        """By wording. A later round's key sorts later."""
+        return {wording_of(key): self.polls[key] for key in sorted(self.polls)}
+
     def show(self, lecturers_link: str, mover: object) -> None:
         """The lecturer's look and own prediction are not passed on."""
         state, _ = link.read(lecturers_link)
-        shared = link.write(state.without([*LOOK, *ANSWER_KEYS]))
+        self.link = link.write(state.without([*LOOK, *ANSWER_KEYS]))
         asked = empty_poll(f"{state['lesson']}/{state['step']}") if state.page == ROUTE else None
-        self.poll = asked and self._poll_like(asked)
-        if asked and self.poll:  # the right option and the computed numbers are no part of the key
-            self.poll.question, self.poll.options = asked.question, asked.options
-            self.poll.right = asked.right
-        if shared != self.link:
-            self.link, self.mover = shared, mover
+        self.asked = asked.key if asked else ""
+        if asked and self._poll_like(asked):  # the right option and computed numbers are no part of the key
+            poll = self.last_rounds()[asked.key]
+            poll.question, poll.options, poll.right = asked.question, asked.options, asked.right
+        if (shown := link.write(state.without([*LOOK, "answer", "guess"]))) != self.lecturers_link:
+            self.lecturers_link, self.mover = shown, mover
+
+    def ask_again(self, poll: Poll) -> None:
+        """The time names the round: a restarted server may not know yet how many there have been."""
+        fresh = Poll(f"{wording_of(poll.key)}#{self.now()}", poll.question, poll.options, poll.right)
+        if not self._poll_like(fresh):
+            raise InputError(f"This class already holds {MOST_POLLS} tallies, which is its limit.")
+        poll.close(self.now())
+        self.lecturers_link, self.mover = self.link, None
 
     def vote(self, key: str, ticket: str, option: int) -> None:
         poll = self.polls.get(key)
@@ -60,23 +73,24 @@ class Room:
             self._add(poll, {ticket: Ballot(option, self.now())})
 
     def restore(self, copy: Poll) -> None:
-        """Merge a lecturer's copy of a poll."""
+        """Merge a browser's copy of a poll."""
         if poll := self._poll_like(copy):
             poll.reveal(copy.revealed_at)
             poll.close(copy.closed_at)
             self._time = max(self._time, copy.revealed_at or 0, copy.closed_at or 0)
             self._add(poll, copy.ballots)
 
-    def restore_ballot(self, key: str, ticket: str, ballot: Ballot) -> None:
-        """Merge a student's copy of a vote that was counted."""
+    def blank_copy(self, key: str) -> Poll | None:
+        """For a student's browser, which keeps no wording. None if the lesson no longer has it."""
         asked = self.polls.get(key) or empty_poll(step_of(key))
-        if asked and asked.key == key and (poll := self._poll_like(asked)):
-            self._add(poll, {ticket: ballot})
+        if asked is None or wording_of(asked.key) != wording_of(key):
+            return None
+        return Poll(key, asked.question, asked.options, asked.right)
 
     def end(self) -> None:
         """The room stays until it expires, to tell latecomers that the class is over."""
         self.has_ended = True
-        self.poll, self.polls = None, {}
+        self.polls = {}
         self.announce()
 
     def announce(self) -> None:

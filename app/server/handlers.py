@@ -21,6 +21,7 @@ from raa1_app.server.prefix import home_of, query_of
 from raa1_app.server.static_files import Content
 
 log = logging.getLogger(__name__)
+_SECRETS = "raa1-lecturer"  # the cookie that assets/js/room_pass.js sets
 
 
 def new_token() -> str:
@@ -37,7 +38,7 @@ class Dashboard(PlainHandler):
         if not self._admission.login.knows(self):
             set_trial_cookie(self)
             self.show_login()
-        elif self._admission.is_full:
+        elif self._admission.is_full_for(self.get_cookie(_SECRETS) or ""):
             self._admission.note_refusal()
             self.show_full()
         else:
@@ -51,7 +52,8 @@ class Dashboard(PlainHandler):
             self.show_no_cookies()
             return
         is_right = self._admission.login.is_right(self.get_body_argument("password", ""))
-        if not await self._admission.throttle.wait_for_turn(str(self.request.remote_ip), is_right=is_right):
+        address = self._admission.address_of(self.request)
+        if not await self._admission.throttle.wait_for_turn(address, is_right=is_right):
             self.show_too_many_attempts()
         elif is_right:
             self._admission.login.remember(self)
@@ -69,7 +71,7 @@ class Socket(WSHandler):
     async def get(self) -> None:
         if not self._admission.login.knows(self):
             self.set_status(403)
-        elif self._admission.is_full:
+        elif self._admission.is_full_for(self.get_cookie(_SECRETS) or ""):
             self._admission.note_refusal()
             self.set_status(503)
         else:

@@ -67,6 +67,7 @@ class Options:
     allow_origin: tuple[str, ...] = _option(
         (), _origins, "HOSTS", "names that a proxy shows the server under, separated by commas"
     )
+    proxies: int = _option(0, _whole(0, 8), "N", "how many proxies in front add to X-Forwarded-For")
     workers: int = _option(2, _whole(1, 256), "N", "how many long jobs can run at once")
     max_visitors: int = _option(100, _whole(1, 100_000), "N", "how many pages can be open at once")
     job_seconds: int = _option(60, _whole(1, 86_400), "N", "the time that one job may take")

@@ -52,6 +52,7 @@ _FULL = f"""<p>Sorry, every place on this server is taken for now. If you have r
 closing it frees a place.</p>
 <p>This page tries again every {RETRY_SECONDS} seconds, and opens your link when there is room.</p>
 <script>setTimeout(() => location.reload(), {1000 * RETRY_SECONDS})</script>
+<script type="module" src="assets/js/room_pass.js"></script>
 """
 
 

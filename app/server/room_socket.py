@@ -42,11 +42,11 @@ class RoomSocket(PlainHandler, WebSocketHandler):
         if len(self._admission.room_sockets) >= MOST_SOCKETS:
             raise HTTPError(503)
         self._member = Member(self._rooms, code, self._send)
-        self._admission.room_sockets.add(self)
+        self._admission.room_sockets[self] = code
         try:
             await super().get()  # returns when the connection ends, however it ends
         finally:
-            self._admission.room_sockets.discard(self)
+            del self._admission.room_sockets[self]
             self._member.leave()
 
     def check_origin(self, origin: str) -> bool:

@@ -14,10 +14,13 @@ import webbrowser
 from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop, PeriodicCallback
 
+from raa1.errors import InputError
 from raa1_app import pages
+from raa1_app.jobs.forking import CAN_FORK
 from raa1_app.jobs.pool import Pool
 from raa1_app.jobs.sharing import SharingPool
-from raa1_app.lessons.shelf import own_versions, report_faults
+from raa1_app.lessons.check import building_faults
+from raa1_app.lessons.shelf import own_versions, report, report_faults
 from raa1_app.rooms.room import Rooms
 from raa1_app.server import open_files
 from raa1_app.server.admission import Admission
@@ -39,9 +42,14 @@ async def _serve(options: Options, sockets: list[socket.socket], given: Given) -
     loop, stop = asyncio.get_running_loop(), asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, frame: loop.call_soon_threadsafe(stop.set))
-    admission, rooms = Admission(options), Rooms()
+    rooms = Rooms()
+    admission = Admission(options, rooms)
     pool = Pool(
-        options.workers, options.job_seconds, megabytes=options.job_megabytes, queue=2 * options.max_visitors
+        options.workers,
+        options.job_seconds,
+        megabytes=options.job_megabytes,
+        queue=2 * options.max_visitors,
+        copies=CAN_FORK and any(given),
     )
     try:
         memory = MatrixMemory(options.matrix_megabytes)
@@ -63,7 +71,9 @@ async def _serve(options: Options, sockets: list[socket.socket], given: Given) -
         site.start()
         _announce(options, sockets[0].getsockname()[1])
         report_faults()
+        checking = asyncio.create_task(_check_lessons(pool))
         await stop.wait()
+        checking.cancel()
         http.stop()
         await _close_sockets(admission)
         await http.close_all_connections()
@@ -72,6 +82,16 @@ async def _serve(options: Options, sockets: list[socket.socket], given: Given) -
             await site.stop_async()
     finally:
         pool.close()
+
+
+async def _check_lessons(pool: Pool) -> None:
+    """Tell the terminal of steps that cannot be built."""
+    try:
+        if own_versions():
+            async for fault in pool.stream(building_faults):
+                report(fault)
+    except InputError as limit:
+        report(f"Not all of your lessons were checked. {limit}")
 
 
 def _announce(options: Options, port: int) -> None:

@@ -70,4 +70,5 @@ def add_routes(site: BokehTornado, admission: Admission, rooms: Rooms) -> None:
 def _fill(jobs: Jobs, memory: MatrixMemory, given: Given, document: Document) -> None:
     with set_curdoc(document):
         ServedExplorer(document, jobs, memory, given).__panel__().server_doc(document, location=False)
-    document.config.reconnect_session = False  # the page reloads its link instead
+    # The page has its own notice of a lost connection, and reloads its link.
+    document.config.update(reconnect_session=False, notify_connection_status=False)

@@ -5,7 +5,7 @@ import {h, whenChanged} from "./dom.js"
 import {onScreen, recall} from "./lesson_memory.js"
 import {roomPanel} from "./lesson_views.js"
 import {Lecturer, Student} from "./room_members.js"
-import {keptSeat, led, migrateSeat, noteExplained, SEAT_FORMAT} from "./room_memory.js"
+import {keptSeat, led, migrateSeat, noteExplained, SEAT_FORMAT, seatIn} from "./room_memory.js"
 import {button, drawTally, earlierClass, lecturersBar, offerBar, showJoinCode, studentsBar} from "./room_views.js"
 import {Stored} from "./stored.js"
 import {visit} from "./visit.js"
@@ -21,6 +21,8 @@ const bar = h("section.room-bar", {"aria-label": "Class", hidden: true})
 const start = button("Start a class", startClass, ".room-start")
 const earlier = h("div.row.room-earlier")
 let drawBar = () => {}
+/** The question whose answer was on screen at the last drawing. */
+let lastExplained = ""
 
 /** The bar for the top of the page. Call it once, before the address is first rewritten. */
 export function roomBar() {
@@ -49,18 +51,19 @@ export function roomBar() {
  * @param {string} address @returns {Seat | null}
  */
 function invitation(address) {
-  const found = /#(?:class|lecturer)=([a-z2-7]{12})(?:\.([\w-]+))?$/.exec(address)
-  if (!found) return null
+  const seat = seatIn(address)
+  if (!seat) return null
   history.replaceState(history.state, "", location.pathname + location.search)
-  const seat = {code: found[1], secret: found[2], format: SEAT_FORMAT}
   keptSeat.set(seat)
   return seat
 }
 
 async function startClass() {
-  const answer = await fetch("room", {method: "POST"}).catch(() => null)
-  if (!answer?.ok) return visit.notify("The class could not be started. Reload the page, and try again.")
-  const lecturer = sit({...(await answer.json()), format: SEAT_FORMAT}, false)
+  start.disabled = true // or a double click would start two
+  const seat = await fetch("room", {method: "POST"}).then((answer) => answer.json()).catch(() => null)
+  start.disabled = false
+  if (!seat) return visit.notify("The class could not be started. Reload the page, and try again.")
+  const lecturer = sit({...seat, format: SEAT_FORMAT}, false)
   if (lecturer instanceof Lecturer) showJoinCode(lecturer)
 }
 
@@ -104,7 +107,9 @@ function draw() {
     keptSeat.set({code: ""})
   }
   const work = onScreen.work
-  if (work?.keys.explain) noteExplained(work.id)
+  const explained = work?.keys.explain ? work.id : ""
+  if (explained) noteExplained(explained, explained !== lastExplained)
+  lastExplained = explained
   recall.paused = Boolean(member) // an answer from homework is no prediction
   const latest = member || document.documentElement.hasAttribute("data-embed") ? "" : led.recent()[0]?.code ?? ""
   const offered = latest === declined.get() ? "" : latest

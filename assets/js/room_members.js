@@ -9,10 +9,9 @@ import {visit} from "./visit.js"
 
 /**
  * @import {Seat} from "./room_memory.js"
- * @import {Message, Snapshot} from "./room_socket.js"
+ * @import {Message, Poll, Snapshot} from "./room_socket.js"
  */
 
-// A change of these, or of the ANSWER_KEYS, is one's own business: it neither steers the class nor leaves it.
 const LOOK_KEYS = ["theme", "present", "plot", "embed"]
 // ms. A proxy sends a class to another replica while its own is down. Reconnecting brings it back together.
 const LECTURER_RECONNECTS_AFTER = 15_000
@@ -38,6 +37,12 @@ class Member {
   status = "connecting"
   /** The lecturer's link, while this page has yet to open it. @type {string | null} */
   wanted = null
+  /** What one does in a step that is one's own business. Like the look, it neither steers the class nor leaves it. */
+  ownKeys = ANSWER_KEYS
+  /** A question that has been asked again, while this page may still show its earlier answer. */
+  askedAgain = ""
+  /** Whether the screen has yet to show where the class is. */
+  isBehind = false
   #isOpening = false
   #listening = new AbortController()
 
@@ -86,6 +91,8 @@ class Member {
       const before = this.room
       this.room = /** @type {Snapshot} */ (message)
       this.status = "connected"
+      const {poll} = this.room
+      if (poll && poll.question === before?.poll?.question && poll.key !== before.poll.key) this.askedAgain = poll.question
       this.heard(this.room, before)
     }
     this.update()
@@ -107,22 +114,34 @@ class Member {
   /** Waiting for the server's last answer keeps a prediction that is on its way, and skips stale moves. */
   update() {
     const here = frame()?.link
+    if (here && visit.channel.settled) this.isBehind = false
+    if (this.askedAgain && here && visit.channel.settled) {
+      this.isBehind = this.askedAgain === onScreen.work?.id
+      this.askedAgain = ""
+      if (this.isBehind) this.#follow({do: "change", changes: {answer: 0, tried: false, explain: false}})
+    }
     if (this.wanted && here && visit.channel.settled) {
       const isSameQuestion = stepOf(here) !== null && stepOf(here) === stepOf(this.wanted) && (!this.room?.poll || this.pollOnScreen)
-      const own = isSameQuestion ? [...queryOf(here)].filter(([key]) => ANSWER_KEYS.includes(key)) : []
+      const own = isSameQuestion ? [...queryOf(here)].filter(([key]) => this.ownKeys.includes(key)) : []
       const link = [this.wanted, ...own.map(([key, value]) => `${key}=${encodeURIComponent(value)}`)].join("&")
       this.wanted = null
-      this.#isOpening = true
-      visit.request({do: "open", link, keep_look: true})
-      this.#isOpening = false
+      this.#follow({do: "open", link, keep_look: true})
     }
+    if (this.wanted || this.askedAgain) this.isBehind = true
     this.changed()
+  }
+
+  /** @param {object} request */
+  #follow(request) {
+    this.isBehind = this.#isOpening = true
+    visit.request(request)
+    this.#isOpening = false
   }
 
   /** @param {{do: string, changes?: {answer?: number}}} request */
   #onRequest(request) {
     if (request.changes?.answer) this.chose(request.changes.answer)
-    const isPersonal = (/** @type {string} */ key) => ANSWER_KEYS.includes(key) || LOOK_KEYS.includes(key)
+    const isPersonal = (/** @type {string} */ key) => this.ownKeys.includes(key) || LOOK_KEYS.includes(key)
     const isMove = request.do === "open" || !Object.keys(request.changes ?? {}).every(isPersonal)
     if (isMove && frame() && !this.#isOpening) this.moved()
   }
@@ -133,6 +152,8 @@ export class Lecturer extends Member {
   #isSteering = false
   #shown = ""
   #closed = ""
+  /** Try and Explain show on all of the lecturer's pages. @override */
+  ownKeys = ["answer", "guess"]
 
   /** @param {Seat} seat @param {() => void} changed @param {boolean} isReturning to a class that has begun */
   constructor(seat, changed, isReturning) {
@@ -163,10 +184,10 @@ export class Lecturer extends Member {
       keepRecords(kept, room.records ?? {})
     })
     if (room.records) this.socket.send({do: "kept", time: room.time})
-    if (!room.moved_here && room.link !== before?.link) {
+    if (!room.moved_here && room.lecturers_link !== before?.lecturers_link) {
       this.#isSteering = false
       this.#shown = ""
-      this.wanted = room.link
+      this.wanted = room.lecturers_link ?? null
     }
   }
 
@@ -182,28 +203,32 @@ export class Lecturer extends Member {
     const link = frame()?.link
     const showing = `${link} ${onScreen.work?.id}` // an edit of the lesson changes the question, but not the link
     if (this.#isSteering && link && showing !== this.#shown && this.socket.send({do: "show", link})) this.#shown = showing
-    this.#closeIfExplained()
     super.update()
+    if (!this.isBehind) this.#closeIfExplained()
   }
 
   /** This screen may be the projector. A rehearsal in an empty room closes nothing. */
   #closeIfExplained() {
     const poll = this.pollOnScreen
-    if (!poll || !onScreen.work?.keys.explain || poll.closed || poll.question === this.#closed) return
+    if (!poll || !onScreen.work?.keys.explain || poll.closed || poll.key === this.#closed) return
     if (!this.room?.students && !poll.votes) return
-    this.#closed = poll.question
-    led.change(this.seat.code, (kept) => kept.explained.push(poll.question)) // for the next hello, if this is lost
-    this.socket.send({do: "close", question: poll.question})
+    this.#closed = poll.key
+    led.change(this.seat.code, (kept) => kept.explained.push(poll.key)) // for the next hello, if this is lost
+    this.socket.send({do: "close", question: poll.key})
   }
 
   reveal() {
-    this.socket.send({do: "reveal", question: this.room?.poll?.question})
+    this.socket.send({do: "reveal", question: this.room?.poll?.key})
+  }
+
+  askAgain() {
+    this.socket.send({do: "again", question: this.room?.poll?.key})
   }
 }
 
 export class Student extends Member {
-  /** The last vote that this connection sent. */
-  #sent = ""
+  /** The option that this connection last sent, by round. @type {Map<string, number>} */
+  #sent = new Map()
 
   /** @param {Seat} seat @param {() => void} changed */
   constructor(seat, changed) {
@@ -211,22 +236,32 @@ export class Student extends Member {
     attended.change(seat.code, () => {})
   }
 
-  /** What became of this browser's vote on the class's question. */
+  /** The question that the bar speaks of: the one on screen, or else the class's. */
+  get question() {
+    return onScreen.work?.id ?? this.room?.poll?.question ?? ""
+  }
+
+  get poll() {
+    return this.room?.polls?.[this.question]
+  }
+
+  /** What became of this browser's vote on that question. */
   get standing() {
-    const poll = this.room?.poll
-    if (!poll) return "none"
+    const {poll, question} = this
     const {pending, explained} = attended.get(this.seat.code)
-    if (pending[poll.question]) return "pending"
-    const isOver = poll.closed || explained.includes(poll.question)
+    if (pending[question]) return this.status !== "connected" ? "unsent" : poll ? "pending" : "early"
+    if (!poll) return explained.includes(question) && onScreen.work?.keys.answer ? "late" : "none"
+    const isOver = poll.closed || explained.includes(question)
     if (!poll.vote) return isOver ? "late" : "none"
-    if (!this.room?.receipts?.[poll.question]) return "pending"
-    return isOver || poll.tally ? "final" : "counted"
+    if (!this.room?.receipts?.[poll.key]) return "pending"
+    return isOver || poll.revealed ? "final" : "counted"
   }
 
   /** @override */
   hello() {
-    this.#sent = ""
-    return {do: "join", voter: voter(), receipts: attended.get(this.seat.code).receipts}
+    this.#sent.clear()
+    const {receipts, marks} = attended.get(this.seat.code)
+    return {do: "join", voter: voter(), receipts, marks}
   }
 
   /** Only a press votes: an answer in a link may be somebody else's. @override @param {number} option */
@@ -234,8 +269,10 @@ export class Student extends Member {
     const question = onScreen.work?.id
     if (!question || attended.get(this.seat.code).explained.includes(question)) return
     attended.change(this.seat.code, (kept) => (kept.pending[question] = option))
-    this.#sent = ""
-    this.#sendVote()
+    this.seat.missed = ""
+    this.#sent.clear()
+    this.#sendVotes()
+    this.changed() // no frame will come if the server is down
   }
 
   /** @override */
@@ -255,7 +292,18 @@ export class Student extends Member {
   heard(room, before) {
     if (room.led) this.socket.stay()
     else this.socket.reconnectAfter(STUDENT_RECONNECTS_AFTER)
-    attended.change(this.seat.code, (kept) => Object.assign(kept.receipts, room.receipts))
+    attended.change(this.seat.code, (kept) => {
+      for (const {key, question} of Object.values(room.polls ?? {})) {
+        if (key === question || key in kept.marks) continue
+        // A new round is open to those who read the answer in the last.
+        kept.explained = kept.explained.filter((other) => other !== question)
+        if (question === onScreen.work?.id) this.askedAgain = question
+        if (question === this.seat.missed) this.seat.missed = ""
+      }
+      Object.assign(kept.receipts, room.receipts)
+      Object.assign(kept.marks, room.marks)
+    })
+    if (this.askedAgain === this.seat.missed) this.seat.missed = "" // another tab may have taken the mark
     const hasMoved = room.link !== before?.link || room.poll?.question !== before?.poll?.question
     if (!this.seat.wandering && hasMoved) this.wanted = room.link
   }
@@ -268,21 +316,26 @@ export class Student extends Member {
       const {id, keys} = onScreen.work
       if (keys.answer) attended.change(this.seat.code, (kept) => (kept.pending[id] ??= keys.answer))
     }
-    this.#sendVote()
+    this.#sendVotes()
     super.update()
   }
 
   /** A vote stays pending, across reloads and restarts, until it is counted or can no longer be. */
-  #sendVote() {
-    const poll = this.room?.poll
-    const option = poll && attended.get(this.seat.code).pending[poll.question]
-    if (!option || this.status !== "connected") return
-    const {question} = poll
-    const vote = `${question} ${option}`
-    if (vote !== this.#sent && this.socket.send({do: "vote", question, option})) this.#sent = vote
-    const counted = this.room?.receipts?.[question]?.[0]
-    if (counted === option || (counted && poll.tally) || (poll.closed && (counted || !poll.vote))) {
+  #sendVotes() {
+    if (this.status !== "connected") return
+    for (const [question, option] of Object.entries(attended.get(this.seat.code).pending)) {
+      const poll = this.room?.polls?.[question]
+      if (poll) this.#sendVote(poll, option)
+    }
+  }
+
+  /** @param {Poll} poll @param {number} option */
+  #sendVote({key, question, revealed, closed, vote}, option) {
+    if (this.#sent.get(key) !== option && this.socket.send({do: "vote", question: key, option})) this.#sent.set(key, option)
+    const counted = this.room?.receipts?.[key]?.[0]
+    if (counted === option || (counted && revealed) || (closed && (counted || !vote))) {
       attended.change(this.seat.code, (kept) => delete kept.pending[question])
+      if (counted !== option) this.seat.missed = question
     }
   }
 }

@@ -8,15 +8,18 @@ import {Stored} from "./stored.js"
  * @property {string} code
  * @property {string} [secret] the lecturer's
  * @property {boolean} [wandering] a student's
+ * @property {string} [missed] a student's: the question on which their last press came too late
  * @property {number} [format] left out in the first format
  * @property {Record<string, PollRecord>} [polls] the lecturer's, in the first format only
  *
  * @typedef {{ballots: Record<string, unknown>}} PollRecord see app/rooms/records.py
  * @typedef {[option: number, castAt: number, signature: string]} Receipt
+ * @typedef {[revealedAt: number, closedAt: number, signature: string]} Mark
  *
  * Questions are named by their wording, and `explained` lists those whose answer has been on screen.
+ * Polls, receipts, marks and a lecturer's `explained` go by the key of a round: see app/rooms/poll.py.
  * @typedef {{secret: string, link: string, polls: Record<string, PollRecord>, explained: string[]}} Led
- * @typedef {{receipts: Record<string, Receipt>, pending: Record<string, number>, explained: string[]}} Attended
+ * @typedef {{receipts: Record<string, Receipt>, marks: Record<string, Mark>, pending: Record<string, number>, explained: string[]}} Attended
  */
 
 export const SEAT_FORMAT = 2
@@ -61,8 +64,14 @@ class Classes {
 }
 
 export const led = new Classes("raa1-classes-led", /** @type {Led} */ ({secret: "", link: "", polls: {}, explained: []}))
-export const attended = new Classes("raa1-classes-attended", /** @type {Attended} */ ({receipts: {}, pending: {}, explained: []}))
+export const attended = new Classes("raa1-classes-attended", /** @type {Attended} */ ({receipts: {}, marks: {}, pending: {}, explained: []}))
 export const keptSeat = new Stored("sessionStorage", "raa1-class-seat", /** @type {Seat} */ ({code: ""}))
+
+/** The seat that a student's or a lecturer's link offers. @param {string} address @returns {Seat | null} */
+export function seatIn(address) {
+  const found = /#(?:class|lecturer)=([a-z2-7]{12})(?:\.([\w-]+))?$/.exec(address)
+  return found && {code: found[1], secret: found[2], format: SEAT_FORMAT}
+}
 
 /** The first format kept a lecturer's polls in the tab alone. The server reads them as they are. */
 export function migrateSeat() {
@@ -75,7 +84,7 @@ export function migrateSeat() {
 /** @param {Led} kept @param {Record<string, PollRecord>} records */
 export function keepRecords(kept, records) {
   for (const [key, record] of Object.entries(records)) {
-    delete kept.polls[key.replace(/\/\w+$/, "")] // the first format's, which the server has merged
+    delete kept.polls[key.replace(/\/[^/]+$/, "")] // the first format's, which the server has merged
     // Another tab may be connected to another replica, and know of other votes.
     kept.polls[key] = {...record, ballots: {...kept.polls[key]?.ballots, ...record.ballots}}
   }
@@ -88,10 +97,13 @@ export function predictionsIn(kept) {
 
 /** Whoever has read an answer cannot vote on it, though they read it in another tab or after leaving.
  * @param {string} question
+ * @param {boolean} isJustShown An answer left on screen from an earlier round does not bar the next.
  */
-export function noteExplained(question) {
-  for (const {code, explained} of attended.recent()) {
-    if (!explained.includes(question)) attended.change(code, (kept) => kept.explained.push(question))
+export function noteExplained(question, isJustShown) {
+  for (const {code, explained, marks} of attended.recent()) {
+    const isAskedAgain = Object.keys(marks).some((key) => key.startsWith(`${question}#`))
+    if (explained.includes(question) || (isAskedAgain && !isJustShown)) continue
+    attended.change(code, (kept) => kept.explained.push(question))
   }
 }
 

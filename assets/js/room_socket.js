@@ -2,11 +2,13 @@
 // The websocket to a class: see app/rooms/member.py. It comes back by itself, and says hello each time.
 
 /**
- * @import {PollRecord, Receipt} from "./room_memory.js"
+ * @import {Mark, PollRecord, Receipt} from "./room_memory.js"
  *
  * @typedef {object} Poll
  * @property {string} question "lesson/step/checksum of the wording"
- * @property {number[] | null} tally null until it is revealed
+ * @property {string} key of its last round
+ * @property {number[] | null} [tally] of the class's present question: null until it is revealed
+ * @property {boolean} revealed
  * @property {boolean} closed whether the lecturer has shown the answer
  * @property {number} [votes] for the lecturer: how many there are
  * @property {number} [vote] for a student: their own option
@@ -16,10 +18,13 @@
  * @property {string} link where the lecturer is
  * @property {boolean} led whether a page of the lecturer's is connected
  * @property {Poll | null} poll
+ * @property {string} [lecturers_link] for the lecturer: `link`, and whether Try or Explain is shown
  * @property {number} [students] for the lecturer
  * @property {boolean} [moved_here] for the lecturer: whether the last move was this page's
  * @property {Record<string, PollRecord>} [records] for the lecturer to keep: the polls that have changed
  * @property {number} [time] of those records
+ * @property {Record<string, Poll>} [polls] for a student: every question that has been asked
+ * @property {Record<string, Mark>} [marks] for a student to keep: how far each has got
  * @property {Record<string, Receipt>} [receipts] for a student to keep: their votes that are counted
  *
  * @typedef {Partial<Snapshot> & {absent?: true, full?: true, ended?: true, refusal?: string, csv?: string}} Message

@@ -4,7 +4,7 @@
 import {h, setAttribute, setText, whenChanged} from "./dom.js"
 import {typeset} from "./mathematics.js"
 import {led, predictionsIn} from "./room_memory.js"
-import {share} from "./share.js"
+import {addressOf, share} from "./share.js"
 
 /**
  * @import {Lecturer, Student} from "./room_members.js"
@@ -12,8 +12,11 @@ import {share} from "./share.js"
  * @import {Poll} from "./room_socket.js"
  */
 
-/** @param {string} label @param {() => void} onclick @param {string} look @returns {HTMLButtonElement} */
-export function button(label, onclick, look = "") {
+/** It ignores the second click of a double click, which was meant for the button that was here before.
+ * @param {string} label @param {() => void} act @param {string} look @returns {HTMLButtonElement}
+ */
+export function button(label, act, look = "") {
+  const onclick = (/** @type {MouseEvent} */ event) => event.detail > 1 || act()
   return h(`button.button${look}`, {type: "button", onclick}, label)
 }
 
@@ -29,47 +32,65 @@ export function showJoinCode(lecturer) {
 export function lecturersBar(lecturer) {
   const status = h("p", {role: "status"})
   const reveal = button("Reveal the tally", () => lecturer.reveal(), ".primary")
+  const again = button("Ask again", () => lecturer.askAgain())
+  /** Looked up as the menu opens, since some browsers copy only straight after a press.
+   * @type {ReturnType<typeof addressOf> | null}
+   */
+  let address = null
   const copy = button("Copy my secret link", async () => {
-    const link = new URL(`lessons#lecturer=${lecturer.seat.code}.${lecturer.seat.secret}`, location.href)
-    setText(copied, (await copyUnseen(link.href)) ? "Copied. Whoever has it can steer the class." : "Not copied.")
+    const {url, warning} = await (address ?? addressOf("lessons"))
+    const isCopied = await copyUnseen(`${url}#lecturer=${lecturer.seat.code}.${lecturer.seat.secret}`)
+    setText(copied, isCopied ? `Copied. Whoever has it can steer the class. ${warning}` : "Not copied.")
   })
+  function ontoggle() {
+    setText(copied, "")
+    address = more.open ? addressOf("lessons") : null
+  }
   const copied = h("p.hint", {role: "status"})
   const save = button("Save the predictions as CSV", () => lecturer.socket.send({do: "save"}))
+  const unsaved = h("p.hint", {}, "Saving needs the server. This browser keeps the predictions until it is back.")
   const end = button("End the class", () => {
     const count = predictionsIn(led.get(lecturer.seat.code))
     const loss = count ? ` This discards its ${counted(count, "prediction")}: cancel if you have yet to save the CSV.` : ""
     if (confirm(`End the class for everyone?${loss}`)) lecturer.socket.send({do: "end"})
   })
-  const more = h("details.room-more", {ontoggle: () => setText(copied, "")},
+  const more = h("details.room-more", {ontoggle},
     h("summary.button", {}, "More"),
     h("div.card.stack", {},
       save,
+      unsaved,
       copy,
       copied,
       end,
       h("p.hint", {}, "Ending it discards the predictions, so save them first."),
     ),
   )
-  const element = h("div.row", {}, status, reveal, button("Show the QR code", () => showJoinCode(lecturer)), more)
+  const element = h("div.row", {}, status, reveal, again, button("Show the QR code", () => showJoinCode(lecturer)), more)
 
   function draw() {
     const poll = lecturer.room?.poll
     const parts = [counted(lecturer.room?.students ?? 0, "student")]
     if (poll) parts.push(counted(poll.votes ?? 0, "prediction") + (poll.closed ? " (closed)" : ""))
-    for (const each of [reveal, save, end]) each.disabled = lecturer.status !== "connected"
+    for (const each of [reveal, again, save, end]) each.disabled = lecturer.status !== "connected"
     setText(status, lecturer.status === "connected" ? `Your class: ${parts.join(", ")}` : "Connecting to your class…")
-    reveal.hidden = !poll || poll.tally !== null
+    unsaved.hidden = !save.disabled
+    reveal.hidden = !poll || poll.revealed
+    again.hidden = !poll?.closed && !poll?.revealed
   }
   return {element, draw}
 }
 
 const STANDINGS = {
   none: "",
+  unsent: "Your prediction is kept, and will be sent when the class is back.",
+  early: "The class has not reached this question. Your prediction will count when it does.",
   pending: "Your prediction is not counted yet.",
   counted: "Your prediction is counted: ",
   final: "Your prediction is counted, and final: ",
   late: "The answer has been shown, so a prediction no longer counts.",
 }
+
+const MISSED = "Your prediction on an earlier question did not count: its answer or tally had been shown."
 
 /** @param {Student} student @param {() => void} lead @returns {{element: HTMLElement, draw(): void}} */
 export function studentsBar(student, lead) {
@@ -93,8 +114,9 @@ export function studentsBar(student, lead) {
   })
   function draw() {
     const standing = student.standing
-    const label = standing === "counted" || standing === "final" ? student.room?.poll?.label : ""
-    say(`${sentence()} ${STANDINGS[standing]}`.trimStart(), label)
+    const label = standing === "counted" || standing === "final" ? student.poll?.label : ""
+    const missed = student.seat.missed && student.seat.missed !== student.question ? MISSED : ""
+    say([sentence(), missed, STANDINGS[standing]].filter(Boolean).join(" "), label)
     back.hidden = !student.seat.wandering || !student.room
     own.hidden = !led.get(student.seat.code).secret
   }
@@ -128,7 +150,8 @@ export function drawTally(poll) {
     option.toggleAttribute("data-own", poll?.vote === i + 1)
     option.style.setProperty("--share", tally && total ? `${(100 * tally[i]) / total}%` : "0%")
   })
-  if (isNew) options.scrollIntoView({block: "nearest"})
+  // The question too, as far as both fit.
+  if (isNew) for (const el of [options.previousElementSibling, options]) el?.scrollIntoView({block: "nearest"})
 }
 
 /** The secret must never be drawn: this screen may be the projector. @param {string} text */

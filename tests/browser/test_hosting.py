@@ -31,6 +31,7 @@ def test_a_student_logs_in_once_and_the_page_outlives_a_restart(browser):
 
         first.process.kill()
         expect(tab.page.locator(".notice")).to_contain_text("come back by itself", timeout=60_000)
+        assert tab.page.get_by_text("Client connection was lost").count() == 0  # Bokeh's own notice
         with tab.page.expect_navigation(timeout=180_000):
             second = stack.enter_context(serving(port=first.port, **lab))
         assert tab.settle().readout("Worst case") == "0.7000"

@@ -1,3 +1,8 @@
+import contextlib
+import re
+
+import pytest
+
 from raa1_app.lessons.shelf import shelf
 from tests.browser.driver import PHONE, Dashboard
 from tests.serving import serving
@@ -34,6 +39,26 @@ def test_the_browser_remembers_answers_and_saves_a_record(visit):
     assert "It gets steeper." in record and "360" in record
 
 
+def test_the_record_has_mathematics_as_plain_text(browser, tmp_path):
+    lesson = "# Own\n\nWords.\n\n## One\n\n### Predict\n\n{}\n\n- [x] $\\beta^2$\n- [ ] No\n"
+    (tmp_path / "own.md").write_text(lesson.format(r"*What* is $\rho(M) \le \frac{1}{m_1}$?"))
+    with serving("--lessons", tmp_path) as server, contextlib.closing(Dashboard(browser, server.url)) as tab:
+        tab.open("lessons?lesson=own").page.locator(".options > button").first.click()
+        tab.settle().press("Explain")
+        with tab.page.expect_download() as download:
+            tab.press("Save my record")
+        record = download.value.path().read_text(encoding="utf-8")
+    assert "Question: What is ρ(M) ≤ 1/m₁?\n    Answer: β² (right)\n" in record
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_the_right_option_is_green(visit, theme):
+    tab = visit(f"lessons?lesson=plain-iteration&explain=1&theme={theme}")
+    color = tab.page.locator(".options > .right").evaluate("el => getComputedStyle(el).borderTopColor")
+    red, green, blue = map(int, re.findall(r"\d+", color))
+    assert green > red + 100 and green > blue + 20
+
+
 def test_a_visit_to_the_explorer_loses_neither_the_place_nor_the_steps_matrix(visit):
     tab = (
         visit("lessons?lesson=plain-iteration&step=2").press("Open in the explorer").select("family", "skew")
@@ -67,7 +92,7 @@ def test_a_lecturer_adds_a_folder_with_a_flag(browser, tmp_path):
         f"# Mine\n## First\n- set: m1=0.9\n- plots: plain\nIt is {{{{radius}}}}.\n{parts}"
     )
     with serving("--lessons", tmp_path) as server:
-        tab = Dashboard(browser, server.url).open("lessons").press("Start lesson 11")
+        tab = Dashboard(browser, server.url).open("lessons").press("Start lesson 12")
         assert "It is 0.9000." in tab.text and tab.charts == ["plain"]
         tab.close()
 

@@ -34,8 +34,8 @@ def words(nodes):
     return " ".join(getattr(node, key, "") for node in nodes for key in ("html", "text", "label"))
 
 
-def test_there_are_ten_sound_lessons_that_each_end_with_an_exercise():
-    assert (len(OURS), shelf().faults) == (10, [])
+def test_there_are_eleven_sound_lessons_that_each_end_with_an_exercise():
+    assert (len(OURS), shelf().faults) == (11, [])
     assert all(lesson.steps[-1].exercise for lesson in OURS.values())
 
 
@@ -69,6 +69,7 @@ EXERCISES = {
     "testing-a-conjecture": 0.0576**0.25,
     "when-eigenvalues-mislead": -8 / math.log10(0.5**0.5),
     "restart-slide-or-alternate": 0.6006,  # from a run in 120 digits
+    "window-or-restart": 0.6548,  # the bound on [−0.5, 0.7], by a linear programme
 }
 
 
@@ -78,6 +79,12 @@ def test_an_exercise_takes_the_right_number_and_no_other(name):
     assert "Right." in words(opened(name, number, guess=f"{answer:.4g}"))
     assert "Not yet" in words(opened(name, number, guess=f"{1.2 * answer:.4g}"))
     assert "is not a number" in words(opened(name, number, guess="<b>"))
+
+
+def test_an_answer_with_an_uncertainty_is_a_range():
+    exercise = OURS["restart-slide-or-alternate"].steps[-1].exercise  # within 0.002
+    guesses = ["0.595", "0.597", "0.601 ± 0.003", "0.605", "0.607", "0.6 ± 1"]
+    assert [guess for guess in guesses if exercise.accepts(guess, "0.601 ± 0.003")] == guesses[1:4]
 
 
 def near(a, b, tolerance=5e-4):
@@ -141,10 +148,30 @@ def near(a, b, tolerance=5e-4):
         (
             "restart-slide-or-alternate",
             2,
-            lambda n: n("measured: accelerator=windowed") == 0.4525 > n("worst"),
+            lambda n: near(n("measured: accelerator=windowed"), 0.4525, 0.002) and n("worst") < 0.45,
         ),
         ("restart-slide-or-alternate", 3, lambda n: n("worst: period=5") == 0.7368 < n("worst")),
         ("restart-slide-or-alternate", 3, lambda n: n("worst") == n("worst: accelerator=restarted")),
+        ("window-or-restart", 1, lambda n: n("measured") + 0.01 < n("measured: accelerator=windowed")),
+        (
+            "window-or-restart",
+            2,
+            lambda n: all(
+                (n(f"measured: accelerator=windowed&eps={eps}") < n(f"measured: eps={eps}")) == (eps < 1)
+                for eps in (0.05, 0.2, 0.3, 1, 3, 10)
+            ),
+        ),
+        ("window-or-restart", 3, lambda n: 0 < n("guarantee") - n("slowest") < 0.01),
+        (
+            "window-or-restart",
+            3,
+            lambda n: (
+                n("slowest: m1=0.9&m2=0.3") + 0.2
+                < n("worst: m1=0.9&m2=0.3&accelerator=restarted")
+                < n("guarantee: m1=0.9&m2=0.3")
+            ),
+        ),
+        ("window-or-restart", 4, lambda n: n("guarantee") < n("worst: accelerator=restarted")),
         ("multigrid-and-newton", 1, lambda n: 0.45 < n("measured") / n("radius") < 0.55),
         ("multigrid-and-newton", 2, lambda n: near(n("measured: grid=32"), n("measured"), 0.01)),
         ("multigrid-and-newton", 3, lambda n: near(n("measured"), n("estimate"), 0.01)),
@@ -172,7 +199,12 @@ def near(a, b, tolerance=5e-4):
 )
 def test_the_numbers_bear_out_the_text(name, number, claim):
     step = OURS[name].steps[number - 1]
-    assert claim(lambda placeholder: float(step.fill(f"{{{{{placeholder}}}}}").replace(",", "")))
+
+    def number_of(placeholder):
+        """Without its ±. A bracket is no one number, so a claim must name an end."""
+        return float(step.fill(f"{{{{{placeholder}}}}}").replace(",", "").partition(" ± ")[0])
+
+    assert claim(number_of)
 
 
 def test_tau_bounds_a_cycle_from_w_to_w_but_not_from_r_to_r():
@@ -245,6 +277,8 @@ def test_the_manuals_example_is_a_lesson_and_the_manual_lists_the_vocabulary(tmp
         ("### Try", "### Tyr", "“### Tyr”"),
         ("{{worst}}", "{{best}}", "no number “best”"),
         ("controls: shear", "controls: grid", "no control “grid”"),
+        ("family=sheared&m1=0.5&m2=0.25&shear=0", "m1=0.5", "no control “shear”; put family=sheared"),
+        ("controls: shear", "controls: sheer", "choose from (?!.*(theme|embed|lesson|answer|guess)).*shear"),
     ],
 )
 def test_a_faulty_lesson_is_named_and_the_others_stay(tmp_path, monkeypatch, old, new, cause):

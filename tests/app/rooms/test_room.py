@@ -1,7 +1,10 @@
 import asyncio
+import base64
 import csv
+import hashlib
 import io
 import json
+import math
 import random
 import time
 from collections import Counter
@@ -10,11 +13,13 @@ from pathlib import Path
 import pytest
 
 from raa1_app.lessons import markup
+from raa1_app.lessons.plain_text import plain_text
 from raa1_app.rooms import codes, member, room
 from raa1_app.rooms.member import Member
-from raa1_app.rooms.plain_text import plain_text
 from raa1_app.rooms.poll import empty_poll
 from raa1_app.rooms.room import Rooms
+from raa1_app.server.admission import SPARE_PLACES, Admission
+from raa1_app.server.options import Options
 
 SECRET = codes.new_secret()
 CODE = codes.code_of(SECRET)
@@ -31,14 +36,16 @@ async def delivery():
 class Page:
     """Keeps what room_members.js keeps in `browser`, through JSON."""
 
-    def __init__(self, rooms, code=CODE, browser=None):
+    def __init__(self, rooms, code=CODE, browser=None, marks=None):
         self.heard, self.browser = [], {} if browser is None else browser
+        self.marks = {} if marks is None else marks
         self.member = Member(rooms, code, self._hear)
 
     def _hear(self, message):
         message = json.loads(json.dumps(message))
         self.heard.append(message)
         self.browser |= message.get("records", {}) | message.get("receipts", {})
+        self.marks |= message.get("marks", {})
         if "records" in message:
             self.member.receive({"do": "kept", "time": message["time"]})
 
@@ -58,11 +65,11 @@ async def lecturer(rooms, link=STEP, polls=None, **more):
     return page
 
 
-async def student(rooms, voter, option=None, receipts=None):
-    page = Page(rooms, browser=receipts)
-    await page.ask(do="join", voter=voter, receipts=page.browser)
+async def student(rooms, voter, option=None, receipts=None, marks=None):
+    page = Page(rooms, browser=receipts, marks=marks)
+    await page.ask(do="join", voter=voter, receipts=page.browser, marks=page.marks)
     if option:
-        await page.ask(do="vote", question=page.heard[-1]["poll"]["question"], option=option)
+        await page.ask(do="vote", question=page.heard[-1]["poll"]["key"], option=option)
     return page
 
 
@@ -102,7 +109,7 @@ def test_only_the_secret_steers_and_no_student_hears_it(run):
     async def scenario(rooms):
         await lecturer(rooms)
         page = await student(rooms, "a", 1)
-        for action in ("show", "reveal", "close", "kept", "save", "end"):
+        for action in ("show", "reveal", "close", "again", "kept", "save", "end"):
             page.member.receive({"do": action, "link": "why", "question": QUESTION})
             assert "refusal" in page.heard[-1]
         assert "refusal" in await Page(rooms).ask(do="lead", secret=CODE, link="why", polls={})
@@ -194,6 +201,54 @@ def test_no_vote_is_taken_once_the_lecturer_has_shown_the_answer(run):
     run(scenario)
 
 
+def test_a_student_keeps_a_question_closed_that_an_older_device_remembers_as_open(run):
+    async def scenario(rooms):
+        leader, witness = await lecturer(rooms), await student(rooms, "a", 1)
+        older = dict(leader.browser)
+        await leader.ask(do="close", question=QUESTION)
+        rooms = Rooms()
+        leader = await lecturer(rooms, polls=older)
+        await student(rooms, "b", marks={QUESTION: [5, *witness.marks[QUESTION][1:]]})
+        assert not leader.heard[-1]["poll"]["closed"]
+        await student(rooms, "a", marks=witness.marks)
+        await student(rooms, "b", 2)
+        assert votes(await leader.ask(do="reveal", question=QUESTION)) == [1, 0, 0]
+
+    run(scenario)
+
+
+def test_asking_again_starts_one_new_tally_and_the_csv_keeps_the_old(run, monkeypatch):
+    async def scenario(rooms):
+        leader = await lecturer(rooms, f"{STEP}&explain=1")
+        await student(rooms, "a", 1)
+        await leader.ask(do="close", question=QUESTION)
+        for _ in range(2):
+            snapshot = await leader.ask(do="again", question=QUESTION)
+        assert snapshot["lecturers_link"] == STEP and len(leader.browser) == 2
+        await student(rooms, "a", 3)
+        leader = await lecturer(Rooms(), polls=dict(reversed(leader.browser.items())))
+        rows = await leader.saved()
+        assert [row["round"] + row["votes"] for row in rows] == ["11", "10", "10", "20", "20", "21"]
+        monkeypatch.setattr(room, "MOST_POLLS", 2)
+        assert "limit" in (await leader.ask(do="again", question=leader.heard[-1]["poll"]["key"]))["refusal"]
+
+    run(scenario)
+
+
+def test_the_spare_places_are_few_and_need_the_secret_of_a_class_that_is_here_or_awaited():
+    rooms = Rooms()
+    admission = Admission(Options(max_visitors=1), rooms)
+    admission.visitors.add("a student")
+    assert admission.is_full_for(SECRET)
+    admission.room_sockets["a waiting student"] = CODE
+    assert not admission.is_full_for(f"other.{SECRET}")
+    admission.room_sockets.clear()
+    rooms.open(SECRET)
+    assert [admission.is_full_for(shown) for shown in (SECRET, CODE, "")] == [False, True, True]
+    admission.visitors.update(range(SPARE_PLACES))
+    assert admission.is_full_for(SECRET)
+
+
 def test_an_edited_question_starts_afresh_and_the_csv_has_both_in_plain_text(run, tmp_path, monkeypatch):
     async def scenario(rooms):
         monkeypatch.setenv("RAA1_LESSONS", str(tmp_path))
@@ -250,89 +305,151 @@ def test_the_polls_that_the_last_release_kept_open_whole(run):
     run(scenario)
 
 
+def test_a_receipt_that_was_signed_before_there_were_rounds_still_brings_its_vote_back(run):
+    def digest(text):
+        return base64.b32encode(hashlib.sha256(text.encode()).digest()).decode().lower()[:12]
+
+    async def scenario(rooms):
+        leader, ticket = await lecturer(rooms), digest(f"{CODE} plain-iteration/1 a")
+        receipts = {QUESTION: [3, 1000, digest(f"{QUESTION} {ticket} 3 1000 {SECRET}")]}
+        await Page(rooms).ask(do="join", voter="a", receipts=receipts)
+        assert votes(await leader.ask(do="reveal", question=QUESTION)) == [0, 0, 1]
+
+    run(scenario)
+
+
 class Lecture:
-    """Pages come and go, and `counted` notes what each student was last shown as counted."""
+    """Pages come and go on a small server, and `counted` notes what each student was shown as counted."""
 
     STEPS = tuple(f"plain-iteration/{number}" for number in (1, 2, 3))
+    PLACES = 4
 
     def __init__(self, seed):
-        self.random, self.rooms = random.Random(seed), Rooms()
+        self.random = random.Random(seed)
         self.devices, self.students = ("projector", "laptop", "phone"), tuple("abcde")
         self.browsers = {name: {} for name in self.devices + self.students}
-        self.pages, self.counted, self.final = {}, {}, set()
+        self.marks, self.pending = ({name: {} for name in self.students} for _ in range(2))
+        self.pages, self.counted, self.deadlines = {}, {}, {}
         self.done = Counter()
+        self.restart()
 
     async def open(self, name):
-        self.close(name)
-        if name in self.devices:
+        is_device, is_full = name in self.devices, len(self.admission.visitors) >= self.PLACES
+        is_admitted = not self.admission.is_full_for(SECRET if is_device else CODE)
+        assert is_admitted == (is_device or not is_full)
+        self.done["lecturers let into a full server" if is_device else "students turned away"] += is_full
+        if not is_admitted:
+            return
+        self.admission.visitors.add(name)
+        self.admission.room_sockets[name] = CODE
+        if is_device:
             self.pages[name] = await lecturer(self.rooms, polls=self.browsers[name], returning=True)
         elif self.rooms.find(CODE):
-            self.pages[name] = await student(self.rooms, name, receipts=self.browsers[name])
+            await self.join(name)
+
+    async def join(self, name):
+        seen = dict(self.marks[name])
+        page = await student(self.rooms, name, receipts=self.browsers[name], marks=self.marks[name])
+        self.pages[name] = page
+        for key, (_, closed_at, _) in seen.items():
+            now = page.heard[-1]["polls"][key.partition("#")[0]]
+            assert now["key"] > key or (now["key"] == key and now["closed"] >= bool(closed_at))
+        for question in self.pending[name].keys() & page.heard[-1]["polls"].keys():
+            self.done["votes from an outage"] += 1
+            await self.vote(name, question, self.pending[name].pop(question))
+
+    async def vote(self, name, question, option):
+        """It is taken, or the student is told what stands in its way."""
+        page = self.pages[name]
+        before = page.heard[-1]["polls"][question]
+        snapshot = await page.ask(do="vote", question=before["key"], option=option)
+        is_barred = before["closed"] or (before["revealed"] and "vote" in before)
+        assert snapshot["polls"][question].get("vote") == (before.get("vote") if is_barred else option)
+        self.done["late votes"] += not is_barred and question != snapshot["poll"]["question"]
+        self.done["votes after the answer"] += before["closed"]
+        self.done["votes in a later round"] += not is_barred and before["key"] != question
 
     def close(self, name):
+        self.admission.visitors.discard(name)
+        self.admission.room_sockets.pop(name, None)
         if page := self.pages.pop(name, None):
             page.member.leave()
 
-    async def restart(self):
+    def restart(self):
         for name in list(self.pages):
             self.close(name)
         self.rooms = Rooms()
+        self.admission = Admission(Options(max_visitors=self.PLACES), self.rooms)
 
     async def step(self):
         name = self.random.choice(self.devices + self.students * 2)
-        page, chance = self.pages.get(name), self.random.random()
-        if chance < 0.03:
-            await self.restart()
+        page, chance, option = self.pages.get(name), self.random.random(), self.random.randint(1, 2)
+        if chance < 0.02:
+            self.restart()
+        elif page is None and name in self.students and chance > 0.8:
+            self.pending[name][empty_poll(self.random.choice(self.STEPS)).key] = option
         elif page is None:
+            self.close(name)
             await self.open(name)
         elif chance < 0.25:
             self.close(name)
-        elif name in self.students:
-            question = page.heard[-1]["poll"]["question"]
-            page.member.receive({"do": "vote", "question": question, "option": self.random.randint(1, 2)})
-            self.done["votes after the answer"] += question in self.final
-            if chance > 0.9:
-                await self.restart()  # before anybody has heard of the vote
-        elif chance < 0.9:
-            lesson, step = self.random.choice(self.STEPS).split("/")
-            await page.ask(do="show", link=f"lessons?lesson={lesson}&step={step}")
+        elif name in self.devices:
+            await self.steer(page, self.random.choice(["show", "show", "reveal", "close", "again"]))
+        elif chance > 0.97:
+            page.member.receive({"do": "vote", "question": page.heard[-1]["poll"]["key"], "option": option})
+            self.restart()  # before anybody has heard of the vote
         else:
-            question = page.heard[-1]["poll"]["question"]
-            await page.ask(do=self.random.choice(["reveal", "close"]), question=question)
-            self.note()
-            self.final.add(question)
+            await self.vote(name, self.random.choice(list(page.heard[-1]["polls"])), option)
         await delivery()
         self.note()
 
+    async def steer(self, page, action):
+        if action == "show":
+            lesson, step = self.random.choice(self.STEPS).split("/")
+            await page.ask(do="show", link=f"lessons?lesson={lesson}&step={step}")
+            return
+        key = page.heard[-1]["poll"]["key"]
+        self.deadlines.setdefault(key, room.time.time_ns() // 10**6)
+        poll = (await page.ask(do=action, question=key))["poll"]
+        if action == "again":
+            assert (poll["votes"], poll["tally"], poll["closed"]) == (0, None, False)
+
     def note(self):
         for name in self.students:
-            for question, (option, cast_at, _) in self.browsers[name].items():
-                before = self.counted.get((question, name))
-                if before is None or (question not in self.final and cast_at > before[1]):
-                    self.counted[question, name] = option, cast_at
+            for key, (option, cast_at, _) in self.browsers[name].items():
+                before = self.counted.get((key, name))
+                if before is None or before[1] < cast_at < self.deadlines.get(key, math.inf):
+                    self.counted[key, name] = option, cast_at
 
     def held(self):
         polls = self.rooms.find(CODE).polls
         return {
-            (question, name): polls[question].ballots[codes.ticket(CODE, question.rpartition("/")[0], name)]
-            for question, name in self.counted
+            (key, name): polls[key].ballots[codes.ticket(CODE, key.rpartition("/")[0], name)]
+            for key, name in self.counted
         }
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_random_walk_over_votes_handovers_and_restarts_loses_and_changes_nothing(run, monkeypatch, seed):
+@pytest.mark.parametrize("seed", range(8))
+def test_a_random_walk_over_the_events_of_a_class_loses_and_changes_nothing(run, monkeypatch, seed):
     clock = iter(range(10**18, 2 * 10**18, 10**6))
     monkeypatch.setattr(room.time, "time_ns", lambda: next(clock))
 
     async def scenario(_):
         lecture = Lecture(seed)
-        for _ in range(250):
+        for _ in range(800):
             await lecture.step()
-        assert len(lecture.counted) >= 5
-        await lecture.restart()
+        assert len(lecture.counted) >= 5 and len(+lecture.done) == 6, lecture.done
+        lecture.restart()
         for name in lecture.random.sample(lecture.devices, 3):
             await lecture.open(name)
+        for name in lecture.students:  # each collects the receipts that it left without
+            await student(lecture.rooms, name, receipts=(receipts := {}))
+            assert receipts.keys() >= lecture.browsers[name].keys()
+            lecture.browsers[name] = receipts
+        lecture.note()
         assert lecture.held() == lecture.counted
+        rows = await lecture.pages["phone"].saved()
+        assert sum(int(row["votes"]) for row in rows) == len(lecture.counted)
 
     run(scenario)
 
@@ -342,6 +459,7 @@ def test_a_random_walk_over_votes_handovers_and_restarts_loses_and_changes_nothi
     [
         *(None, [], {"do": 1}, {"do": "join"}, {"do": "lead", "secret": SECRET}),
         {"do": "join", "voter": "a", "receipts": {QUESTION: [1, "2"]}},
+        {"do": "join", "voter": "a", "marks": {QUESTION: [None, 1, "2"]}},
         {"do": "lead", "secret": SECRET, "link": "", "polls": {QUESTION: {"ballots": {"a": 1}}}},
         {"do": "lead", "secret": SECRET, "link": "", "polls": {}, "explained": [[]]},
     ],

@@ -2,14 +2,23 @@
 
 import asyncio
 import contextlib
+import http.client
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 from tornado.httpclient import HTTPClientError
+from tornado.web import Application, RequestHandler
 
+from raa1_app.rooms.room import Rooms
+from raa1_app.server import throttle
+from raa1_app.server.admission import Admission
+from raa1_app.server.handlers import Dashboard
+from raa1_app.server.options import Options
 from tests.room_client import RoomClient, new_class
 from tests.serving import fetch, free_port, is_healthy, log_in, serving, wait_until
 from tests.visitor import Visitor
@@ -32,18 +41,24 @@ def replicas():
 
 @pytest.fixture(scope="module")
 def url(replicas, tmp_path_factory):
-    folder, port = tmp_path_factory.mktemp("nginx"), free_port()
+    with nginx_before([replica.port for replica in replicas], tmp_path_factory.mktemp("nginx")) as url:
+        wait_until(lambda: is_healthy(url))
+        yield url
+
+
+@contextlib.contextmanager
+def nginx_before(ports, folder):
+    port = free_port()
     example = EXAMPLE.read_text().replace("listen 80;", f"listen 127.0.0.1:{port};")
-    for documented, replica in zip((5006, 5007), replicas, strict=True):
+    for documented, actual in zip((5006, 5007), ports, strict=True):
         assert f"127.0.0.1:{documented} " in example
-        example = example.replace(f"127.0.0.1:{documented} ", f"127.0.0.1:{replica.port} ")
+        example = example.replace(f"127.0.0.1:{documented} ", f"127.0.0.1:{actual} ")
     (folder / "example.conf").write_text(example)
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     (folder / "main.conf").write_text(MAIN % " ".join(f"{kind}_temp_path {kind};" for kind in kinds))
     url = f"http://127.0.0.1:{port}/lab/"
     with subprocess.Popen([NGINX, "-p", folder, "-c", "main.conf"]) as nginx:
         try:
-            wait_until(lambda: is_healthy(url))
             yield url
         finally:
             nginx.terminate()
@@ -119,6 +134,48 @@ def test_a_live_class_meets_in_one_room_whichever_replica_holds_it(url, student)
     for _ in range(8):
         asyncio.run(lecture())
     assert fetch(f"{url}room", body=b"").status == 403
+
+
+class Healthy(RequestHandler):
+    def get(self):
+        self.write("ok")
+
+
+def login_status(url, password, source, claimed):
+    """For a visitor at the loopback address `source`, who says that they are at `claimed`."""
+    connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=60, source_address=(source, 0))
+    with contextlib.closing(connection):
+        headers = {"Content-Type": "application/x-www-form-urlencoded", "X-Forwarded-For": claimed}
+        connection.request("POST", "/lab/", f"password={password}", headers)
+        return connection.getresponse().status
+
+
+@pytest.mark.parametrize(("is_told", "neighbour"), [(True, 303), (False, 429)])
+def test_a_server_that_is_told_of_the_proxy_pauses_only_the_guesser(
+    tmp_path, monkeypatch, is_told, neighbour
+):
+    monkeypatch.setattr(throttle, "PAUSE", 1000)
+    monkeypatch.setattr(throttle, "LONGEST_WAIT", 0.05)
+    (documented,) = set(re.findall(r"raa1 serve .*--proxies (\d)", EXAMPLE.read_text()))
+    admission = Admission(Options(password="krylov", proxies=int(documented) if is_told else 0), Rooms())
+
+    def visits(url):
+        wait_until(lambda: is_healthy(url))
+        for number in range(throttle.FREE_MISTAKES + 1):
+            assert login_status(url, "wrong", "127.0.0.2", f"127.0.1.{number}") == 401
+        return [login_status(url, "krylov", source, "127.0.1.99") for source in ("127.0.0.2", "127.0.0.3")]
+
+    async def scenario():
+        port = free_port()
+        routes = [("/lab/", Dashboard, {"admission": admission, "page": None}), ("/lab/health", Healthy)]
+        server = Application(routes).listen(port, "127.0.0.1")
+        try:
+            with nginx_before([port, port], tmp_path) as url:
+                return await asyncio.to_thread(visits, url)
+        finally:
+            server.stop()
+
+    assert asyncio.run(scenario()) == [429, neighbour]
 
 
 def test_the_class_carries_on_without_one_replica(url, replicas, student):

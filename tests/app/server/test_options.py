@@ -1,11 +1,18 @@
 import argparse
+import http.client
+import json
 import os
+import re
 import socket
 import subprocess
 import sys
+from pathlib import Path
+from unittest import mock
 
 import pytest
+from tornado.httputil import HTTPHeaders
 
+from raa1_app.rooms.room import Rooms
 from raa1_app.server import options
 from raa1_app.server.admission import Admission
 
@@ -29,6 +36,26 @@ def test_by_default_only_this_machine_is_served(read):
 def test_a_flag_overrides_its_variable(read):
     chosen = read("--workers", "5", RAA1_WORKERS="3", RAA1_MAX_VISITORS="40", RAA1_PREFIX="course/lab/")
     assert (chosen.workers, chosen.max_visitors, chosen.prefix) == (5, 40, "/course/lab")
+
+
+@pytest.mark.parametrize("variables", [{}, {"RAA1_PORT": ""}, {"RAA1_PORT": " "}, {"RAA1_PORT": "8080"}])
+def test_the_containers_health_check_asks_the_port_that_is_served(read, variables):
+    dockerfile = (Path(__file__).parents[3] / "Dockerfile").read_text()
+    *_, program = json.loads(re.search(r"HEALTHCHECK.*\n +CMD (.*)", dockerfile)[1])
+    port = read(**variables).port
+    with mock.patch.object(http.client, "HTTPConnection") as connect:
+        connect.return_value.getresponse.return_value.status = 200
+        exec(program, {})
+    connect.assert_called_once_with("127.0.0.1", port)
+
+
+@pytest.mark.parametrize(
+    ("proxies", "forwarded", "address"),
+    [("", "a", "peer"), ("1", "a, b", "b"), ("2", "a,b, c", "b"), ("2", "a", "a"), ("1", "", "peer")],
+)
+def test_a_forwarded_address_counts_only_as_far_as_the_host_says(read, proxies, forwarded, address):
+    request = mock.Mock(headers=HTTPHeaders({"X-Forwarded-For": forwarded}), remote_ip="peer")
+    assert Admission(read(RAA1_PROXIES=proxies), Rooms()).address_of(request) == address
 
 
 def test_the_password_is_never_printed(read):
@@ -79,7 +106,7 @@ def test_a_bad_value_is_named_with_its_source(read, name, text, wanted):
     ],
 )
 def test_origins(read, origin, host, is_trusted):
-    admission = Admission(read("--allow-origin", "https://front.example/, second.example:8443"))
+    admission = Admission(read("--allow-origin", "https://front.example/, second.example:8443"), Rooms())
     assert admission.trusts(origin, host) is is_trusted
 
 

@@ -1,4 +1,4 @@
-r"""A lesson's HTML as one line for a spreadsheet: $\rho(M)^2 \le \frac{1}{m_1}$ becomes ρ(M)² ≤ 1/m₁."""
+r"""A lesson's HTML as one line of a saved file: $\rho(M)^2 \le \frac{1}{m_1}$ becomes ρ(M)² ≤ 1/m₁."""
 
 from __future__ import annotations
 
