@@ -6,22 +6,35 @@ import argparse
 import contextlib
 import json
 import math
+import os
 import shutil
 import sys
 import textwrap
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple, TextIO
 
-from raa1 import analyze, formats
-from raa1.analysis.recommendation import Analysis
-from raa1.analysis.report import aligned
-from raa1.analysis.trial import Trial
+from raa1 import formats
+from raa1.advice.analyze import Question, answer
+from raa1.advice.history import from_residuals
+from raa1.advice.model import Model
+from raa1.advice.recommendation import Analysis
+from raa1.advice.trial import Trial
+from raa1.analysis.runs import LARGE
+from raa1.arguments import check_digits
 from raa1.errors import InputError
+from raa1.formats.logs.reader import converges
+from raa1.formats.reader import file_contents
 from raa1.methods import DAMPING, M
 from raa1.problems import Problem, custom, from_log
-from raa1.problems.model import Model
 from raa1.problems.splitting import NAMES, WEIGHTED
+from raa1.simulation.run import DIGITS
+from raa1.wording import aligned
 from raa1_app.commands import script_problem, user_script
 from raa1_app.plots import report
+from raa1_app.state.settings import LARGEST_OWN_M
+
+_TO_FOLLOW = "That is from the runs. The guarantees follow, with the whole report."
+_BARE_COLUMN = "Took the column as the iterates of one unknown. If it has residual norms, use --residuals."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +49,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--images", metavar="LOG", help="q(x) for each iterate of --log, if it is no plain run"
     )
+    parser.add_argument("--residuals", metavar="LOG", help="in place of FILE: a solver's residual norms")
+    parser.add_argument(
+        "--digits",
+        metavar="D",
+        type=float,
+        default=DIGITS,
+        help=f"the digits for the residual to gain (default: {DIGITS})",
+    )
     parser.add_argument(
         "--splitting", choices=NAMES, default="none", help="make M from a system matrix (default: FILE is M)"
     )
@@ -44,24 +65,70 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--variable", metavar="V", help="the choice to make if FILE can be read in several ways"
     )
     parser.add_argument(
-        "-m", default=M.default, help=f"the restart size to report, {M.low} to {M.high} (default: 1)"
+        "-m", default=M.default, help=f"the restart size to report, {M.low} to {LARGEST_OWN_M} (default: 1)"
     )
     parser.add_argument("--damping", metavar="B", default=1, help="the damping to report (default: 1)")
     parser.add_argument("--json", action="store_true", help="print the answer as JSON")
 
 
 def run(options: argparse.Namespace) -> None:
-    m, damping = M.check(options.m), DAMPING.check(options.damping)
+    m, damping = replace(M, high=LARGEST_OWN_M).check(options.m), DAMPING.check(options.damping)
+    if options.residuals is not None or _log_holds_norms(options) == "labelled":
+        _analyze_residuals(options)
+        return
     given = _read(options)
+    out = sys.stdout
+
+    def advise(early: Analysis) -> None:
+        if given.problem.n > LARGE and not options.json:
+            _print(f"{_filled(early.recommendation)}\n\n{_TO_FOLLOW}\n", out)
+
     with contextlib.redirect_stdout(sys.stderr):
-        analysis = analyze(given.problem, m=m, damping=damping)
+        analysis = answer(given.problem, Question(m, damping, check_digits(options.digits)), advise)
     if options.json:
         asked = {"m": m, "damping": damping, "structure": given.problem.structure}
         print(json.dumps(given.fields | asked | _as_json(analysis), indent=2, allow_nan=False))
         return
-    text = _as_text(given, analysis)
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # not every terminal has ϱ
-    print(text.encode(encoding, "replace").decode(encoding))
+    _print(_as_text(given, analysis))
+
+
+def _print(text: str, file: TextIO | None = None) -> None:
+    encoding = getattr(file or sys.stdout, "encoding", None) or "utf-8"  # not every terminal has ϱ
+    print(text.encode(encoding, "replace").decode(encoding), file=file, flush=True)
+
+
+def _filled(text: str) -> str:
+    return textwrap.fill(text, min(shutil.get_terminal_size().columns, 100))
+
+
+def _log_holds_norms(options: argparse.Namespace) -> str:
+    """A choice of columns or of images says that the log has iterates."""
+    if options.log is None or options.images or options.variable or not os.path.isfile(options.log):
+        return "no"  # a pipe can be read only once
+    return formats.holds_norms(file_contents(options.log))
+
+
+def _analyze_residuals(options: argparse.Namespace) -> None:
+    paths = [path for path in (options.residuals, options.log, options.file) if path is not None]
+    others = (options.images, options.calls, options.omega, options.variable)
+    if len(paths) > 1 or options.splitting != "none" or any(other is not None for other in others):
+        raise InputError("Residual norms take no other file, and only the flags --digits and --json.")
+    read = formats.read_history_file(paths[0])
+    history = from_residuals(read.norms, read.steps)
+    answer = history.report(options.digits)
+    if options.json:
+        fields: dict[str, Any] = {
+            "kind": history.kind,
+            "rate": _finite(history.rate),
+            "digits": answer.digits,
+        }
+        fields |= {"steps": _finite(history.steps(answer.digits)), "notes": read.notes}
+        fields |= {"finding": answer.finding, "recommendation": answer.recommendation}
+        gains = {spectrum: list(map(_finite, counts)) for spectrum, counts in answer.gains.items()}
+        fields |= {"if_spectrum_in": gains, "table_digits": answer.table_digits}
+        print(json.dumps(fields, indent=2, allow_nan=False))
+        return
+    _print("\n".join(map(_filled, [*read.notes, "", *str(answer).splitlines()])))
 
 
 class Given(NamedTuple):
@@ -73,7 +140,8 @@ class Given(NamedTuple):
 def _read(options: argparse.Namespace) -> Given:
     if (options.file is None) == (options.log is None):
         raise InputError(
-            "Give either FILE, which is a matrix or script.py:q, or --log with a log of iterates."
+            "Give either FILE, which is a matrix or script.py:q, or --log with a log of iterates, "
+            "or --residuals with residual norms."
         )
     if options.images is not None and options.log is None:
         raise InputError("--images goes with --log, which has the iterates.")
@@ -91,6 +159,8 @@ def _read(options: argparse.Namespace) -> Given:
 def _read_log(options: argparse.Namespace) -> Given:
     if options.splitting != "none" or options.omega:
         raise InputError("--splitting and --omega are for a matrix file, not for a log.")
+    if _log_holds_norms(options) == "bare":  # said first, since the iterates may be refused
+        print(_BARE_COLUMN, file=sys.stderr if options.json else sys.stdout)
     log = formats.read_log_file(options.log, variable=options.variable)
     if options.images is not None:
         log = log.with_images(formats.read_log_file(options.images, variable=options.variable))
@@ -108,7 +178,13 @@ def _read_matrix(options: argparse.Namespace) -> Given:
     if options.omega is not None and splitting not in WEIGHTED:
         raise InputError(f"--omega needs a splitting with a weight; choose one of {', '.join(WEIGHTED)}.")
     omega = custom.OMEGA.default if options.omega is None else custom.OMEGA.check(options.omega)
-    reading = formats.read_file(options.file, variable=options.variable)
+    try:
+        reading = formats.read_file(options.file, variable=options.variable)
+    except formats.MatrixError as refusal:
+        if options.variable or not (flag := _flag_for(options.file)):
+            raise
+        choose = " Give the choice with --variable." * isinstance(refusal, formats.AmbiguousMatrix)
+        raise InputError(f"{refusal}{choose} {flag}") from None
     matrix = custom.MATRIX.check(reading.matrix)
     problem = custom.FAMILY.make(matrix=matrix, splitting=splitting, omega=omega)
 
@@ -117,6 +193,17 @@ def _read_matrix(options: argparse.Namespace) -> Given:
     iteration = report.FORMULAS[splitting] + ("" if weight is None else f", ω = {weight:g}")
     facts = [("Read", reading.summary), *(("", note) for note in reading.notes), ("Iteration", iteration)]
     return Given(problem, fields | {"splitting": splitting, "omega": weight}, facts)
+
+
+def _flag_for(path: str) -> str:
+    """What to try with a file that was refused as a matrix."""
+    with contextlib.suppress(InputError):
+        if os.path.isfile(path):  # a pipe can be read only once
+            if formats.holds_norms(data := file_contents(path)) != "no":
+                return f"If it has residual norms, use --residuals {path}."
+            if converges(formats.read_log(data).iterates):
+                return f"If it is a log of iterates, use --log {path}."
+    return ""
 
 
 def _read_script(script: user_script.Script, options: argparse.Namespace) -> Given:
@@ -144,6 +231,7 @@ def _as_json(analysis: Analysis) -> dict[str, Any]:
         "fixed_point_factor": _finite(plain.factor),
         "fixed_point_is_exact": plain.is_exact,
         **{key: value for key, value in _row(asked).items() if key != "m" and "steps" not in key},
+        "digits": analysis.digits,
         "starts": analysis.starts,
         "run_length": analysis.run_length,
         "table": [_row(trial) for trial in analysis.trials],
@@ -159,9 +247,9 @@ def _as_json(analysis: Analysis) -> dict[str, Any]:
 
 def _model(model: Model) -> dict[str, Any]:
     return {
-        "size": model.n,
+        "size": model.size,
         "calls": model.calls,
-        "digits": model.digits,
+        "digits": model.evidence.resolved,
         "notes": model.notes,
         "remedy": model.evidence.remedy,
     }
@@ -195,7 +283,7 @@ def _guarantee(trial: Trial) -> dict[str, Any] | None:
     return {
         "slowest_found": _finite(trial.worst.low),
         "factor": bound.factor,
-        "steps": _finite(bound.steps()),
+        "steps": _finite(bound.steps(trial.digits)),
         "notes": bound.notes,
     }
 
@@ -205,17 +293,17 @@ def _as_text(given: Given, analysis: Analysis) -> str:
     facts = list(given.facts)
     if report.may_need_splitting(analysis, given.fields.get("splitting")):
         facts.append(("", report.NEEDS_SPLITTING))
-    if not isinstance(given.problem, Model):
+    if not given.problem.is_model:
         facts.append(("Structure", report.STRUCTURES[given.problem.structure]))
     facts += [(readout.name, f"{readout.value} ({readout.note})") for readout in readouts]
-    width, table = min(shutil.get_terminal_size().columns, 100), report.table(analysis)
+    table = report.table(analysis)
     return "\n\n".join(
         [
             "\n".join(f"{label:<12}{text}" for label, text in facts),
             f"{table.caption}\n{aligned([table.headings, *table.rows])}",
-            textwrap.fill(" ".join(report.caveats(analysis, given.problem)), width),
-            *(textwrap.fill(note, width) for note in analysis.notes if isinstance(given.problem, Model)),
-            textwrap.fill(analysis.recommendation, width),
+            _filled(" ".join(report.caveats(analysis, given.problem))),
+            *(_filled(note) for note in analysis.notes if given.problem.is_model),
+            _filled(analysis.recommendation),
             analysis.code,
         ]
     ).rstrip()

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from raa1 import simulate
+from raa1.advice.model import Model
 from raa1.errors import InputError
-from raa1.methods import Method, Mixing
+from raa1.methods import Method, Rule
 from raa1.problems import Problem, from_map
 from raa1.problems.family import Family
-from raa1.problems.model import Model
 from raa1_app.commands.user_script import Script
 from raa1_app.state import GivenMethod, GivenProblem
 
@@ -42,8 +42,8 @@ def build(script: Script, /, **values: Any) -> Problem:
 def load_method(script: Script) -> Method:
     method = script.value()
     if not isinstance(method, Method):
-        raise InputError(f"{script.label} must be a method, such as raa1.methods.Mixing(…).")
-    return replace(method, weights=script.guarded(method.weights)) if isinstance(method, Mixing) else method
+        raise InputError(f"{script.label} must be a method, such as raa1.methods.Rule(…).")
+    return method.with_step(script.guarded(method.step)) if isinstance(method, Rule) else method
 
 
 def as_given_method(script: Script) -> GivenMethod:
@@ -65,4 +65,4 @@ def as_given(script: Script, calls: int | None = None) -> GivenProblem:
     if isinstance(problem, Model):  # a worker that ran the script again would spend the calls again
         return GivenProblem.of_model(problem, script.label, code)
     starts = 10 if problem.complete_spectrum else 3
-    return GivenProblem(partial(load, script), script.label, code, starts=starts, notes=problem.notes)
+    return GivenProblem(partial(load, script, calls), script.label, code, starts=starts, notes=problem.notes)

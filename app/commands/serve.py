@@ -11,7 +11,7 @@ from pathlib import Path
 
 from raa1.errors import InputError
 from raa1_app.commands import script_problem, user_script
-from raa1_app.jobs import worker
+from raa1_app.jobs import forking, worker
 from raa1_app.server import open_files, options
 from raa1_app.server.sockets import listen
 from raa1_app.state import Given, State
@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="open on your own function q, from the script's start x0, or on your own parametric family",
     )
     parser.add_argument("--calls", metavar="N", type=int, help="call the q of --problem at most N times")
-    parser.add_argument("--method", metavar="SCRIPT.py:NAME", help="open on your own raa1.methods.Mixing")
+    parser.add_argument("--method", metavar="SCRIPT.py:NAME", help="open on your own raa1.methods.Rule")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -34,10 +34,12 @@ def run(arguments: argparse.Namespace) -> None:
     chosen = options.read(arguments)
     if chosen.lessons:
         os.environ["RAA1_LESSONS"] = str(Path(chosen.lessons).resolve())
+    forking.use_one_thread()
     given = _given(arguments)
     places = open_files.make_room(chosen.max_visitors, chosen.workers)
     sockets = listen(chosen.address, chosen.port)
-    worker.prepare()  # its imports run beside the ones below
+    if not (forking.CAN_FORK and any(given)):
+        worker.prepare()  # its imports run beside the ones below
 
     from raa1_app.server.running import serve
 

@@ -1,7 +1,7 @@
 """Python objects that are named on the command line, as `script.py:name`. No visitor can name one.
 
 The script runs as under `python script.py`, but for its `if __name__ == "__main__"` part. A `Script` can be
-pickled, so a worker process can load it too.
+pickled. A forked worker then finds that it has run already, and any other runs it again.
 """
 
 from __future__ import annotations
@@ -57,9 +57,11 @@ class Script:
     def code(self) -> str:
         """Lines for an exported script, which leave what this script defines in a dict `names`."""
         return (
-            "import runpy\nimport sys\n\n"
+            "import contextlib\nimport os\nimport runpy\nimport sys\n\n"
             f"sys.path.insert(0, {str(self.path.parent)!r})\n"
-            f"names = runpy.run_path({str(self.path)!r})"
+            f"folder = {_run(self.path).working_folder!r}  # where it finds its data files\n"
+            "with contextlib.chdir(folder if os.path.isdir(folder) else sys.path[0]):\n"
+            f"    names = runpy.run_path({str(self.path)!r})"
         )
 
 
@@ -86,7 +88,7 @@ class _Program:
 
     def __init__(self, path: Path) -> None:
         self.names: dict[str, Any] = {}
-        self._path, self._working_folder = path, os.getcwd()
+        self._path, self.working_folder = path, os.getcwd()
 
     def call(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
         try:
@@ -95,7 +97,7 @@ class _Program:
             except FileNotFoundError as error:
                 if not self._lies_beside(error):
                     raise
-            self._working_folder = str(self._path.parent)  # it was written to be run from there
+            self.working_folder = str(self._path.parent)  # it was written to be run from there
             return self._in_working_folder(function, arguments, options)
         except SyntaxError as error:
             place = f"{Path(error.filename or self._path).name}, line {error.lineno}"
@@ -106,24 +108,26 @@ class _Program:
     def call_in_folder(self, function: Callable[..., Any], /, **options: Any) -> Any:
         try:
             return self._in_working_folder(function, (), options)
+        except SystemExit as stop:
+            raise InputError(f"{self._place(stop)}: SystemExit: {stop}") from stop
         except InputError as refusal:
             if not (
                 isinstance(refusal.__cause__, FileNotFoundError) and self._lies_beside(refusal.__cause__)
             ):
                 raise
-        self._working_folder = str(self._path.parent)
+        self.working_folder = str(self._path.parent)
         return self._in_working_folder(function, (), options)
 
     def _in_working_folder(self, function: Callable[..., Any], arguments: tuple, options: dict) -> Any:
-        with contextlib.chdir(self._working_folder):
+        with contextlib.chdir(self.working_folder):
             result = function(*arguments, **options)
-            self._working_folder = os.getcwd()
+            self.working_folder = os.getcwd()
         return result
 
     def _lies_beside(self, error: FileNotFoundError) -> bool:
         """Whether the missing file is in the script's folder. np.loadtxt names it only in the message."""
         missing = str(error.filename or str(error).removesuffix(" not found."))
-        return self._working_folder != str(self._path.parent) and os.path.exists(self._path.parent / missing)
+        return self.working_folder != str(self._path.parent) and os.path.exists(self._path.parent / missing)
 
     def _place(self, error: BaseException) -> str:
         """The last line of the user's own code that the exception passed through."""

@@ -19,6 +19,7 @@ import logging
 import time
 from collections.abc import AsyncIterator, Callable, Hashable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 from raa1.errors import InputError
@@ -68,9 +69,13 @@ class _Job:
 
 
 class Pool:
-    def __init__(self, size: int, seconds: float, *, megabytes: int = 2048, queue: int = 200) -> None:
+    def __init__(
+        self, size: int, seconds: float, *, megabytes: int = 2048, queue: int = 200, copies: bool = False
+    ) -> None:
+        """Workers that are `copies` of this process have what a user's script made in it."""
         self._size, self._seconds, self._megabytes, self._queue = size, seconds, megabytes, queue
-        self._idle = [Worker(seconds, megabytes) for _ in range(size + 1)]
+        self._new_worker = partial(Worker, seconds, megabytes, copies)
+        self._idle = [self._new_worker() for _ in range(size + 1)]
         self._running: dict[_Job, tuple[Worker, asyncio.Task[None]]] = {}
         self._missing = 0
         self._waiting: list[_Job] = []
@@ -212,7 +217,7 @@ class Pool:
     def _spawn_missing(self) -> None:
         try:
             while self._missing:
-                self._idle.append(Worker(self._seconds, self._megabytes))
+                self._idle.append(self._new_worker())
                 self._missing -= 1
             self._respawn = None
         except (OSError, EOFError) as error:  # out of files, processes or memory, or the fork server died

@@ -11,7 +11,6 @@ import asyncio
 import contextlib
 import math
 import multiprocessing
-import multiprocessing.connection
 import os
 import pickle
 import select
@@ -19,14 +18,16 @@ import signal
 import socket
 import sys
 import tempfile
-import threading
 import traceback
 from collections.abc import Callable, Hashable, Iterator
 from types import FrameType
 from typing import Any, NamedTuple
 
+import psutil
+
 from raa1.errors import InputError
 from raa1.problems.custom import GivenMatrix
+from raa1_app.jobs import forking
 from raa1_app.jobs.calls import Call, Inventory, pickle_apart
 from raa1_app.rendering.nodes import Progress
 
@@ -54,8 +55,7 @@ def pack(value: object) -> bytes:
 
 def prepare() -> Any:
     """Start the process that workers are forked from, without waiting for its imports."""
-    for library in ("OPENBLAS_NUM", "MKL_NUM", "OMP_NUM", "VECLIB_MAXIMUM"):
-        os.environ[f"{library}_THREADS"] = "1"
+    forking.use_one_thread()
     if not _IS_POSIX:
         return multiprocessing.get_context("spawn")
     from multiprocessing import forkserver
@@ -80,7 +80,7 @@ def _short_temporary_folder() -> Iterator[None]:
 
 
 class Worker:
-    def __init__(self, seconds: float, megabytes: int) -> None:
+    def __init__(self, seconds: float, megabytes: int, is_copy: bool = False) -> None:
         self.caller: Hashable = None  # whose job it ran last
         self._is_sending = False
         self._inventory = Inventory((megabytes << 20) // _MATRIX_SHARE)
@@ -88,8 +88,11 @@ class Worker:
         self._socket.setblocking(False)
         with theirs:
             try:
-                self._process = prepare().Process(
-                    target=_main, args=(theirs, seconds, megabytes), daemon=True
+                context, main = (
+                    (multiprocessing.get_context("fork"), _main_of_copy) if is_copy else (prepare(), _main)
+                )
+                self._process: Any = context.Process(
+                    target=main, args=(theirs, seconds, megabytes), daemon=True
                 )
                 self._process.start()
             except BaseException:
@@ -153,8 +156,7 @@ class _Interrupted(BaseException):
 
 
 def _main(server: socket.socket, seconds: float, megabytes: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and the server acts on it
-    threading.Thread(target=_exit_with_server, daemon=True).start()
+    forking.follow_parent()
     if _IS_POSIX:
         import resource
 
@@ -171,6 +173,13 @@ def _main(server: socket.socket, seconds: float, megabytes: int) -> None:
                 _set_alarm(math.ceil(seconds) + 5)
                 server.sendall(pack(_work(server, _receive_turn(server, header), paused, held)))
                 _set_alarm(0)
+
+
+def _main_of_copy(server: socket.socket, seconds: float, megabytes: int) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    forking.drop_sockets(kept=server.fileno())
+    # The memory that it shares with the server does not count against its limit.
+    _main(server, seconds, megabytes + (psutil.Process().memory_info().data >> 20))
 
 
 def _receive_turn(server: socket.socket, header: bytearray) -> Turn:
@@ -237,13 +246,6 @@ def _receive(server: socket.socket, size: int) -> bytearray:
             raise ConnectionResetError
         data += part
     return data
-
-
-def _exit_with_server() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    multiprocessing.connection.wait([parent.sentinel])
-    os._exit(1)
 
 
 def _set_alarm(seconds: int) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from scipy import io, sparse
 
+from raa1.analysis import assessment
 from raa1_app import pages
 from raa1_app.commands import script_problem, user_script
 from raa1_app.commands.main import main
@@ -95,7 +96,7 @@ def test_a_variable_is_asked_for_and_then_read(analyze, tmp_path):
         (INPUTS / "missing.csv", [], "Cannot open"),
         ("1 0\n0 0.5", ["--json"], "singular"),
         ("0 1\n2 3", ["--splitting", "sor"], "diagonal"),
-        ("[0.5]", ["-m", "0"], "from 1 to 10"),
+        ("[0.5]", ["-m", "0"], "from 1 to 50"),
         ("0.5", ["--omega", "0.5"], "needs a splitting"),
         ("0.5", ["--splitting", "jacobi", "--omega", "nan"], "Weight ω (omega) must be"),
     ],
@@ -156,7 +157,7 @@ def test_a_log_in_one_file_or_two(tmp_path, capsys):
     np.save(tmp_path / "q.npy", log[1::2])
     assert main(["analyze", "--log", str(tmp_path / "run.csv")]) == 0
     text = capsys.readouterr().out
-    assert "20 iterates of 3 unknowns" in text and text.endswith("Restarted(3))\n")
+    assert "20 iterates of 3 unknowns" in text and text.endswith("Restarted(3), rtol=1e-08)\n")
     main(["analyze", "--log", str(tmp_path / "x.npy"), "--images", str(tmp_path / "q.npy"), "--json"])
     assert strict(capsys.readouterr().out)["fixed_point_factor"] == pytest.approx(0.9)
 
@@ -175,3 +176,23 @@ def test_a_log_in_one_file_or_two(tmp_path, capsys):
 def test_flags_that_do_not_go_together(flags, words, capsys):
     assert main(["analyze", *flags]) != 0
     assert words in capsys.readouterr().err
+
+
+def test_a_large_matrix_has_its_advice_before_any_guarantee_is_sought(analyze, tmp_path, capsys, monkeypatch):
+    io.mmwrite(tmp_path / "A.mtx", sparse.diags_array([-1.3, 3, -0.7], offsets=[-1, 0, 1], shape=(320, 320)))
+    printed, find = [], assessment.deferred_guarantee
+
+    def watched(*arguments):
+        printed.append(capsys.readouterr().out)
+        return find(*arguments)
+
+    monkeypatch.setattr(assessment, "deferred_guarantee", watched)
+    status, rest, _ = analyze(tmp_path / "A.mtx", "--splitting", "gauss-seidel")
+    advice, promise = printed[0].strip().split("\n\n")
+    assert status == 0 and "8 digits in" in advice and "guarantees follow" in promise
+    assert advice in rest and "≤" in rest
+
+    printed.clear()
+    whole = strict(analyze(tmp_path / "A.mtx", "--splitting", "gauss-seidel", "--json")[1])
+    assert set(printed) == {""} and whole["recommendation"].split() == advice.split()
+    assert "guarantees follow" not in "".join([analyze("0.5 2\n0 0.25")[1], *printed])
