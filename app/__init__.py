@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from raa1.lazy import importing
 
 if TYPE_CHECKING:
     from raa1_app.plotting import plot, save_plot
@@ -12,17 +13,9 @@ if TYPE_CHECKING:
 __all__ = ["Explorer", "plot", "save_plot"]
 
 # Panel and HoloViews take seconds to import, which the commands and the workers should not pay.
-_HOMES = {
-    "Explorer": "raa1_app.session.explorer",
-    "plot": "raa1_app.plotting",
-    "save_plot": "raa1_app.plotting",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+__getattr__ = importing(
+    {"Explorer": "raa1_app.session.explorer", "plot": "raa1_app.plotting", "save_plot": "raa1_app.plotting"}
+)
 
 
 def __dir__() -> list[str]:

@@ -12,9 +12,13 @@ from tests.browser.driver import Dashboard, chromium
 from tests.serving import serving
 
 FOLDER = Path(__file__).parents[1] / "docs" / "images"
+POISSON = 2 * np.eye(12) - np.eye(12, k=1) - np.eye(12, k=-1)
 LINKS = {
     "explorer": "?family=two-grid",
     "starts": "compare?family=embree-fractal&tab=starts&method=gmres&plane=-10,10,-10,10&theme=dark",
+    "compare": "compare",
+    "advice": "matrix?family=custom&splitting=jacobi&matrix="
+    + ";".join(",".join(f"{entry:g}" for entry in row) for row in POISSON),
     "lesson": "lessons?lesson=worst-case-map",
 }
 

@@ -9,8 +9,9 @@ import numpy as np
 import raa1
 import raa1_app
 from raa1_app.experiments.script import chart_script
-from raa1_app.rendering.as_holoviews import VAST, as_holoviews
+from raa1_app.rendering.as_holoviews import as_holoviews
 from raa1_app.rendering.chart import Band, Image, Labels, Line
+from raa1_app.rendering.marks import VAST
 
 MODULES = (raa1, raa1.theory, raa1.problems, raa1_app)
 
@@ -52,6 +53,7 @@ def flattened(layer):
 def private_names(script):
     """What the script takes from this project that is not promised to keep working."""
     public = {module.__name__: module.__all__ for module in MODULES}
+    public |= {"raa1": [*raa1.__all__, "formats"], "raa1.formats": ["read_log_file"]}
     found = []
     for node in ast.walk(ast.parse(script)):
         if isinstance(node, ast.Attribute):

@@ -2,6 +2,8 @@
 
 import ast
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,9 +11,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # A part may import those before it, and never those after it.
 CORE = (
-    "errors lazy progress vectors arguments parameters operators formats methods simulation theory "
-    "solvers problems "
-    "analysis surfaces"
+    "errors lazy progress vectors wording latex names arguments parameters operators limits "
+    "methods simulation theory solvers problems analysis formats advice surfaces"
 )
 APP = (
     "folders state rendering experiments plots controls lessons pages plotting "
@@ -75,3 +76,23 @@ def test_every_script_is_type_checked_or_listed_as_older_than_the_check():
     scripts = {path.relative_to(ROOT).as_posix(): path for path in ROOT.glob("assets/**/*.js")}
     unchecked = {name for name, path in scripts.items() if "// @ts-check\n" not in path.read_text("utf-8")}
     assert unchecked <= older
+
+
+def loaded_by(code):
+    script = f"{code}; import sys; print(*sys.modules)"
+    return set(
+        subprocess.run(
+            [sys.executable, "-c", script], capture_output=True, text=True, check=True
+        ).stdout.split()
+    )
+
+
+def test_the_readers_are_imported_when_a_file_is_first_read():
+    assert "raa1.formats" not in loaded_by("import raa1; raa1.analyze([[0.5]])")
+    assert "raa1.formats" in loaded_by("import raa1; raa1.read_matrix")
+
+
+def test_a_page_imports_no_web_library():
+    loaded = loaded_by("import raa1_app.pages")
+    assert "raa1_app.pages.why" in loaded
+    assert not loaded & {"bokeh", "holoviews", "panel", "param", "tornado"}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from raa1.methods import Method
 from raa1_app.experiments.not_applicable import NotApplicable
 from raa1_app.rendering.nodes import Button, Group, Node, Text
 from raa1_app.rendering.prose import markdown
@@ -19,6 +20,15 @@ CAVEAT = Text(
 )
 # Keeps the place of a plot that is on its way.
 WAITING = Group([Text("Computing…", "hint")], "card vacant waiting")
+
+
+def caveat(*methods: Method) -> list[Node]:
+    """The footer below these methods' worst cases. A measured one needs none, and nor does ρ(M)."""
+    return (
+        [CAVEAT]
+        if any(method.window or (method.minimax and method.minimax.degree) for method in methods)
+        else []
+    )
 
 
 def headline(sentence: str) -> Text:

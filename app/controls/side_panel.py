@@ -10,6 +10,7 @@ import numpy as np
 from raa1 import theory
 from raa1.methods import DAMPING, Method, Restarted
 from raa1.problems.custom import MATRIX, OMEGA, safe_weight
+from raa1.problems.random_matrices import GROUP, PAPER_FAMILIES, PAPER_GROUP
 from raa1.problems.small import EPS, EXTRA, M1, SHEAR
 from raa1.problems.splitting import WEIGHTED
 from raa1.simulation.damping import damped_eigenvalues
@@ -29,7 +30,7 @@ def problem_controls(
     *own: Node,
     more: Sequence[Node] = (),
     methods: Iterable[Method] = (),
-    has_method_menu: bool = True,
+    method_menu: Sequence[Node] | None = None,
     without: Collection[str] = (),
 ) -> Group:
     """The family and its parameters, the start and the method; then a page's `own` controls; then "More".
@@ -40,7 +41,7 @@ def problem_controls(
         family_menu(state),
         *family_fields(state),
         start_buttons(state),
-        *([field(state, "accelerator")] if has_method_menu else []),
+        *([field(state, "accelerator")] if method_menu is None else method_menu),
         *method_fields(state, methods),
     ]
     shown = [node for node in fields if getattr(node, "name", "") not in without]
@@ -57,14 +58,23 @@ def control(state: State, key: str) -> Node:
 
 
 def run_fields(state: State) -> list[Node]:
-    is_seeded = state["starts"] > 0 or state.marker is None or state.method.minimax is None
-    return [field(state, key) for key in ("steps", "starts", "seed")[: 2 + is_seeded]]
+    is_seeded = state["starts"] > 0 or state.marker is None
+    keys = ["steps", "starts", "seed", "digits"] if is_seeded else ["steps", "starts", "digits"]
+    return [field(state, key) for key in keys]
 
 
 def family_fields(state: State) -> list[Node]:
     nodes: list[Node] = [] if state.marker else [Text(state.family.description, "hint")]
+    if state.family in PAPER_FAMILIES:
+        buttons = [
+            Button(each.label, {"family": each.name}, each.description, pressed=each is state.family)
+            for each in PAPER_FAMILIES
+        ]
+        nodes.insert(0, Group(buttons, "row", "instances"))
     if state.given.problem is not None and state["family"] == GIVEN:
         nodes += [Text(note, "hint warning") for note in state.given.problem.notes]
+    if state.history:
+        return [Text("Residual norms give no matrix, so this page shows a 4×4 example.", "hint warning")]
     if state.has(MATRIX) and (model := state["matrix"].model):  # it has no splitting
         return [*_own_matrix(state), Text(" ".join(model.notes), "hint warning")]
     for parameter in state.family.parameters:
@@ -83,6 +93,8 @@ def method_fields(state: State, others: Iterable[Method] = ()) -> list[Node]:
     """A control for each parameter of the method and of the `others`, with the damping last."""
     keys = {key: None for method in (state.method, *others) if method != PLAIN for key in method.settings}
     nodes: list[Node] = [field(state, key) for key in keys if key != DAMPING.key]
+    if state["accelerator"] == GIVEN and state.given.method and state.given.method.method.caution:
+        nodes.append(Text(state.given.method.method.caution, "hint warning"))
     nodes += further_eigenvalues(state)
     return nodes + (damping_fields(state) if DAMPING.key in keys else [])
 
@@ -91,7 +103,12 @@ def damping_fields(state: State) -> list[Node]:
     minimax = state.method.minimax
     has_best = minimax is not None and minimax.degree > 0 and minimax.plain_steps > 0
     why = "The damping with the smallest worst case for these eigenvalues. If M is not normal, it is a guess."
-    if not has_best:
+    if minimax is None and state.method.window is not None:
+        has_best = True
+        why = "The damping with the smallest bound for these eigenvalues. Runs may be quicker with another."
+    elif minimax is not None and not minimax.plain_steps:
+        why = f"Damping has no effect on {state.method.label}."
+    elif not has_best:
         why = f"No formula gives the best β for {state.method.label}. Compare's Tuning measures it."
     buttons = [
         Button("Best β", BEST_DAMPING, why, disabled=not has_best),
@@ -146,6 +163,8 @@ def start_buttons(state: State) -> Group:
     if state["start"] in ("point", "dragged"):
         label = f"Drop the start ({state['x']:.4g}, {state['y']:.4g})"
         buttons.append(Button(label, {"start": None, "x": None, "y": None}, "Go back to the usual start."))
+    elif state["start"] == "near":
+        buttons.append(Button("Drop the random start", {"start": None}, "Go back to the usual start."))
     return Group(buttons, "row", "start")
 
 
@@ -166,12 +185,15 @@ def further_eigenvalues(state: State) -> list[Node]:
 
 
 def family_menu(state: State) -> Node:
+    """The paper's random matrices share one entry, and `family_fields` has a button for each."""
     menu = field(state, "family")
     assert isinstance(menu, Menu)
-    if state["family"] != "skew" or not state["extra"]:
-        return menu
-    renamed = ("skew", "Skew pair, with real eigenvalues", state.family.group)
-    return replace(menu, options=[renamed if option[0] == "skew" else option for option in menu.options])
+    entries = {name: (label, heading) for name, label, heading in menu.options if heading != PAPER_GROUP}
+    instance = state.family if state.family in PAPER_FAMILIES else PAPER_FAMILIES[0]
+    entries[instance.name] = PAPER_GROUP, GROUP
+    if state["family"] == "skew" and state["extra"]:
+        entries["skew"] = "Skew pair, with real eigenvalues", state.family.group
+    return replace(menu, options=[(name, *entry) for name, entry in entries.items()])
 
 
 def _worst_eps(state: State) -> Button:

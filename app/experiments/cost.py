@@ -1,4 +1,4 @@
-"""How much a plot may compute. `raa1.analysis.cost` estimates the times."""
+"""How much a plot may compute. `raa1.problems.cost` estimates the times."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from raa1.analysis.cost import fewest_steps, step_seconds
 from raa1.methods import Method
+from raa1.problems.cost import CALL_SECONDS, fewest_steps, step_seconds
 from raa1_app.experiments import experiment
 from raa1_app.state import State
 
@@ -19,7 +19,7 @@ def affordable(state: State, methods: Iterable[Method], *, keeps_directions: boo
     """The state with fewer random starts, and then fewer steps, if its runs would cost too much."""
     problem, steps, methods = experiment.problem(state), state["steps"], list(methods)
     each = sum(step_seconds(problem, method) for method in methods)
-    overhead = sum(method.call_seconds for method in methods)
+    overhead = len(methods) * CALL_SECONDS
     room = NUMBERS / problem.n if keeps_directions else np.inf
     starts = int(np.clip(min(SECONDS / each, room) / steps - 1, 0, state["starts"]))
     most = min(SECONDS / (overhead + each * (starts + 1)), room)

@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from raa1 import Run
-from raa1.analysis.cost import fewest_steps
 from raa1.lazy import read_only
+from raa1.problems.cost import fewest_steps
+from raa1.vectors import Array
 from raa1_app.experiments import cost, experiment
-from raa1_app.rendering.chart import Array
 from raa1_app.state import State
 
 

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from raa1 import Run
-from raa1.analysis import cost
 from raa1.analysis.assessment import Assessment, Theory
+from raa1.analysis.comparison import Comparison
 from raa1.analysis.factor import Factor
 from raa1.analysis.runs import LARGE, Runs
 from raa1.errors import InputError
 from raa1.lazy import read_only
 from raa1.methods import Method, Restarted
-from raa1.problems import Problem, custom
+from raa1.problems import Problem, cost, custom
 from raa1.problems.small import SHEAR
 from raa1.surfaces.study import Study, build
 from raa1.theory.minimax import WorstCase
-from raa1_app.rendering.chart import Array
+from raa1.vectors import Array
 from raa1_app.state import Detail, State
 
 SINGULAR = (
@@ -56,6 +56,12 @@ def assessment(built: Problem, method: Method, runs: Runs, leader: Method | None
     return _cache(built).assessment(method, runs, leader)
 
 
+def comparison(state: State, methods: Sequence[Method]) -> Comparison:
+    """Each label shows what its method took from the problem, such as Chebyshev's interval."""
+    assessments = tuple(assess(state, problem(state).fit(method)) for method in methods)
+    return Comparison(assessments, is_complete=state.detail == Detail.COMPLETE)
+
+
 def run(state: State, method: Method | None = None) -> Run:
     return assess(state, method).run
 
@@ -72,11 +78,11 @@ def formula(state: State, method: Method | None = None) -> WorstCase | None:
 
 
 def worst(state: State, method: Method | None = None) -> Factor:
-    """In a draft, a non-normal M has only the lower end, from the runs on the page."""
+    """In a draft, a bracket has only its lower end, from the runs on the page."""
     if (known := theory(state, method).by_eigenvalues) is not None:
         return known
     assessed = assess(state, method)
-    return assessed.worst if state.detail == Detail.COMPLETE else assessed.slowest_so_far
+    return assessed.worst if state.detail == Detail.COMPLETE else assessed.slowest_run
 
 
 def study(state: State, quantity: str, method: Method | None = None) -> Study:
@@ -97,7 +103,7 @@ def is_exact(state: State) -> bool:
 def is_beyond_paper(state: State) -> bool:
     """The paper covers rAA(1) without damping, for a symmetric or a skew-symmetric M."""
     is_covered = state.method == Restarted() and problem(state).structure in ("symmetric", "skew")
-    return state.method.minimax is not None and state.method.memory > 0 and not is_covered
+    return bool(state.method.minimax or state.method.window) and state.method.memory > 0 and not is_covered
 
 
 def is_small(state: State) -> bool:
@@ -110,15 +116,18 @@ def is_small(state: State) -> bool:
     return is_short and not has_search and (pinned is None or is_small(pinned))
 
 
-def drafts(state: State) -> Iterator[State]:
+def drafts(state: State, methods: Sequence[Method] = ()) -> Iterator[State]:
     """The state at each level of detail that is worth showing, the complete one last."""
     shown = [each for each in (state, state.pinned) if each is not None]
     if state.marker is None and state["start"] != "worst" and problem(state).n > 100:
         yield state.change({"starts": 0}).at(Detail.SKETCH)
-        if problem(state).n <= LARGE:  # the guarantee then takes less time than painting a further draft
+        if problem(state).n <= LARGE and all(method.minimax for method in methods or [state.method]):
+            # The guarantee then takes less time than painting a further draft.
             yield state
             return
-    if any(theory(each).by_eigenvalues is None and each.method.minimax for each in shown):
+    if any(
+        theory(each, method).by_eigenvalues is None for each in shown for method in methods or [each.method]
+    ):
         yield state.at(Detail.RUNS)
     yield state
 

@@ -13,6 +13,8 @@ from raa1.surfaces.refinement import GridAxis
 from raa1_app.rendering.fitting import round_step
 from raa1_app.state import State
 
+_USUAL_COUNT = 21
+
 
 def usual_range(state: State, parameter: Number | Integer) -> tuple[float, float]:
     """Where the interesting values lie."""
@@ -24,6 +26,21 @@ def usual_range(state: State, parameter: Number | Integer) -> tuple[float, float
 
 def is_logarithmic(state: State, parameter: Number | Integer) -> bool:
     return state["splitting"] == "richardson" if parameter is custom.OMEGA else parameter.log
+
+
+def read_range(parameter: Number | Integer, text: str, counts: tuple[int, int], *, log: bool) -> list[float]:
+    """The values of "FROM:TO:COUNT" or "FROM:TO", by equal ratios if `log`. The caller checks the bounds."""
+    words = text.split(":", 2)
+    first, last = map(Number(parameter.key, parameter.label, 0, "", -1e300, 1e300).check, words[:2])
+    usual = abs(last - first) // parameter.step + 1 if isinstance(parameter, Integer) else _USUAL_COUNT
+    count = Integer("count", f"The count of {parameter.key}", 1, "", *counts).check([*words, usual][2])
+    values = (np.geomspace if log and first * last > 0 else np.linspace)(first, last, count)
+    if isinstance(parameter, Integer):
+        steps = (
+            np.arange(count) * np.sign(last - first) if len(words) == 2 else (values - first) / parameter.step
+        )
+        return (first + np.round(steps) * parameter.step).tolist()
+    return [first, *(float(f"{value:.12g}") for value in values[1:-1]), last][:count]
 
 
 def round_axis(

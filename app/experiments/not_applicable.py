@@ -29,10 +29,16 @@ def setting(family: str, **values: Any) -> dict[str, Any]:
     """The changes that lead to a family's defaults with these values, from any state."""
     keys = [p.key for p in FAMILIES[family].parameters]
     keys += [*keys_of(Role.PROBLEM), *keys_of(Role.METHOD), *keys_of(Role.RUN), "view"]
+    keys.remove("methods")  # the visitor's list suits any problem
     return dict.fromkeys(keys) | {"family": family} | values
 
 
-MANY_EIGENVALUES = Button("Try 32 eigenvalues", setting("symmetric-spread"))
+def matrix_setting(family: str, **values: Any) -> dict[str, Any]:
+    """As `setting`, but the method and its m stay. The damping goes, since it changes the spectrum."""
+    return {key: new for key, new in setting(family, **values).items() if key not in ("accelerator", "m")}
+
+
+MANY_EIGENVALUES = Button("Try 32 eigenvalues", matrix_setting("symmetric-spread"))
 
 
 USE_RESTARTED = Button("Use restarted Anderson", {"accelerator": "restarted"})

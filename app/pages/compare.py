@@ -3,38 +3,52 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from raa1.analysis import comparison
-from raa1.analysis.factor import decimals
-from raa1.analysis.runs import LARGE
+from raa1.analysis.factor import MISSING, decimals
 from raa1.methods import Method
+from raa1.problems.examples import EMBREE
 from raa1_app.controls.fields import field
-from raa1_app.controls.panels import CAVEAT, WAITING, Examples, examples, headline, in_its_place, panel
+from raa1_app.controls.method_list import method_list
+from raa1_app.controls.panels import (
+    CAVEAT,
+    WAITING,
+    Examples,
+    caveat,
+    examples,
+    headline,
+    in_its_place,
+    panel,
+)
 from raa1_app.controls.side_panel import pin_buttons, problem_controls
 from raa1_app.experiments import cost, experiment
 from raa1_app.experiments.not_applicable import NotApplicable, setting
 from raa1_app.pages.page import Page
+from raa1_app.plots import methods as listed
 from raa1_app.plots import restarts, start_map, tuning, verdicts, winners
-from raa1_app.plots.methods import all_methods
+from raa1_app.plots.spread import spread
 from raa1_app.rendering.chart import Chart
-from raa1_app.rendering.nodes import Button, Group, Node, Progress, Segments, Table, Text
+from raa1_app.rendering.nodes import Button, Fold, Group, Node, Progress, Segments, Table, Text
 from raa1_app.rendering.prose import markdown
-from raa1_app.state import Detail, State, link
+from raa1_app.state import LOOK, State, link
 from raa1_app.state.settings import METHOD, TAB
 
 _WIDE = (-10, 10, -10, 10)
-_NORMS = {"starts": 0, "steps": 100, "curve": "norm"}
+_NORMS: dict[str, Any] = {"starts": 0, "steps": 100, "curve": "norm"}
+OPENING: dict[str, Any] = {"family": "symmetric-spread", "radius": 0.95, "m": 3, "period": 2, **_NORMS}
 
 EXAMPLES: dict[str, Examples] = {
     "methods": {
-        "32 eigenvalues": (setting("symmetric-spread", m=2, **_NORMS), "A larger m helps, by less and less."),
+        "32 eigenvalues": (setting(**OPENING), "A larger m helps, by less and less."),
         "Two-grid": (setting("two-grid", **_NORMS), "rAA(1) beats GMRES(1) on a multigrid cycle."),
         "Rescue": (setting("advection-spectral", **_NORMS), "Only the plain iteration diverges."),
         "Tortoise and hare": (
-            setting("embree-stall", m=2, steps=20),
+            setting("embree-stall", methods="gmres:m=1;gmres:m=2", starts=0, steps=20, curve="norm"),
             "GMRES(2) stalls where GMRES(1) is exact.",
         ),
     },
@@ -78,7 +92,8 @@ Every method makes one product with $M$ in a step, and $r_k$ is its residual at 
 **Plain** is $x \leftarrow Mx + b$. **rAA(m)** is Anderson acceleration, restarted every $m+1$ steps.
 **AA(m)** keeps a sliding window of $m$ differences instead. **aAA(m, p)** keeps that window too,
 but mixes only at every $p$-th step. **GMRES(m)** solves $(I-M)x = b$,
-restarted every $m$ steps. A run **finishes** when a step leaves nothing but rounding error.
+restarted every $m$ steps, and **full GMRES** never restarts. With ≈, a count assumes that the run keeps
+its rate. A run **finishes** when a step leaves nothing but rounding error.
 """
 RESTARTS_TEXT = r"""
 The factor $\varrho$ is what a step gains in the long run: smaller is faster, and below 1 it converges.
@@ -91,19 +106,19 @@ Each point is a matrix $M$: its eigenvalues are $m_1$ and $m_2$, or $z$ and $\ba
 are held. The winner has the smallest factor $\varrho$ for each product with $M$, and within
 {comparison.TIE:.1%} it is a tie. A run that finishes has $\varrho = 0$. Click or drag to move the marker.
 
-One map compares formulas, and the other compares runs. All the methods run from the worst starts that the
-formulas give for rAA and GMRES, and from four others.
-AA's worst start is not known, so it may be slower than it looks here.
+One map compares formulas alone. In the other, a method without a formula takes part with the slowest start
+that a quick search finds, so it may be slower than it looks here.
 **rAA** is restarted Anderson acceleration, **AA** is the windowed kind, **aAA** alternates with plain steps,
 and **plain** is $x \leftarrow Mx + b$.
 """
 MAP_TEXT = r"""
 Each point is a start, and its colour is the factor $\varrho$ that a step gains in the second half of
 a run from there. Smaller is faster, and at 1 the method stalls. A run this short can sit slightly above
-an exact worst case. The two non-normal $3 \times 3$ examples
-are from M. Embree, [The tortoise and the hare restart GMRES](https://doi.org/10.1137/S003614450139961),
+an exact worst case.
+"""
+EMBREE_TEXT = """This example is from
+M. Embree, [The tortoise and the hare restart GMRES](https://doi.org/10.1137/S003614450139961),
 SIAM Review 45 (2003).
-In Embree's stall, raise $m$ to 2: the larger restart makes GMRES worse.
 """
 TUNING_TEXT = r"""
 **Damping** by $\beta$ replaces $M$ by $I - \beta(I - M)$. For a symmetric $M$, the best $\beta$ makes
@@ -124,9 +139,26 @@ $x \leftarrow Mx + b$, is at worst as slow as $\rho(M)$, the largest size of an 
 def controls(state: State) -> Node:
     others = [Button("SOR for Poisson", link=_sor_link(), help=SOR_HELP)] if state["tab"] == "tuning" else []
     presets = Text("Examples", "label"), examples(state, EXAMPLES[state["tab"]], *others)
-    methods = state.methods.values() if state["tab"] != "tuning" else []
     curves = [field(state, "curve"), pin_buttons(state)] if state["tab"] in ("methods", "starts") else []
-    return problem_controls(state, *curves, *presets, methods=methods)
+    if state["tab"] != "methods":
+        methods = state.without(["methods"]).methods if state["tab"] != "tuning" else []
+        return problem_controls(state, *curves, *presets, methods=methods)
+    as_text = replace(field(state, "methods"), value=state.method_list.write(state.listed))
+    return problem_controls(
+        state,
+        *curves,
+        *presets,
+        more=[as_text, field(state, "accelerator")],
+        methods=[] if state["methods"] else state.methods,
+        method_menu=[method_list(state), Text("Shared settings", "label")],
+    )
+
+
+def arrive(state: State) -> State:
+    """On the default 2×2 matrix the methods hardly differ, so a visitor who chose nothing gets another."""
+    if not state.is_bare or state.without([*LOOK, "accelerator", "curve"]).chosen:
+        return state
+    return replace(state, is_bare=False).change(OPENING)
 
 
 @cache
@@ -138,8 +170,10 @@ def _sor_link() -> str:
 
 
 def content(state: State) -> Iterator[Node | Progress]:
-    names = [(name, method.short_name) for name, method in state.methods.items()]
-    choices = [(TAB, list(TAB.options.items())), (METHOD, names)][: 1 + (state["tab"] == "starts")]
+    names = [(name, state.method_named(name).short_name) for name in state.method_names]
+    choices = [(TAB, list(TAB.options.items()))]
+    if state["tab"] == "starts":
+        choices.append((METHOD, names))
     segments = [Segments(c.key, c.label, c.help, state[c.key], options) for c, options in choices]
     tabs = Group(segments, "row tabs", "tabs")
     yield Progress(0.05, "Running the methods")
@@ -152,38 +186,29 @@ def content(state: State) -> Iterator[Node | Progress]:
 
 
 def _methods(state: State) -> Iterator[list[Node] | Progress]:
-    def page(draft: State, second: Node) -> list[Node]:
-        trimmed = cost.affordable(draft, draft.methods.values())
-        runs = panel("methods", [all_methods(draft)], METHODS_TEXT)
-        plots = Group([runs, panel("restarts", [second], RESTARTS_TEXT)], "grid", "plots")
+    def page(draft: State, *against_m: Node) -> list[Node]:
+        compared = listed.comparison(draft)
+        headings, *rows = compared.table
+        table = Table("The methods, from this start", headings, rows, name="table")
+        more = [panel("restarts", against_m, RESTARTS_TEXT)] if against_m else []
         return [
-            headline(verdicts.fastest(trimmed)),
-            plots,
-            Group([verdicts.table(trimmed)], "card", "numbers"),
-            CAVEAT,
+            headline(verdicts.fastest(compared)),
+            Group([listed.all_methods(draft), Group([table], "card")], "stack methods", "methods"),
+            markdown(METHODS_TEXT, "small"),
+            Fold("Also: ϱ against m", more, is_partial=not more),
+            *caveat(*state.methods),
         ]
 
-    drafts = experiment.drafts(state)
-    draft = next(drafts)
-    if has_sketch := draft.detail == Detail.SKETCH:
-        yield page(draft, restarts.blank(draft))
-        yield Progress(0.2, "Running the other starts")
-        draft = next(drafts)
-    is_large = experiment.problem(state).n > LARGE
-    try:
-        charts = restarts.against_restart(state)
-        second: Node = next(charts)
-        if is_large or not (has_sketch or experiment.is_small(state)):
-            yield page(draft, second)
-        if not experiment.is_small(state):
-            yield Progress(0.4, "Trying each restart size")
-        second = next(charts)
-        if draft != state and is_large:
-            yield page(draft, second)
-            yield Progress(0.8, "Finding the guarantees")
-    except NotApplicable as reason:
-        second = in_its_place(reason)
-    yield page(state, second)
+    for draft in listed.drafts(state):
+        yield page(draft)
+        if draft != state:
+            yield Progress(0.5, "Finding the slowest starts and the guarantees")
+    if not state.is_folded:
+        yield Progress(0.8, "Trying each restart size")
+        try:
+            yield from (page(state, chart) for chart in restarts.against_restart(state))
+        except NotApplicable as reason:
+            yield page(state, in_its_place(reason))
 
 
 def _tuning(state: State) -> Iterator[list[Node] | Progress]:
@@ -191,7 +216,7 @@ def _tuning(state: State) -> Iterator[list[Node] | Progress]:
         plots = Group(
             [panel("tuning", [chart], TUNING_TEXT), *others], "grid" if has_weight else "stack", "plots"
         )
-        return [headline(verdict), plots, CAVEAT]
+        return [headline(verdict), plots, *caveat(state.method)]
 
     has_weight = tuning.has_weight(state)
     places = [panel("weight", [WAITING], WEIGHT_TEXT)] if has_weight else []
@@ -204,28 +229,29 @@ def _tuning(state: State) -> Iterator[list[Node] | Progress]:
 
 
 def _winners(state: State) -> Iterator[list[Node] | Progress]:
+    state = state.without(["methods"])  # these maps need methods that share one m
     by_formula = winners.formula_winners(state)
     formulas, measured = winners.at_marker(state)
-    kind, methods = winners.formula_standing(state), list(state.methods.values())
+    kind, methods = winners.formula_standing(state), list(state.methods)
     sentence = (
         f"At the marker, {verdicts.winner(formulas)} by formula ({kind}), which leaves out "
-        f"{winners.without_formula(state)}. By measurement, {verdicts.winner(measured)}."
+        f"{winners.without_formula(state)}. Of them all, {verdicts.winner(measured)}."
     )
-    columns: list[dict[Method, float]]
+    columns: list[dict[Method, str]]
     if experiment.is_singular(state):
         sentence, columns = experiment.SINGULAR, [{}] * 3
     else:
         trimmed = cost.affordable(state.change({"starts": 0}), methods)
         columns = [
-            formulas,
-            measured,
-            {method: experiment.run(trimmed, method).factor[0] for method in methods},
+            {method: decimals(factor) for method, factor in formulas.items()},
+            dict(zip(methods, map(decimals, measured.values()), strict=False)),
+            {method: experiment.assess(trimmed, method).factor.text for method in methods},
         ]
-    rows = [[method.label, *(decimals(column.get(method)) for column in columns)] for method in methods]
+    rows = [[method.label, *(column.get(method, MISSING) for column in columns)] for method in methods]
     headings = [
         "Method",
         f"Worst case ({kind})",
-        f"Slowest of {winners.STARTS} starts (measured)",
+        "Slowest start found",
         "Your start (measured)",
     ]
     table = Group([Table("ϱ at the marker", headings, rows)], "card")
@@ -240,14 +266,14 @@ def _starts(state: State) -> Iterator[list[Node] | Progress]:
     start_map.adaptive_grid(state)  # any refusal comes before the run
     yield Progress(0.1, "Running the start")
     run = panel("run", [start_map.start_run(state)], RUN_TEXT)
+    text = MAP_TEXT + (EMBREE_TEXT if state.family in EMBREE else "")
+    footer = [] if experiment.is_singular(state) else caveat(start_map.mapped_method(state))
     yield Progress(0.2, "Drawing the map")
+    histogram = Group([spread(state)], name="spread")
     for chart, fraction in start_map.start_map(state):
-        sentence = verdicts.spread(start_map.run_state(state), chart.images[0].values)
-        yield [
-            headline(sentence),
-            Group([panel("map", [chart], MAP_TEXT), run], "grid tall", "starts"),
-            CAVEAT,
-        ]
+        sentence = verdicts.spread(start_map.run_state(state), chart.images[0])
+        plots = Group([panel("map", [chart], text), run], "grid tall", "starts")
+        yield [headline(sentence), plots, histogram, *footer]
         yield from _sharpening(fraction)
 
 
@@ -256,4 +282,4 @@ def _sharpening(fraction: float) -> Iterator[Progress]:
         yield Progress(0.2 + 0.8 * fraction, f"Sharpening: {fraction:.0%} of the points")
 
 
-PAGE = Page("compare", "Compare", content, controls)
+PAGE = Page("compare", "Compare", content, controls, arrive=arrive)

@@ -12,17 +12,18 @@ import numpy as np
 from raa1.analysis.factor import decimals
 from raa1.problems.examples import EIGENVALUES
 from raa1.theory import conjecture
+from raa1.wording import listed
 from raa1_app.controls.fields import field
 from raa1_app.controls.panels import attempt, examples, headline, panel
 from raa1_app.controls.side_panel import problem_controls
 from raa1_app.experiments import directions, experiment
-from raa1_app.experiments.not_applicable import NotApplicable, setting
+from raa1_app.experiments.not_applicable import NotApplicable, matrix_setting
 from raa1_app.pages.page import Page
 from raa1_app.plots import conjecture_tests
 from raa1_app.plots.components import eigenvalue_text
 from raa1_app.plots.recurrence import recurrence
 from raa1_app.rendering.nodes import Button, Group, Node, Progress, Readout, Table, Text
-from raa1_app.rendering.prose import listed, markdown, significant
+from raa1_app.rendering.prose import markdown, significant
 from raa1_app.rendering.styles import method_look
 from raa1_app.state import State
 
@@ -36,11 +37,11 @@ EXAMPLES = {
         "A counterexample that the search finds by itself.",
     ),
     **{
-        f"{name}'s example": (setting("eigenvalues", eigenvalues=values), f"The eigenvalues {values}.")
+        f"{name}'s example": (matrix_setting("eigenvalues", eigenvalues=values), f"The eigenvalues {values}.")
         for name, (values, _) in EARLIER.items()
     },
-    "2×2": (setting("symmetric", m1=0.8), "With two eigenvalues the conjecture holds."),
-    "32 eigenvalues": (setting("symmetric-spread"), "Here the search finds no excess."),
+    "2×2": (matrix_setting("symmetric", m1=0.8, extra=()), "With two eigenvalues the conjecture holds."),
+    "32 eigenvalues": (matrix_setting("symmetric-spread"), "Here the search finds no excess."),
 }
 
 SAMPLING = r"""
@@ -112,14 +113,10 @@ def controls(state: State) -> Node:
     state = _about_restarted(state)
     scope = Text("The start and m affect only the last plot, on the first conjecture.", "hint")
     own = scope, field(state, "samples"), field(state, "repeats")
-    side = problem_controls(state, *own, has_method_menu=False)
+    side = problem_controls(state, *own, method_menu=())
     # The random vectors always need the seed, which the shared panel may hide.
     has_seed = field(state, "seed") in side.walk()
-    return (
-        side
-        if has_seed
-        else problem_controls(state, *own, more=[field(state, "seed")], has_method_menu=False)
-    )
+    return side if has_seed else problem_controls(state, *own, more=[field(state, "seed")], method_menu=())
 
 
 def content(state: State) -> Iterator[Node | Progress]:
@@ -282,7 +279,7 @@ def _typing(state: State) -> list[Node]:
         return []
     values = experiment.problem(state).eigenvalues
     fits = 0 < len(values) <= 12 and np.isrealobj(values) and np.abs(values).max() <= EIGENVALUES.largest
-    changes = setting("eigenvalues", eigenvalues=values.round(4).tolist() if fits else None)
+    changes = matrix_setting("eigenvalues", eigenvalues=values.round(4).tolist() if fits else None)
     return [Button("Type a spectrum…", changes, "Edit the eigenvalues as a list, among the controls.")]
 
 

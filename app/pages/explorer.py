@@ -23,8 +23,8 @@ from raa1_app.state import PLAIN, Detail, State
 WELCOME = (
     "**Anderson acceleration** speeds up the iteration *x*&nbsp;←&nbsp;*Mx*&nbsp;+&nbsp;*b* "
     "by mixing its last iterates. "
-    "[New here? Start with lesson 1](lessons?lesson=plain-iteration)"
 )
+TO_LESSONS = "[New here? Start with lesson 1](lessons?lesson=plain-iteration)"
 
 # Each is (m₁, m₂), and what to look for.
 REGIMES = {
@@ -105,7 +105,7 @@ def _tree(state: State, pair: Maps) -> Node:
         folded = "the predicted ϱ and the steps"
     fold = Fold(f"Also: {folded}", more, is_partial=has_paths and state.is_folded)
     screen = [
-        markdown(WELCOME, "welcome"),
+        markdown(WELCOME, "welcome", hint=TO_LESSONS),
         Text(sentence(state), "sentence", terms(state)),
         Group(numbers, "stack numbers", "numbers"),
         first,

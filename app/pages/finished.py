@@ -17,7 +17,12 @@ def opened(address: str, current: State) -> State:
     """The state of a link or a whole address. It may name the matrix or the problem that `current` holds."""
     path, mark, query = str(address).partition("?")
     own = [each for each in (current, current.pinned) if each is not None]
-    state, notices = link.read(path.rpartition("/")[2] + mark + query, own, current.given)
+    relative = path.rpartition("/")[2] + mark + query
+    if missing := [each.file for each in link.references(relative) if not each.find(own)]:
+        raise InputError(
+            f"The link needs the matrix “{missing[0][:80]}”, and none with its entries was given."
+        )
+    state, notices = link.read(relative, own, current.given)
     if notices:
         raise InputError(notices[0])
     return pages.PAGES[pages.route_of(state.page)].arrive(state)
@@ -27,13 +32,15 @@ def finished_tree(state: State) -> Node:
     return deque((item for item in pages.content(state) if isinstance(item, Node)), maxlen=1)[0]
 
 
-def finished_chart(name: str, state: State) -> Chart:
-    """An empty name stands for the page's first chart."""
+def finished_chart(name: str, state: State, title: str = "") -> Chart:
+    """An empty name stands for the page's first chart. Give a `title` for a user who knows no names."""
     others = []
     for chart in _charts(state):
         if name in (chart.name, ""):
             return chart
         others.append(chart.name)
+    if title:
+        raise InputError(f"The page does not draw “{title}” there. Choose a range without that value.")
     raise InputError(
         f"With these settings the page has no plot {name!r}. It has {', '.join(others) or 'none'}."
     )

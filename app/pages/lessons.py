@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from raa1_app.lessons import markup
 from raa1_app.lessons.bench import bench
+from raa1_app.lessons.check import building_faults
 from raa1_app.lessons.lesson import Lesson, Step
 from raa1_app.lessons.nodes import Move, Record, Remote, RoomPanel, Standing, StepEntry
 from raa1_app.lessons.place import ROUTE, Place, place, step_id, step_link
@@ -62,6 +63,9 @@ def content(state: State) -> Iterator[Node | Progress]:
     here = place(state)
     if here is None:
         yield _index(state, found)
+        for fault in building_faults():  # the list does not wait for these
+            found.faults.append(fault)
+            yield _index(state, found)
         return
     yield Progress(0.2, "Computing the step")
     text = list(story(here))

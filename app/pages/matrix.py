@@ -1,4 +1,4 @@
-"""Your matrix: load a matrix or a solver's log, check how it was read, and get advice on it."""
+"""Your matrix or solver: load a matrix or a solver's log, check how it was read, and get advice on it."""
 
 from __future__ import annotations
 
@@ -8,19 +8,20 @@ from itertools import chain
 
 from scipy import sparse
 
-from raa1.analysis.recommendation import Analysis
-from raa1.formats import limits
-from raa1.formats.reading import counted
+from raa1 import limits
+from raa1.advice.model import Model
+from raa1.advice.recommendation import Analysis
 from raa1.problems import custom
-from raa1.problems.model import Model
 from raa1.problems.splitting import NAMES
+from raa1.wording import counted
 from raa1_app.controls.fields import field
 from raa1_app.controls.side_panel import damping_fields, omega_fields
 from raa1_app.experiments import experiment
+from raa1_app.pages import residuals
 from raa1_app.pages.page import Page
 from raa1_app.plots import report
-from raa1_app.plots.trials import analyses, charts
-from raa1_app.rendering.nodes import Button, Group, MatrixInput, Node, Progress, Table, Text
+from raa1_app.plots.trials import advised_chart, analyses, steps_chart
+from raa1_app.rendering.nodes import Button, Fold, Group, MatrixInput, Node, Progress, Table, Text
 from raa1_app.rendering.prose import markdown
 from raa1_app.state import GIVEN, State, link
 
@@ -28,10 +29,10 @@ ROUTE = "matrix"
 CORNER = 4  # rows and columns in the preview
 SLOW_N = 500  # from this size on, what was read is shown ahead of the answer
 
-INVITATION = "Will Anderson acceleration help on your problem, and with which restart size?"
+INVITATION = "Will Anderson acceleration speed up your solver, and with which settings?"
 PROMISE = (
-    "Give the matrix, and choose a splitting if it needs one. You get its structure, ρ(M), the worst case, "
-    "and the steps that each restart size takes. Explorer, Why, Compare and Conjectures then use it too."
+    "Give a matrix, a log of iterates, or the residual norms that your solver prints. You get the setting to "
+    "use, and its steps where the data support a count. The other pages then use a matrix or a log too."
 )
 ACCEPTED = (
     "You can paste what MATLAB, Octave, R, Julia or NumPy prints, a list of entries, or LaTeX. "
@@ -45,7 +46,7 @@ for this answer, or `raa1 serve --problem script.py:q` for these pages. In Pytho
 never runs code that you send it.
 
 **A solver in another language?** Drop its log here, with one iterate to a row and all 17 digits: about 40
-of the plain iteration, or x and q(x) from any run.
+of the plain iteration, or x and q(x) from any run. Its residual norms alone give its rate, and what to try.
 """
 FURTHER_PAGES = {"": "Explore {name}", "why": "See why", "compare": "Compare methods"}
 
@@ -68,10 +69,14 @@ def controls(state: State) -> Node:
         Text("Examples", "label"),
         Group([_example(state, name) for name in EXAMPLES], "row", "examples"),
     ]
+    if state.history:
+        return Group([field(state, "digits"), *examples])
     restarted = state.change({"accelerator": None})
     if _has_given(state) or _has_log(state):
         own = [field(state, parameter.key) for parameter in state.family.parameters if _has_given(state)]
-        return Group([*own, field(restarted, "m"), *damping_fields(restarted), *examples])
+        return Group(
+            [*own, field(state, "digits"), field(restarted, "m"), *damping_fields(restarted), *examples]
+        )
     if not _has_matrix(state):
         return Group([Text(WHAT_IT_IS, "hint"), *examples])
     is_split = state["splitting"] != "none"
@@ -81,7 +86,8 @@ def controls(state: State) -> Node:
             field(state, "splitting"),
             hint,
             *omega_fields(state),
-            field(state, "m"),
+            field(state, "digits"),
+            field(restarted, "m"),
             *damping_fields(restarted),
             *examples,
         ]
@@ -96,6 +102,10 @@ def content(state: State) -> Iterator[Node | Progress]:
         rest = Group([Text(INVITATION, "sentence"), Text(PROMISE), last], "card", "read")
         yield Group([Group([entry, rest], "grid", "given"), markdown(OWN_MAP)])
         return
+    if state.history:
+        given = Group([entry, _what_was_read(state)], "grid", "given")
+        yield Group([residuals.answer(state.history, state["digits"]), given, markdown(OWN_MAP, "small")])
+        return
 
     yield Progress(0.05, "Finding the spectrum")
     items = analyses(state)
@@ -109,7 +119,7 @@ def content(state: State) -> Iterator[Node | Progress]:
         yield (
             item
             if isinstance(item, Progress)
-            else Group([given, _answer(state, item), markdown(OWN_MAP, "small")])
+            else Group([_answer(state, item), given, markdown(OWN_MAP, "small")])
         )
 
 
@@ -164,7 +174,7 @@ def _what_was_read(state: State) -> Group:
         origin = "An example"
     else:
         origin = "The matrix in the link"
-    if source is not None and _has_log(state):
+    if source is not None and (_has_log(state) or state.history):
         kept = "The link does not carry this log. To share the page, send the log along with it."
         texts = [Text(origin, "label"), Text(" ".join(source.notes), "hint"), Text(kept, "hint warning")]
         return Group([text for text in texts if text.text], "card figures", "read")
@@ -200,7 +210,7 @@ def _answer(state: State, analysis: Analysis) -> Group:
     shown = best if best and best.m else analysis.of(*analysis.setting)
     there = state.with_method(shown.method)
     buttons = [
-        Button(label.format(name=shown.name), link=link.write(replace(there, page=page)))
+        Button(label.format(name=shown.name), link=link.to_page(there, page))
         for page, label in FURTHER_PAGES.items()
     ]
     buttons.append(
@@ -223,19 +233,24 @@ def _answer(state: State, analysis: Analysis) -> Group:
             Group(splittings, "row", "splittings"),
             Text(f"If it really is M: {analysis.recommendation}"),
         ]
+    plot = [advised_chart(analysis, best)] if best and analysis.has_count else []
+    details: list[Node] = [Text(" ".join(report.caveats(analysis, analysis.problem)), "hint")]
+    if analysis.problem.evidence is None:
+        details.append(steps_chart(analysis))
     return Group(
         [
             *verdict,
             *([Text(analysis.code, "code")] if analysis.code else []),
-            *([Group(readouts, "readouts")] if readouts else [Text(note) for note in analysis.notes]),
+            *([Text(note, "hint warning") for note in analysis.notes if analysis.problem.is_model]),
+            *plot,
+            *([Group(readouts, "readouts")] if readouts else []),
             report.table(analysis),
-            Text(" ".join(report.caveats(analysis, experiment.problem(state))), "hint"),
             Group(buttons, "row", "further"),
-            Group(charts(state, analysis), "grid", "plots"),
+            Fold("How the settings were weighed", details),
         ],
         "stack figures",
         "answer",
     )
 
 
-PAGE = Page(ROUTE, "Your matrix", content, controls, _is_empty)
+PAGE = Page(ROUTE, "Your matrix or solver", content, controls, _is_empty)

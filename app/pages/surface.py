@@ -9,11 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from raa1.analysis.factor import Kind
+from raa1.analysis.counts import count_text
+from raa1.analysis.factor import Kind, telling_decimals
 from raa1.errors import InputError
+from raa1.methods import Method
+from raa1.problems.small import EPS
+from raa1.surfaces.cells import NO_PROMISE, Cells
 from raa1.surfaces.refinement import Picture
+from raa1.surfaces.stacked import RUN_QUANTITIES
 from raa1_app.controls.fields import field
-from raa1_app.controls.panels import CAVEAT, WAITING, headline
+from raa1_app.controls.panels import WAITING, caveat, headline
 from raa1_app.controls.side_panel import problem_controls
 from raa1_app.experiments import cost, grid_axes
 from raa1_app.experiments.not_applicable import NotApplicable
@@ -49,6 +54,21 @@ PRESETS: dict[str, tuple[Mapping[str, Any], str]] = {
         {"family": "newton", "grid": 16, "across": "gamma", "up": "m", "quantity": "steps"},
         "The nonlinearity γ hardly matters, and nearly all of the gain comes with m = 1.",
     ),
+    "H-equation": (
+        {"family": "h-equation", "across": "absorption", "up": "m", "quantity": "steps"},
+        "Down to 1 − c = 0.001, rAA(1) is as quick as the eigenvalues of q′ suggest. At 0.00001 they suggest "
+        "about 270 steps, but the run from H = 1 stalls, and rAA(3) finds the unphysical root.",
+    ),
+    "Sloshing": (
+        {"family": "sloshing", "m": 5, "across": "disturbance", "up": "screening", "quantity": "steps"},
+        "At screening 6, the worst case of q′ gives rAA(5) 8 digits in 32 steps. A run keeps to that after "
+        "a disturbance of up to 0.02, but takes over twice as long after one of 1.",
+    ),
+    "ADMM's penalty": (
+        {"family": "admm", "m": 3, "across": "penalty", "up": "shrinkage", "quantity": "steps"},
+        "At shrinkage 0.02 and penalty 0.3, rAA(3) is nearly as quick from 0 as from beside the solution. "
+        "At penalty 30 it takes over twice as long: q′ says nothing until the nonzero entries are found.",
+    ),
     "Period against m": (
         {
             "family": "symmetric-spread",
@@ -74,12 +94,12 @@ def controls(state: State) -> Node:
         return problem_controls(state, *_presets(state))
     options = [(key, parameter.label, "") for key, parameter in axes_of(state).items()]
     own: list[Node] = []
-    for menu, parameter, key in ((ACROSS, across, "xrange"), (UP, up, "yrange")):
+    swap = {"across": up.key, "up": across.key, "xrange": state["yrange"], "yrange": state["xrange"]}
+    for menu, parameter, other, key in ((ACROSS, across, up, "xrange"), (UP, up, across, "yrange")):
         ends = state[key] or grid_axes.usual_range(state, parameter)
         box = replace(field(state, key), label="from, to", value=", ".join(f"{end:.6g}" for end in ends))
-        own.append(
-            Group([Menu(menu.key, menu.label, menu.help, parameter.key, options), box], "axis", menu.key)
-        )
+        choice = Menu(menu.key, menu.label, menu.help, parameter.key, options, {other.key: swap})
+        own.append(Group([choice, box], "axis", menu.key))
     own += [field(state, "quantity"), field(state, "versus")]
     rivals = [state.method_named(state["versus"])] if state["versus"] != "none" else []
     shared = problem_controls(state, *_presets(state), methods=rivals, more=[field(state, "curve")])
@@ -113,9 +133,29 @@ def content(state: State) -> Iterator[Node | Progress]:
 
 
 def _tree(view: SurfaceView, picture: Picture, beside: list[Node], here: str) -> Node:
-    plots = Group([view.chart(picture, zoom="xrange,yrange"), *beside], "grid surface", "plots")
+    chart = replace(view.chart(picture, zoom="xrange,yrange"), unzoomed=_preset_ranges(view))
+    plots = Group([chart, *beside], "grid surface", "plots")
     lesson = [Text(why) for label, (_, why) in PRESETS.items() if _is_on(view, _preset(label))]
-    return Group([headline(f"{_best(view, picture)} {here}".strip()), *lesson, plots, CAVEAT])
+    footer = caveat(*_methods(view.state)) if view.quantity not in RUN_QUANTITIES else []
+    return Group(
+        [headline(f"{_best(view, picture)} {here}".strip()), *lesson, *_of_eps(view), plots, *footer]
+    )
+
+
+def _preset_ranges(view: SurfaceView) -> tuple[tuple[str, Any], ...]:
+    """The range that a preset of this family gives the parameter of either axis."""
+    own = [preset for preset in map(_preset, PRESETS) if preset["family"] == view.state["family"]]
+    ranges = {p[axis]: p[key] for p in own for axis, key in (("across", "xrange"), ("up", "yrange"))}
+    return ("xrange", ranges.get(view.across.key)), ("yrange", ranges.get(view.up.key))
+
+
+def _of_eps(view: SurfaceView) -> list[Node]:
+    if EPS not in (view.across, view.up):
+        return []
+    if view.quantity not in RUN_QUANTITIES:
+        return [Text("ε has no effect on this quantity, which is over all starts.")]
+    reason = "ε has no effect on the start that you chose, so the map and its sections use the usual start."
+    return [] if view.state["start"] == "usual" else [Text(reason)]
 
 
 def _is_on(view: SurfaceView, preset: State) -> bool:
@@ -126,33 +166,49 @@ def _is_on(view: SurfaceView, preset: State) -> bool:
 def _best(view: SurfaceView, picture: Picture) -> str:
     so_far = "" if picture.fraction == 1 else " so far"
     if (best := view.best(picture)) is None:
-        return f"No cell{so_far} converges."
+        return f"No cell{so_far} {_lack(view, picture.cells.at(picture.known))}."
     settings, cell = best
     at = ", ".join(f"{p.symbol or p.key} = {settings[p.key]:.6g}" for p in (view.across, view.up))
-    return (
-        f"The best cell{so_far} is {at.replace('-', '−')}, with {_amount(view, cell.values)} ({cell.kinds})."
-    )
+    return f"The best cell{so_far} is {at.replace('-', '−')}, with {_amount(view, cell)} ({cell.kinds})."
+
+
+def _lack(view: SurfaceView, cells: Cells) -> str:
+    """What no cell does, if none is the best."""
+    if np.isnan(cells.values).all():
+        return "has a value"
+    if view.is_ratio:
+        return "is best: a ratio counts only where both methods converge, and neither finishes exactly"
+    if cells.fails_to_converge.all():
+        return "converges"
+    return "has a bound below 1" if (cells.reasons == NO_PROMISE).all() else "is known to converge"
 
 
 def _here(view: SurfaceView) -> str:
-    value, kind, reason = float(view.here.values), view.here.kinds[()], view.here.reasons[()]
-    if kind == Kind.FAILED:
-        return f"Your setting has no value. {reason}"
-    if view.here.fails_to_converge:
-        return f"Your setting {reason}."
-    return f"Your setting has {_amount(view, value)} ({kind}{'; ' if reason else ''}{reason})."
+    cell = view.here.at(())
+    if cell.kinds == Kind.FAILED:
+        return f"Your setting has no value. {cell.reasons}"
+    if cell.fails_to_converge:
+        return f"Your setting {cell.reasons}."
+    return (
+        f"Your setting has {_amount(view, cell)} ({cell.kinds}{'; ' if cell.reasons else ''}{cell.reasons})."
+    )
 
 
-def _amount(view: SurfaceView, value: Any) -> str:
-    text = view.text(float(value))
+def _amount(view: SurfaceView, cell: Cells) -> str:
+    value, relation = float(cell.values), view.relation(str(cell.kinds))
+    text = telling_decimals(value, float(cell.uncertainty)) if np.isfinite(value) else "∞"
     if view.is_ratio:
-        return f"a ratio of {text}"
-    return f"{text} steps" if view.quantity == "steps" else f"ϱ\u00a0=\u00a0{text}"
+        return f"a ratio of {text}" if relation == "=" else f"a ratio {relation}\u00a0{text}"
+    return f"{count_text(value)} steps" if view.quantity == "steps" else f"ϱ\u00a0{relation}\u00a0{text}"
+
+
+def _methods(state: State) -> list[Method]:
+    versus = [state.method_named(state["versus"])] if state["versus"] != "none" else []
+    return list(dict.fromkeys([PLAIN, *versus, state.method]))
 
 
 def _curves(state: State) -> Node:
-    versus = [state.method_named(state["versus"])] if state["versus"] != "none" else []
-    methods = list(dict.fromkeys([PLAIN, *versus, state.method]))
+    methods = _methods(state)
     try:
         chart = history(cost.affordable(state.change({"starts": 0}), methods), methods, with_theory=False)
     except InputError as refusal:  # a cell may be one whose problem cannot be built

@@ -6,20 +6,22 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from raa1.analysis.factor import MISSING, telling_decimals
+from raa1.analysis.factor import MISSING, Factor
+from raa1.wording import listed
 from raa1_app.controls.fields import field
-from raa1_app.controls.panels import CAVEAT, WAITING, attempt, examples, headline, in_its_place, panel
+from raa1_app.controls.panels import WAITING, attempt, caveat, examples, headline, in_its_place, panel
 from raa1_app.controls.side_panel import problem_controls
 from raa1_app.experiments import directions, experiment
 from raa1_app.experiments.not_applicable import NotApplicable, setting
 from raa1_app.pages.page import Page
+from raa1_app.plots.coefficients import coefficients
 from raa1_app.plots.components import MOST_NAMED, components, eigenvalue_text, eigenvalue_texts, split
 from raa1_app.plots.geometry import geometry, last_move
 from raa1_app.plots.non_normal import power_norms, pseudospectra
 from raa1_app.plots.polynomial import polynomial
 from raa1_app.plots.recurrence import last_turn, recurrence
 from raa1_app.rendering.nodes import Button, Group, Node, Progress, Text
-from raa1_app.rendering.prose import finish_text, listed
+from raa1_app.rendering.prose import finish_text
 from raa1_app.state import Detail, State
 
 SETTLED = 0.005  # degrees
@@ -73,6 +75,11 @@ If $X(z)z = \lambda z$ for a number $\lambda$, the run repeats for ever, scaled 
 The **distance** from that is the least $\|X(z)z - \lambda z\| / \|X(z)z\|$, for $z = r_k$ at each restart.
 With complex eigenvalues the residual usually keeps turning, though its length settles into a pattern.
 """
+COEFFICIENTS = r"""
+Anderson's step is $x_{k+1} = \sum_j a_j\,q(x_j)$, with **weights** that sum to 1 and make
+$w_k = \sum_j a_j r_j$ shortest. Its **gain** $\theta_k = \|w_k\|/\|r_k\|$ is 1 for a plain step.
+On a symmetric $M$ the weights of rAA(1) settle into a period. Those of a sliding window often never do.
+"""
 
 
 def controls(state: State) -> Node:
@@ -90,6 +97,7 @@ def content(state: State) -> Iterator[Node | Progress]:
         panel("geometry", [_plane(state)], GEOMETRY),
         panel("polynomial", [attempt(polynomial, state)], POLYNOMIAL),
         panel("recurrence", [attempt(recurrence, state)], RECURRENCE),
+        panel("coefficients", [coefficients(state)], COEFFICIENTS),
     ]
     if not experiment.is_exact(state) and state.marker is None:
         yield _tree(state.at(Detail.RUNS), [*_waiting(state), *panels])
@@ -111,7 +119,8 @@ def _waiting(state: State) -> list[Group]:
 
 
 def _tree(state: State, panels: list[Group]) -> Node:
-    return Group([headline(sentence(state)), Group(panels, "grid", "plots"), CAVEAT])
+    footer = [] if experiment.is_singular(state) else caveat(state.method)
+    return Group([headline(sentence(state)), Group(panels, "grid", "plots"), *footer])
 
 
 def sentence(state: State) -> str:
@@ -132,7 +141,7 @@ def sentence(state: State) -> str:
     if run.is_short[0]:
         clauses.append(f"the run is too short to show the limit ϱ{against}")
     else:
-        clauses.append(f"the measured ϱ is {telling_decimals(run.factor[0])}{against}")
+        clauses.append(f"the measured ϱ is {Factor.of_run(run).text}{against}")
     return f"After {directions.last_step(state):,} steps of {name}, {listed(clauses)}."
 
 

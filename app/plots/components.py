@@ -11,9 +11,12 @@ import numpy as np
 from raa1.analysis import diagnostics
 from raa1.errors import InputError
 from raa1.lazy import read_only
+from raa1.methods.fixed_point import FixedPointMethod
+from raa1.problems.nonlinear import NonlinearProblem
+from raa1.vectors import Array
 from raa1_app.experiments import cost, directions, experiment
 from raa1_app.experiments.not_applicable import MANY_EIGENVALUES, NotApplicable
-from raa1_app.rendering.chart import Array, Axis, Chart, Line, Series
+from raa1_app.rendering.chart import Axis, Chart, Line, Series
 from raa1_app.rendering.styles import BLUE, GREEN, GREY, INK, PURPLE, RED, Style
 from raa1_app.state import State
 
@@ -22,6 +25,7 @@ _COLORS = (BLUE, RED, INK, GREEN, PURPLE)
 MOST_NAMED = len(_COLORS)
 MOST_POINTS = 400
 SHORT_RUN = 40  # steps, each of which is drawn
+_ABOVE_NOISE = 10  # a part counts if it is this many times the noise in q
 _DYING = Style(GREY, width=1.2, alpha=0.7)
 
 
@@ -66,6 +70,8 @@ def components(state: State) -> Chart:
         notes.append(f"None is left at step {finish}.")
     elif last < trimmed["steps"]:
         notes.append(f"The run stops at step {last}, so parts that die slowly still count as survivors.")
+        if not experiment.problem(state).is_linear:
+            notes.append("Rounding noise, whose share grows towards the end, does not.")
     elif len(eigenvalues) > survives.sum() > period:
         notes.append("More steps may thin out the survivors.")
     if not experiment.problem(state).is_normal:
@@ -104,10 +110,13 @@ def _split(state: State) -> Split:
         raise NotApplicable(f"The residual cannot be split. {fault}", MANY_EIGENVALUES) from None
     rows = directions.directions(state)[0, : directions.last_step(state) + 1]
     eigenvalues, sizes = diagnostics.eigencomponents(rows, problem.eigenvalues, vectors)
-    has_finished = directions.run(state).finish_step[0] >= 0
-    return read_only(
-        Split(eigenvalues, sizes, diagnostics.survivors(sizes, cycle=state.method.cycle) & ~has_finished)
-    )
+    run, clear = directions.run(state), sizes
+    if isinstance(problem, NonlinearProblem) and isinstance(state.method, FixedPointMethod):
+        # The noise in q stays as the residual falls, so its share grows, and it would pass for survivors.
+        parts = sizes * np.exp(run.log_norms[0, : len(sizes), None])
+        clear = np.where(parts > _ABOVE_NOISE * problem.noise, sizes, 0)
+    survives = diagnostics.survivors(clear, cycle=state.method.cycle) & (run.finish_step[0] < 0)
+    return read_only(Split(eigenvalues, sizes, survives))
 
 
 def _spread(indices: Array) -> Array:

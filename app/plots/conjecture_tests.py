@@ -10,13 +10,14 @@ import numpy as np
 
 from raa1 import simulate
 from raa1.analysis import diagnostics
-from raa1.formats.reading import counted
 from raa1.simulation.damping import damped_eigenvalues
 from raa1.theory import conjecture
 from raa1.theory.spectrum import as_spectrum
+from raa1.vectors import Array
+from raa1.wording import counted
 from raa1_app.experiments import cost, experiment
-from raa1_app.experiments.not_applicable import NotApplicable, known_worst, setting
-from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Line, level
+from raa1_app.experiments.not_applicable import NotApplicable, known_worst, matrix_setting
+from raa1_app.rendering.chart import Axis, Chart, Dots, Line, level
 from raa1_app.rendering.nodes import Button
 from raa1_app.rendering.styles import GREY, INK, MARKER, RED, RESTARTED, Style
 from raa1_app.state import State
@@ -24,7 +25,7 @@ from raa1_app.state import State
 CYCLES = 14  # that the chart of the transient shows
 LONG_RUN = 2000  # steps, for the asymptotic factor
 RANKS = 501
-COUNTEREXAMPLE = setting("eigenvalues", eigenvalues=(0.1, 0.6, 0.8))
+COUNTEREXAMPLE = matrix_setting("eigenvalues", eigenvalues=(0.1, 0.6, 0.8))
 _CONJECTURED = Style(RED).theory()
 _RATIO = "‖X(v)v‖/‖v‖"
 

@@ -7,16 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from raa1 import theory
+from raa1.analysis.runs import Runs
 from raa1.problems.small import EPS, M1
 from raa1.simulation.damping import damped_eigenvalues
-from raa1.surfaces.stacked import closed_form, has_closed_form, slowest_runs
+from raa1.surfaces.cells import Cells
+from raa1.surfaces.stacked import has_closed_form
+from raa1.surfaces.study import Study
 from raa1.theory.closed_forms import factor_of_cycle
+from raa1.vectors import Array
 from raa1_app.experiments import experiment
 from raa1_app.plots.history import factor_axis
 from raa1_app.plots.maps import marker_plane
 from raa1_app.plots.summary import measured
-from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Handle, Line, Picks, Series, band, level
+from raa1_app.rendering.chart import Axis, Chart, Dots, Handle, Line, Picks, Series, band, level, visible
 from raa1_app.rendering.styles import GREY, GUIDE, MARKER, Style, method_style
 from raa1_app.state import PLAIN, State
 
@@ -43,7 +46,7 @@ def against_eps(state: State) -> Chart:
     fine, coarse = np.logspace(-decades, decades, 161), np.logspace(-decades, decades, 17)
     starts = np.tile(start, (len(coarse), 1))
     starts[:, 1] = coarse
-    swept = problem.run(starts, method=method, steps=_sweep_steps(state)).factor
+    swept = problem.run(starts, method=method, steps=_sweep_steps(state))
 
     x, worst = Axis("ε", 10.0**-decades, 10.0**decades, "log"), experiment.worst(state)
     known: list[Series] = [level("ρ(M)", problem.spectral_radius, x, method_style(PLAIN).theory())]
@@ -52,7 +55,7 @@ def against_eps(state: State) -> Chart:
     elif not math.isnan(worst.low + worst.high):
         known.append(band("worst case", x, worst.low, worst.high, style))
     note = f"The start is r₀ = ({', '.join('ε' if i == 1 else f'{c:.3g}' for i, c in enumerate(start))})."
-    solid = replace(style.theory(), dash="solid")
+    solid, hollow = replace(style.theory(), dash="solid"), replace(style, hollow=True)
     if _repeats_at_once(state):
         known.append(Line("formula (exact)", fine, _by_formula(state, [start[0], fine, *start[2:]]), solid))
     elif not math.isnan(limit := experiment.theory(state).limit_2x2):
@@ -62,12 +65,12 @@ def against_eps(state: State) -> Chart:
         "against-eps",
         f"ϱ of {method.label} against the start",
         x,
-        factor_axis("ϱ", np.nanmax([problem.spectral_radius, worst.low, *swept])),
+        factor_axis("ϱ", np.nanmax([problem.spectral_radius, worst.low, *swept.factor])),
         (
             level("no progress", 1, x, GUIDE, legend=False),
             *known,
-            Dots("measured", coarse, swept, replace(style, hollow=True)),
-            Handle("your start", eps, measured(state).value, MARKER),
+            Dots("measured", coarse, swept.factor, hollow, uncertainty=visible(swept.uncertainty)),
+            _chosen(Handle, "your start", "chosen start", eps, state),
         ),
         note=note,
         help="ε (epsilon) is the start's second component, if the first is 1. Drag the dot to change it.",
@@ -82,21 +85,19 @@ def against_radius(state: State) -> Chart:
     ray = z / abs(z) if z else 1j
     half_width = 2 if abs(z) <= 2 else 4.5
     fine, coarse = np.linspace(0, half_width, 181), np.linspace(0, half_width, 17)[1:] - half_width / 32
-    along, tried = (plane.stack(sizes * ray.real, sizes * ray.imag) for sizes in (fine, coarse))
 
-    starts = np.tile(experiment.starts(state)[0], (len(coarse), 1, 1))
-    dots = [
-        Dots(
-            f"{each.label}, measured",
-            coarse,
-            slowest_runs(tried, each, each.damping, starts, steps),
-            replace(method_style(each), hollow=True),
-        )
-        for each, steps in {method: _sweep_steps(state), PLAIN: state["steps"]}.items()
-    ]
-    lines = [Line("ρ(M)", fine, theory.plain_factor(along.eigenvalues), method_style(PLAIN).theory())]
-    if method.minimax and method != PLAIN and has_closed_form(along, method.minimax):
-        worst = closed_form(along, method.minimax, method.damping) + np.zeros(len(fine))
+    def along_the_ray(study: Study, sizes: Array) -> Cells:
+        return study.cells({"re": sizes * ray.real, "im": sizes * ray.imag})
+
+    dots = []
+    for each, steps in {method: _sweep_steps(state), PLAIN: state["steps"]}.items():
+        study = replace(plane.study(each), quantity="factor", runs=Runs(steps)).at({"eps": state["eps"]})
+        style, cells = replace(method_style(each), hollow=True), along_the_ray(study, coarse)
+        name = f"{each.label}, measured"
+        dots.append(Dots(name, coarse, cells.values, style, uncertainty=visible(cells.uncertainty)))
+    lines = [Line("ρ(M)", fine, along_the_ray(plane.study(PLAIN), fine).values, method_style(PLAIN).theory())]
+    if method != PLAIN and has_closed_form(plane.stack(), method.minimax):
+        worst = along_the_ray(plane.study(method), fine).values
         lines.append(Line(f"worst {method.label} (exact)", fine, worst, method_style(method).theory()))
     x = Axis("|z|" if state["extra"] else "ρ(M) = |z|", 0, half_width, symbol="|z|")
     return Chart(
@@ -108,7 +109,7 @@ def against_radius(state: State) -> Chart:
             level("no progress", 1, x, GUIDE, legend=False),
             *lines,
             *reversed(dots),
-            Dots("yours", abs(z), measured(state).value, MARKER),
+            _chosen(Dots, "yours", "chosen", abs(z), state),
         ),
         note="The pair z, z̄ is scaled at a fixed angle. Below the grey line a method converges.",
         help="z and its conjugate z̄ are the two complex eigenvalues of M, and |z| is their size.",
@@ -147,6 +148,11 @@ def spectrum(state: State) -> Chart:
         help="The eigenvalues mᵢ of M. They are not the restart size m.",
         square=np.iscomplexobj(values),
     )
+
+
+def _chosen(kind: type[Series], name: str, print_name: str, x: float, state: State) -> Series:
+    factor = measured(state)
+    return kind(name, x, factor.value, MARKER, print_name=print_name, uncertainty=visible(factor.uncertainty))
 
 
 def _spectrum_note(state: State, *, has_active: bool) -> str:

@@ -14,9 +14,10 @@ import numpy as np
 from raa1.analysis import diagnostics, mixing
 from raa1.methods import Restarted
 from raa1.simulation.damping import damped
+from raa1.vectors import Array
 from raa1_app.experiments import experiment
 from raa1_app.experiments.not_applicable import NotApplicable, two_eigenvalues
-from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Labels, Line, Series
+from raa1_app.rendering.chart import Axis, Chart, Dots, Labels, Line, Series
 from raa1_app.rendering.nodes import Button
 from raa1_app.rendering.prose import significant
 from raa1_app.rendering.styles import GREEN, GREY, GUIDE, INK, PLAIN, RED, RESTARTED, Style
@@ -71,10 +72,11 @@ def geometry(state: State) -> Chart:
 def geometry_with_mix(state: State) -> Chart:
     """The same picture with the student's own mix, on the circle of the points that are as long."""
     chart, mix = geometry(state), own_mix(state)
+    circle = _circle("as long as your mix", mix.length, replace(_OWN, dash="dotted", width=1.5))
     layers = (
-        _circle("as long as your mix", mix.length, replace(_OWN, dash="dotted", width=1.5)),
-        _path("to your mix", np.array([[0, 0], mix.w]), _OWN),
-        Dots("your mix", mix.w[0], mix.w[1], _OWN),
+        replace(circle, print_name="as long as chosen mix"),
+        replace(_path("to your mix", np.array([[0, 0], mix.w]), _OWN), print_name="to chosen mix"),
+        Dots("your mix", mix.w[0], mix.w[1], _OWN, print_name="chosen mix"),
     )
     return replace(chart, name="mix", children=(*layers, *chart.children))
 

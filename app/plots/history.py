@@ -10,18 +10,21 @@ import numpy as np
 
 from raa1 import Run
 from raa1.analysis.factor import Factor
-from raa1.formats.reading import counted
 from raa1.methods import Method
+from raa1.methods.fixed_point import FixedPointMethod
+from raa1.vectors import Array
+from raa1.wording import counted
 from raa1_app.experiments import experiment
-from raa1_app.plots.pins import pin_label, pinned
-from raa1_app.rendering.chart import Array, Axis, Chart, Line, Series, band
+from raa1_app.plots.pins import pin_differences, pinned
+from raa1_app.rendering.chart import Axis, Chart, Line, Series, band
 from raa1_app.rendering.fitting import fitted_axis, round_step
-from raa1_app.rendering.prose import finish_text
-from raa1_app.rendering.styles import GUIDE, method_style
+from raa1_app.rendering.prose import finish_text, opening
+from raa1_app.rendering.styles import GUIDE, Style, distinct_styles
 from raa1_app.state import PLAIN, State
 
 MOST_POINTS = 1000  # of a curve; a longer run is sampled
 MOST_DIGITS = 32  # that the axis of norms spans. Zooming out shows the rest.
+_ROUNDING_DIGITS = 16
 _FINEST_STEP = 0.05  # of the ends of a fitted axis of factors
 _FACTOR_TOPS = (0.1, 0.25, 0.5, 0.75, 1.08, 1.5, 2.25, 3.25, 4.5)
 _HELP = {
@@ -40,26 +43,36 @@ def history(
 ) -> Chart:
     """By default, of the plain iteration and the state's method."""
     methods = methods or list(dict.fromkeys([PLAIN, state.method]))
-    as_norms = state["curve"] == "norm"
-    runs = {method: experiment.run(state, method) for method in methods}
-    bounds = {method: experiment.worst(state, method) for method in methods} if with_theory else {}
+    as_norms, is_list = state["curve"] == "norm", name == "methods"
+    compared, styles = experiment.comparison(state, methods), distinct_styles(methods)
+    # Only a list can hold methods that differ in nothing but their damping, or in nothing at all.
+    labels = compared.labels if is_list else [method.label for method in methods]
+    bounds = [experiment.worst(state, method) for method in compared.methods] if with_theory else []
 
     faint, thick = [], []
-    for method, run in runs.items():
-        label, style = method.label, method_style(method)
-        k, curves = _curves(run, as_norms)
+    for each, label, style in zip(compared.assessments, labels, styles, strict=True):
+        k, curves = _curves(each.run, as_norms)
         faint.append(Line(f"{label}, random starts", k, curves[1:], style.faint(), legend=False))
         thick.append(Line(label, k, curves[0], style))
-    ghosts = _ghosts(state, methods, as_norms)
-    theory = [layer for method, worst in bounds.items() for layer in _theory(state, method, worst, as_norms)]
+    ghosts = _ghosts(state, methods, styles, as_norms, is_list)
+    theory = [
+        layer
+        for line, worst in zip(thick, bounds, strict=False)
+        for layer in _theory(state, line, worst, as_norms)
+    ]
 
-    if as_norms:
-        x, y = _norm_axes([*thick, *ghosts], state["steps"])
+    if as_norms and is_list and not experiment.problem(state).is_linear:
+        # These runs end early, and a stalled one, or GMRES below rounding level, would squash them.
+        x, y = norm_axes([*thick, *ghosts], state["steps"], _ROUNDING_DIGITS)
+        if falling := [line for line in [*thick, *ghosts] if (np.asarray(line.y) < -1).any()]:
+            x, _ = norm_axes(falling, state["steps"], _ROUNDING_DIGITS)
+    elif as_norms:
+        x, y = norm_axes([*thick, *ghosts], state["steps"])
     else:
         x = _step_axis([*thick, *ghosts, *faint], state["steps"])
-        levels = [worst.low for worst in bounds.values()]
+        levels = [worst.low for worst in bounds]
         # A guarantee far above every run would flatten the curves, so its band may run off the top.
-        levels += [min(worst.high, 1.25 * np.fmax(worst.low, 0.8)) for worst in bounds.values()]
+        levels += [min(worst.high, 1.25 * np.fmax(worst.low, 0.8)) for worst in bounds]
         y = factor_axis("ϱₖ", np.nanmax([0, *levels, *(_late_top(line) for line in [*thick, *ghosts])]))
     no_change = Line("no progress", [0, state["steps"]], [0, 0] if as_norms else [1, 1], GUIDE, legend=False)
     return Chart(
@@ -68,8 +81,14 @@ def history(
         x,
         y,
         (no_change, *theory, *faint, *ghosts, *thick),
-        note=_note(state, methods, list(bounds.values())),
+        note=_note(state, compared.methods, bounds),
         help=_HELP[state["curve"]],
+        implied=tuple(
+            (key, f"{fitted.settings[key]:.4g}")
+            for method, fitted in zip(methods, compared.methods, strict=True)
+            for key, value in method.settings.items()
+            if value is None
+        ),
     )
 
 
@@ -110,28 +129,36 @@ def _curves(run: Run, as_norms: bool) -> tuple[Array, Array]:
     return k, run.log_norms[:, k] / np.log(10) if as_norms else run.root_factors[:, k - 1]
 
 
-def _ghosts(state: State, methods: Sequence[Method], as_norms: bool) -> list[Line]:
+def _ghosts(
+    state: State, methods: Sequence[Method], styles: Sequence[Style], as_norms: bool, is_list: bool
+) -> list[Line]:
     if (other := pinned(state)) is None:
         return []
     ghosts: list[Line] = []
-    for own in methods:
-        is_leader = own == state.method and own != PLAIN and len(methods) <= 2
-        method = other.method if is_leader else other.methods.get(own.name, own)
+    unmatched = list(other.methods)
+    for own, style in zip(methods, styles, strict=True):
+        method = next((each for each in unmatched if each.name == own.name), own)
+        if method in unmatched:
+            unmatched.remove(method)
+        if not is_list:
+            method = PLAIN if own == PLAIN else other.method
         k, curves = _curves(experiment.run(other, method), as_norms)
-        label = f"{method.label}, {pin_label(state) if own == methods[-1] else 'pinned'}"
+        apart = pin_differences(state) if own == methods[-1] else ""
+        label = f"{method.label}, pinned: {apart}" if apart else f"{method.label}, pinned"
         if label in [ghost.name for ghost in ghosts]:
             continue
-        ghosts.append(Line(label, k, curves[0], method_style(method).ghost()))
+        in_print = f"{method.label}, {apart or 'reference'}"
+        ghosts.append(Line(label, k, curves[0], style.ghost(), print_name=in_print))
     return ghosts
 
 
-def _theory(state: State, method: Method, worst: Factor, as_norms: bool) -> list[Series]:
+def _theory(state: State, run: Line, worst: Factor, as_norms: bool) -> list[Series]:
     """A dashed line at a known worst case, or a band across its bracket. On norms, these are slopes."""
     if math.isnan(worst.high):
         return []
-    ends, style = np.array([0, state["steps"]]), method_style(method)
+    ends, style = np.array([0, state["steps"]]), run.style
     low, high = (_heights(factor, ends, as_norms) for factor in (worst.low, worst.high))
-    name = "ρ(M)" if method == PLAIN else f"worst {method.label}"
+    name = "ρ(M)" if run.name == PLAIN.label else f"worst {run.name}"
     if worst.is_one_number or math.isnan(worst.low):
         return [Line(f"{name} ({worst.standing})", ends, high, style.theory())]
     return [
@@ -161,10 +188,9 @@ def _step_axis(lines: Sequence[Line], steps: int) -> Axis:
     return Axis("step k", 0, _rounded_up(last, steps), "whole", "k")
 
 
-def _norm_axes(lines: Sequence[Line], steps: int) -> tuple[Axis, Axis]:
+def norm_axes(lines: Sequence[Line], steps: int, digits: int = MOST_DIGITS) -> tuple[Axis, Axis]:
     in_view = [
-        Line("", line.x, np.where(abs(np.asarray(line.y)) <= MOST_DIGITS, line.y, np.nan), GUIDE)
-        for line in lines
+        Line("", line.x, np.where(abs(np.asarray(line.y)) <= digits, line.y, np.nan), GUIDE) for line in lines
     ]
     heights = [line.y for line in in_view]
     finishes = any(np.isneginf(np.asarray(line.y)).any() for line in lines)
@@ -186,8 +212,14 @@ def _note(state: State, methods: Sequence[Method], bounds: Sequence[Factor]) -> 
         notes.append(f"Faint: {counted(state['starts'], 'more random start')}.")
     for method in methods:
         if (run := experiment.run(state, method)).finish_step[0] >= 0:
-            name = "The plain iteration" if method == PLAIN else method.label
+            name = "The plain iteration" if method == PLAIN else opening(method.label)
             notes.append(f"{name} {finish_text(run)}.")
     if not experiment.problem(state).is_linear:
-        notes.append("A curve ends where it reaches rounding level.")
+        notes.append(nonlinear_note(methods))
     return " ".join(notes)
+
+
+def nonlinear_note(methods: Sequence[Method]) -> str:
+    if all(isinstance(method, FixedPointMethod) for method in methods):
+        return "A curve ends where it reaches rounding level."
+    return "Curves end at rounding level, but GMRES runs on the linearised problem."

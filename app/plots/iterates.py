@@ -13,11 +13,12 @@ from raa1.analysis.paths import Path
 from raa1.analysis.runs import START_X
 from raa1.errors import InputError
 from raa1.methods import Method
-from raa1.methods.method import FixedPointMethod
+from raa1.methods.fixed_point import FixedPointMethod
 from raa1.problems.slow_plane import SlowPlane, distance, slow_plane
+from raa1.vectors import Array
 from raa1_app.experiments import experiment
 from raa1_app.experiments.not_applicable import NotApplicable, setting
-from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Handle, Labels, Line, Picks, Player, Series
+from raa1_app.rendering.chart import Axis, Chart, Dots, Handle, Labels, Line, Picks, Player, Series
 from raa1_app.rendering.nodes import Button
 from raa1_app.rendering.styles import GREY, INK, MARKER, Style, method_style
 from raa1_app.state import PLAIN, Detail, State, square_around
@@ -69,6 +70,7 @@ def iterates(state: State) -> Chart:
         Axis(up, bottom, top, symbol="e₂"),
         tuple(layers),
         note=_caption(own, state.method, k) if is_stepping else _note(state, plane),
+        hint="" if is_stepping or state["follow"] else "Drag the red start.",
         help=_HELP,
         picks=None
         if state["follow"]
@@ -172,7 +174,7 @@ def _value(z: complex) -> str:
 
 def _note(state: State, plane: SlowPlane) -> str:
     problem = experiment.problem(state)
-    notes = ["The view follows the newest iterates." if state["follow"] else "Drag the red start."]
+    notes = ["The view follows the newest iterates."] if state["follow"] else []
     if plane.eigenvalues:
         notes.append(f"This plane is 2 of {problem.n:,} dimensions.")
     if not (problem.is_linear or isinstance(state.method, FixedPointMethod)):

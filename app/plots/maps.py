@@ -11,30 +11,20 @@ import numpy as np
 
 from raa1 import theory
 from raa1.analysis.assessment import ONE_SECANT
-from raa1.analysis.runs import SEEDED_STARTS, Runs
+from raa1.analysis.runs import Runs
 from raa1.lazy import read_only
 from raa1.methods import Method, Restarted
 from raa1.problems import FAMILIES, small
 from raa1.problems.stack import Stack
-from raa1.simulation.damping import damped
-from raa1.surfaces.refinement import AdaptiveGrid
+from raa1.problems.worst_start import GLANCE, QUICK, Effort
+from raa1.simulation.damping import removed_eigenvalue
+from raa1.surfaces.refinement import AdaptiveGrid, Picture
 from raa1.surfaces.stacked import has_closed_form
 from raa1.surfaces.study import Study
 from raa1.theory.minimax import WorstCase
-from raa1_app.experiments import cost, experiment, grid_axes
-from raa1_app.rendering.chart import (
-    Array,
-    Axis,
-    Chart,
-    Dots,
-    Handle,
-    Image,
-    Line,
-    Picks,
-    Series,
-    contour,
-    grid,
-)
+from raa1.vectors import Array
+from raa1_app.experiments import experiment, grid_axes
+from raa1_app.rendering.chart import Axis, Chart, Dots, Handle, Image, Line, Picks, Series, contour, grid
 from raa1_app.rendering.fitting import fitted_scale
 from raa1_app.rendering.scales import FACTOR_SCALE, RATIO_SCALE
 from raa1_app.rendering.styles import BLACK, MARKER, RED, WHITE, Style
@@ -43,7 +33,8 @@ from raa1_app.state.settings import Box
 
 SIZE = 401  # points along a side: multiples of 0.005 on [−1, 1]
 SHEARED_SIZE = 201  # that map is drawn afresh at each move of the shear
-MEASURED_SIZE = 129
+MEASURED_SIZE, FIRST_SIZE = 129, 17
+MEASURED_SECONDS = 2.0
 MOST_PAIRED = 24  # dots across a map; more would merge
 ZOOMED = 1.5  # a view narrower than this has colours of its own
 _DOTS = Style(WHITE, size=4.5, edge=BLACK)
@@ -72,7 +63,9 @@ class Plane(NamedTuple):
     def study(self, method: Method) -> Study:
         family = FAMILIES["rotation" if self.is_pair else "sheared" if self.shear else "symmetric"]
         values = family.checked({}) | {"extra": self.held} | ({"shear": self.shear} if self.shear else {})
-        return Study(family, tuple(values.items()), method, Runs.suggested(family, values), "worst")
+        return Study(
+            family, tuple(values.items()), method, Runs.suggested(family, values), "slowest", effort=QUICK
+        )
 
 
 class Layers(NamedTuple):
@@ -107,15 +100,16 @@ def _worst_map(state: State, plane: Plane | None, layers: Layers) -> Chart:
         assert worst is not None
         lines.append(contour("worst-case ϱ", layers.factors, worst.factor, Style(RED, width=1.5)))
         title = f"What the optimal {name} cycle gains at each z"
-    elif state.method.minimax is None:
-        title = f"ϱ of {name}, slowest of {SEEDED_STARTS} starts"
+    elif _is_searched(state.method):
+        title = f"Slowest ϱ of {name}, quick search"
     elif plane.shear:
         title = f"ϱ of {name} with shear {plane.shear:g}".replace("-", "−")
     else:
         title = f"Worst-case ϱ of {name}"
     if layers.fraction < 1:
-        note += f" A first look: {layers.fraction:.0%} of the points so far."
-    return _chart(state, plane, "worst-map", title, layers.factors, lines, note)
+        note += " A first look: it is still sharpening."
+    hint = "" if state.marker is None else "Click or drag to set the eigenvalues."
+    return replace(_chart(state, plane, "worst-map", title, layers.factors, lines, note), hint=hint)
 
 
 def _ratio_map(state: State, plane: Plane | None, layers: Layers) -> Chart:
@@ -124,7 +118,7 @@ def _ratio_map(state: State, plane: Plane | None, layers: Layers) -> Chart:
         ends = np.array(layers.ratios.box[:2])
         lines.append(Line("m₂ = −m₁", ends, -ends, Style(BLACK, "dashed", 1.2)))
     title, note = (
-        "Ratio to the plain iteration",
+        "Ratio to plain, quick search" if _is_searched(state.method) else "Ratio to the plain iteration",
         "Blue: acceleration helps. Red: it hurts.",
     )
     if plane is None:
@@ -149,6 +143,10 @@ def _plane(state: State) -> Plane | None:
     return None if method.memory > 1 and worst and worst.factor else Plane(True)
 
 
+def _is_searched(method: Method) -> bool:
+    return method.minimax is None and not method.keeps_all
+
+
 def _deciding(state: State) -> WorstCase | None:
     """The worst case whose active eigenvalues are marked. A method with no formula borrows rAA's."""
     method = state.method
@@ -163,43 +161,49 @@ def _box(state: State) -> Box:
 
 
 def _layers(state: State, plane: Plane | None) -> Iterator[Layers]:
-    method, box = state.method, _box(state)
+    method, box = experiment.problem(state).fit(state.method), _box(state)
     if plane is None:
         worst, (x, y) = experiment.formula(state), grid(box, SIZE)
         assert worst is not None
         yield _as_layers(worst.gain(x + 1j * y), experiment.problem(state).spectral_radius, box)
-    elif method.minimax is not None and (plane.shear or has_closed_form(plane.stack(), method.minimax)):
+    elif method.keeps_all or (
+        method.minimax and (plane.shear or has_closed_form(plane.stack(), method.minimax))
+    ):
         yield _by_formula(plane, method, box)
     else:
-        study, (across, up) = plane.study(method), plane.keys
-        seconds = study.seconds({across: box[:2], up: box[2:]})
-        side = grid_axes.side(seconds, cost.SECONDS, MEASURED_SIZE)
-        adaptive_grid = AdaptiveGrid(
-            study,
-            grid_axes.even_axis(across, *box[:2], side),
-            grid_axes.even_axis(up, *box[2:], side),
-            seconds,
-        )
-        radius = theory.plain_factor(plane.stack(*grid(box, side)).eigenvalues)
-        for picture in adaptive_grid.pictures():
-            yield _as_layers(picture.cells.values, radius, box)._replace(fraction=picture.fraction)
+        searched = _searched(plane, method, box, QUICK, MEASURED_SIZE)
+        if not searched.is_begun:  # even a few long runs would hold up the first picture
+            *_, glance = _searched(plane, method, box, GLANCE, FIRST_SIZE).pictures()
+            yield _lower_bounds(plane, glance, box)._replace(fraction=0)
+        yield from (_lower_bounds(plane, picture, box) for picture in searched.pictures())
+
+
+def _searched(plane: Plane, method: Method, box: Box, effort: Effort, most: int) -> AdaptiveGrid:
+    study, (across, up) = replace(plane.study(method), effort=effort), plane.keys
+    seconds = study.seconds({across: box[:2], up: box[2:]})
+    is_symmetric = not (plane.is_pair or plane.shear)
+    side = grid_axes.side(seconds / 2 if is_symmetric else seconds, MEASURED_SECONDS, most)
+    axes = grid_axes.even_axis(across, *box[:2], side), grid_axes.even_axis(up, *box[2:], side)
+    return AdaptiveGrid(study, *axes, seconds, is_symmetric=is_symmetric, least_batch=MEASURED_SECONDS * 0.75)
+
+
+def _lower_bounds(plane: Plane, picture: Picture, box: Box) -> Layers:
+    radius = theory.plain_factor(plane.stack(*grid(box, len(picture.known))).eigenvalues)
+    return _as_layers(picture.cells.values, radius, box, "≥")._replace(fraction=picture.fraction)
 
 
 @lru_cache(maxsize=12)
 def _by_formula(plane: Plane, method: Method, box: Box) -> Layers:
     x, y = grid(box, SHEARED_SIZE if plane.shear or len(plane.held) >= max(method.memory, 1) else SIZE)
-    stack = plane.stack(x, y)
-    if plane.shear:  # not the worst case, but the limit from nearly every start
-        factors = theory.factor_any_2x2(damped(stack.matrices, method.damping))
-    else:
-        factors = plane.study(method).cells(dict(zip(plane.keys, (x, y), strict=True))).values
-    return _as_layers(factors, theory.plain_factor(stack.eigenvalues), box)
+    factors = plane.study(method).cells(dict(zip(plane.keys, (x, y), strict=True))).values
+    return _as_layers(factors, theory.plain_factor(plane.stack(x, y).eigenvalues), box)
 
 
-def _as_layers(factors: Array, radius: Array | float, box: Box) -> Layers:
+def _as_layers(factors: Array, radius: Array | float, box: Box, relation: str = "=") -> Layers:
+    """The `relation` stands between each name and its value in a read-off."""
     images = [
-        Image("ϱ", factors, box, FACTOR_SCALE),
-        Image("ratio", theory.ratio_to_plain(factors, [radius]), box, RATIO_SCALE),
+        Image("ϱ", factors, box, FACTOR_SCALE, relation=relation),
+        Image("ratio", theory.ratio_to_plain(factors, [radius]), box, RATIO_SCALE, relation=relation),
     ]
     if box[1] - box[0] < ZOOMED:
         images = [replace(image, scale=fitted_scale(image.scale, image.values)) for image in images]
@@ -216,7 +220,7 @@ def _chart(
     # The maps are exact for the matrices that they show. Only if M is among those do they speak of M.
     is_own = experiment.is_exact(state) or (plane is not None and plane.shear != 0)
     scope = " (exact)" if is_own else ", if M were normal"
-    if state.method.minimax is None:
+    if _is_searched(state.method):
         scope = " (measured)"
     chart = Chart(
         name,
@@ -235,9 +239,10 @@ def _chart(
 
 
 def _zeros(plane: Plane, method: Method) -> list[float]:
-    """The real eigenvalues at which the method finishes exactly: one that damping makes 0, or a held one."""
-    has_plain_steps = method.minimax is not None and method.minimax.plain_steps > 0
-    return [1 - 1 / method.damping, *plane.held][not has_plain_steps :]
+    """The eigenvalues that give an exact finish: a held one, or the one that a plain step removes."""
+    if method.minimax is None or not method.minimax.plain_steps:
+        return list(plane.held)
+    return [*plane.held, removed_eigenvalue(method.damping)]
 
 
 def _zero_lines(plane: Plane | None, method: Method, image: Image) -> list[Line]:
@@ -265,11 +270,12 @@ def _marks(state: State, is_real: bool) -> list[Series]:
     if state.marker is not None:
         other = state.pinned
         if other is not None and other.marker is not None and other.marker_keys == state.marker_keys:
-            marks.append(Dots("pinned", *other.marker, replace(_DOTS, size=11, marker="square")))
+            square = replace(_DOTS, size=11, marker="square")
+            marks.append(Dots("pinned", *other.marker, square, print_name="reference"))
         x, y = state.marker
         if not is_real:
             marks.append(Dots("conjugate", x, -y, replace(MARKER, size=12, marker="diamond")))
-        return [*marks, Handle("your matrix", x, y, MARKER)]
+        return [*marks, Handle("your matrix", x, y, MARKER, print_name="chosen matrix")]
     values, worst = experiment.problem(state).eigenvalues, experiment.formula(state)
     active = worst.active if worst else np.empty(0)
     marked = replace(MARKER, size=10)
@@ -301,15 +307,15 @@ def _note(state: State, plane: Plane | None) -> str:
     if plane is None:
         return "The factor that a cycle with the optimal polynomial gives an eigenvalue z, for each step."
     method = state.method
-    lasting = [z for z in plane.held if not (method.minimax and np.isclose(z, _zeros(plane, method)[0]))]
+    lasting = [z for z in plane.held if not np.isclose(z, removed_eigenvalue(method.damping))]
     if method.minimax and len(lasting if method.minimax.plain_steps else plane.held) + 2 <= method.memory:
         return f"Zero everywhere: {method.label} finishes exactly on so few eigenvalues."
     held = ", ".join(f"{value:.4g}".replace("-", "−") for value in plane.held)
     held = f" Others: {held}." if held else ""
     if plane.shear and method.minimax:
-        return "Click or drag to set the eigenvalues. On the thin line, the start matters."
+        return "On the thin line, the start matters."
     if state.marker is not None:
-        return f"Click or drag to set the eigenvalues.{held}"
+        return held.strip()
     if plane.is_pair:
         return "Each point z stands for a matrix with z and its conjugate." + held
     shown, distinct = len(_spread_out(state)), len(np.unique(experiment.problem(state).eigenvalues))

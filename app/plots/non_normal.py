@@ -12,8 +12,9 @@ import numpy as np
 from raa1.problems import Problem
 from raa1.theory.field_of_values import compress, field_of_values, least_singular_values
 from raa1.theory.powers import log_power_norms
+from raa1.vectors import Array
 from raa1_app.experiments import experiment
-from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Image, Line, contour, grid, level
+from raa1_app.rendering.chart import Axis, Chart, Dots, Image, Line, contour, grid, level
 from raa1_app.rendering.fitting import fitted_axis
 from raa1_app.rendering.scales import FACTOR_SCALE
 from raa1_app.rendering.styles import BLUE, GREEN, GUIDE, INK, MARKER, PLAIN, Style

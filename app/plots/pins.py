@@ -14,12 +14,12 @@ def pinned(state: State) -> State | None:
     return None if state.pinned is None else state.pinned.at(state.detail)
 
 
-def pin_label(state: State) -> str:
-    """Such as "pinned: m₁ = 0.7", from what sets the pinned setting apart."""
+def pin_differences(state: State) -> str:
+    """Such as "m₁ = 0.7": what sets the pinned setting apart, if anything does."""
     other = state.pinned
     assert other is not None
     if other.family is not state.family:
-        return f"pinned: {other.family.label}"
+        return other.family.label
     unsaid = {"steps", "starts", "keep2x2", "accelerator"} | (
         {"extra"} if other["m"] != state["m"] else set()
     )
@@ -31,7 +31,7 @@ def pin_label(state: State) -> str:
     ]
     if len(differing) > _NAMED:
         words.append("…")
-    return f"pinned: {', '.join(words)}" if words else "pinned"
+    return ", ".join(words)
 
 
 def _matrix_name(other: State, state: State) -> str:

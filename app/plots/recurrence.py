@@ -7,10 +7,11 @@ import math
 import numpy as np
 
 from raa1.analysis import diagnostics
-from raa1.formats.reading import counted
+from raa1.vectors import Array
+from raa1.wording import counted
 from raa1_app.experiments import cost, directions
 from raa1_app.experiments.not_applicable import MANY_EIGENVALUES, NotApplicable
-from raa1_app.rendering.chart import Array, Axis, Chart, Labels, Line
+from raa1_app.rendering.chart import Axis, Chart, Labels, Line
 from raa1_app.rendering.styles import GREY, GUIDE, INK, Style, method_style
 from raa1_app.state import State
 
@@ -63,7 +64,7 @@ def last_turn(state: State) -> float:
     """The chosen start's largest θ of the last period in degrees, or NaN if its run is too short."""
     rows = directions.directions(state)[0, : directions.last_step(state) + 1]
     values = diagnostics.periodicity(rows, cycle=state.method.cycle)[-directions.run(state).period :]
-    return math.degrees(math.acos(max(1 - values.max(), -1))) if values.size else math.nan
+    return diagnostics.angle(values.max()) if values.size else math.nan
 
 
 def _logs(values: Array, floor: float) -> Array:

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 
-from raa1.analysis.counts import DIGITS
+from raa1.advice.recommendation import RULE, UNRESOLVED, Analysis
+from raa1.advice.report import basis, measured_range
+from raa1.advice.trial import Trial
 from raa1.analysis.factor import telling_decimals
-from raa1.analysis.on_model import HOW_COUNTED, ModelAnalysis
-from raa1.analysis.recommendation import RULE, UNRESOLVED, Analysis
-from raa1.analysis.report import basis, measured_range
-from raa1.analysis.trial import Trial
 from raa1.problems import Problem
 from raa1_app.plots.glossary import HELP
 from raa1_app.rendering.nodes import Readout, Table
@@ -30,6 +28,7 @@ FORMULAS = {
     "sor": "SOR, M = I − (D/ω + L)⁻¹A",
 }
 TAKEN_AS_PLAIN = "Taken as a plain run: each iterate is q of the one before."
+_IF_LINEAR = "The bounds are for q′ there. They are derived in this project, and not peer reviewed."
 NEEDS_SPLITTING = (
     "The matrix was taken as M itself, and the plain iteration does not converge with it. "
     "If it is a system matrix A, choose a splitting first."
@@ -37,9 +36,10 @@ NEEDS_SPLITTING = (
 
 
 def readouts(analysis: Analysis, trial: Trial) -> list[Readout]:
-    if isinstance(analysis, ModelAnalysis):  # its worst case says nothing of the map's
+    if analysis.problem.is_model:  # its worst case says nothing of the map's
         return []
     plain, look = analysis.of(0), method_look(trial.method)
+    near = "" if analysis.problem.is_linear else " near the solution"
     standing = "not found" if math.isnan(plain.factor) else basis(plain.is_exact)
     return [
         Readout(
@@ -55,7 +55,7 @@ def readouts(analysis: Analysis, trial: Trial) -> list[Readout]:
         Readout(
             "Measured ϱ",
             measured_range(trial),
-            f"{trial.name}, {analysis.starts} random starts",
+            f"{trial.name}, {analysis.starts} random starts{near}",
             look,
             "What a step multiplied the residual by, late in the quickest run and in the slowest.",
         ),
@@ -66,7 +66,9 @@ def table(analysis: Analysis) -> Table:
     trials = analysis.rows
     headings, *rows = analysis.table
     marked = trials.index(analysis.best) if analysis.best else None
-    return Table(f"The settings tried, and their steps for {DIGITS} digits", headings, rows, marked)
+    return Table(
+        f"The settings tried, and their steps for {analysis.digits:g} digits", headings, rows, marked
+    )
 
 
 def may_need_splitting(analysis: Analysis, splitting: str | None) -> bool:
@@ -76,9 +78,11 @@ def may_need_splitting(analysis: Analysis, splitting: str | None) -> bool:
 
 def caveats(analysis: Analysis, problem: Problem) -> list[str]:
     """How far the numbers can be trusted."""
-    if isinstance(analysis, ModelAnalysis):
-        return [HOW_COUNTED, RULE]
-    notes = [RULE, f"Measured: {analysis.starts} random starts, up to {analysis.run_length} steps each."]
+    notes = [analysis.how_counted, RULE]
+    if problem.is_model:
+        return notes
+    if problem.evidence is not None:
+        return [*notes, f"Near the solution: the median of {analysis.starts} random starts. {_IF_LINEAR}"]
     if any(t.is_counted and t.measured_steps > analysis.run_length for t in analysis.rows):
         notes.append("A run that was still in a transient then went on, for its count of steps.")
     if any(t.measured_steps < math.inf and not t.is_counted for t in analysis.rows):

@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raa1.analysis.cost import fewest_steps, run_seconds
-from raa1.analysis.report import basis
+from raa1.advice.report import basis
 from raa1.methods import M, Method
-from raa1.simulation.histories import factors_by_method
+from raa1.problems.cost import fewest_steps, run_seconds
+from raa1.surfaces.study import Study
 from raa1_app.experiments import cost, experiment
-from raa1_app.experiments.not_applicable import known_worst
+from raa1_app.experiments.not_applicable import NotApplicable, known_worst
 from raa1_app.plots.history import factor_axis
 from raa1_app.rendering.chart import Axis, Chart, Dots, Line, Series, level
-from raa1_app.rendering.styles import GUIDE, PLAIN, method_style
+from raa1_app.rendering.nodes import Button
+from raa1_app.rendering.styles import GUIDE, PLAIN, Style, distinct_styles
 from raa1_app.state import State
 
 SIZES = np.arange(1, M.high + 1)
@@ -39,7 +40,9 @@ def against_restart(state: State) -> Iterator[Chart]:
     """The worst cases, and then the runs too. At every m they have the state's own matrix."""
     if experiment.is_singular(state):
         known_worst(state)  # says why there is no factor
-    methods = [method for method in state.methods.values() if M in method.parameters]
+    methods = list(dict.fromkeys(each.with_settings(m=1) for each in state.methods if M in each.parameters))
+    if not methods:
+        raise NotApplicable("No method on the list has an m.", Button("The usual methods", {"methods": None}))
     steps, measured_sizes = _plan(state, methods)
     sized = [[method.with_settings(m=m) for method in methods] for m in SIZES.tolist()]
     formulas = [[experiment.formula(state, method) for method in row] for row in sized]
@@ -51,32 +54,17 @@ def against_restart(state: State) -> Iterator[Chart]:
         for row in formulas
     ]
     yield _chart(state, rows, steps, measured_sizes)
-    key = state.change({"m": 1, "starts": 0, "steps": steps, **state.same_matrix}).run_key
-    for row, factors in zip(rows, _measured(key, tuple(map(tuple, sized[:measured_sizes]))), strict=False):
-        row.measured.update(zip(methods, factors, strict=True))
+    sizes = tuple(SIZES[:measured_sizes].tolist())
+    for method in methods:
+        study = experiment.study(state.change({"starts": 0, "steps": steps}), "factor", method).at({M.key: 1})
+        for row, factor in zip(rows, _measured(study, sizes), strict=False):
+            row.measured[method] = factor
     yield _chart(state, rows, steps, measured_sizes)
 
 
-def blank(state: State) -> Chart:
-    """Holds the plot's place in a sketch, so that the browser need not build it again."""
-    y = factor_axis("ϱ", experiment.problem(state).spectral_radius)
-    return Chart(NAME, TITLE, _ACROSS, y, (), note="Computing…")
-
-
-@lru_cache(maxsize=8)
-def _measured(state: State, sized: tuple[tuple[Method, ...], ...]) -> tuple[tuple[float, ...], ...]:
-    problem = experiment.problem(state)
-    if problem.is_linear and state["start"] != "worst":
-        methods = [method for row in sized for method in row]
-        factors = factors_by_method(
-            problem.working_matrix, experiment.starts(state)[0], methods, state["steps"], problem.sparse_form
-        )
-        return tuple(map(tuple, np.reshape(factors, (len(sized), -1)).tolist()))
-    states = (state.change({"m": m, **state.same_matrix}) for m in SIZES.tolist())
-    return tuple(
-        tuple(experiment.run(there, each).factor[0] for each in row)
-        for there, row in zip(states, sized, strict=False)
-    )
+@lru_cache(maxsize=32)
+def _measured(study: Study, sizes: tuple[int, ...]) -> tuple[float, ...]:
+    return tuple(study.cells({M.key: sizes}).values.tolist())
 
 
 def _plan(state: State, methods: list[Method]) -> tuple[int, int]:
@@ -101,22 +89,26 @@ def _chart(state: State, rows: list[Row], steps: int, measured_sizes: int) -> Ch
             PLAIN.theory(),
         )
     ]
-    for method in rows[0].formulas:
-        name, factors = f"worst {method.label_for_any('m')} ({kind})", [row.formulas[method] for row in rows]
-        if method.with_settings(m=1).minimax is not None:
-            curves.append(Line(name, sizes, factors, method_style(method).theory()))
-    for place, method in reversed(list(enumerate(rows[0].measured))):
-        style = replace(method_style(method), size=_DOT_SIZES[min(place, 3)], hollow=place > 0)
-        factors = [row.measured[method] for row in rows]
-        curves.append(Dots(f"{method.label_for_any('m')}, measured", sizes, factors, style))
+    styles: dict[Method, Style] = {}  # as in the plot of the runs
+    for method, style in zip(state.methods, distinct_styles(state.methods), strict=True):
+        if M in method.parameters:
+            styles.setdefault(method.with_settings(m=1), style)
+    for place, (method, style) in reversed(list(enumerate(styles.items()))):
+        name = method.description.replace(method.label, method.label_for_any("m"))
+        if method.minimax is not None:  # it has the colour of its dots, so the key names those alone
+            factors = [row.formulas[method] for row in rows]
+            curves.append(Line(f"worst {name} ({kind})", sizes, factors, style.theory(), legend=False))
+        style = replace(style, size=_DOT_SIZES[min(place, 3)], hollow=place > 0)
+        curves.append(Dots(name, sizes, [row.measured[method] for row in rows], style))
 
     y = factor_axis("ϱ", np.nanmax([0, *np.concatenate([curve.y for curve in curves])]))
     y = replace(y, low=-0.05 * y.high)  # room for the dots at 0
+    chosen = sorted({each.settings[M.key] for each in state.methods if M in each.parameters})
     guides = (
-        Line("your m", [state["m"]] * 2, [y.low, y.high], _CHOSEN, legend=False),
+        *(Line(f"m = {m}", [m, m], [y.low, y.high], _CHOSEN, legend=False) for m in chosen),
         level("no progress", 1, _ACROSS, GUIDE, legend=False),
     )
-    note = _note(state, steps, measured_sizes)
+    note = f"Dots: measured. Dashed: the worst case ({kind}). " + _note(state, steps, measured_sizes)
     return Chart(NAME, TITLE, _ACROSS, y, (*guides, *curves), note=note)
 
 

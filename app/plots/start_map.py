@@ -4,27 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from bokeh.palettes import Viridis256
 
-from raa1.analysis.cost import fewest_steps, step_seconds
-from raa1.analysis.runs import START_X
+from raa1.analysis.runs import START_X, Runs
 from raa1.methods import Method
+from raa1.problems.cost import fewest_steps, step_seconds
 from raa1.problems.small import EPS
-from raa1.surfaces.cells import Cells
 from raa1.surfaces.refinement import AdaptiveGrid, Picture
-from raa1.surfaces.study import Points
+from raa1.vectors import Array
 from raa1_app.experiments import cost, experiment, grid_axes
 from raa1_app.experiments.not_applicable import NotApplicable, setting
 from raa1_app.plots.history import history
 from raa1_app.plots.surface import resolution
-from raa1_app.rendering.chart import Array, Axis, Chart, Handle, Image, Picks
+from raa1_app.rendering.chart import Axis, Chart, Handle, Image, Picks, visible
 from raa1_app.rendering.nodes import Button
+from raa1_app.rendering.palettes import Viridis256
 from raa1_app.rendering.scales import FACTOR_SCALE, ColorScale
 from raa1_app.rendering.styles import MARKER
-from raa1_app.state import PLAIN, Role, State, square_around
+from raa1_app.state import PLAIN, State, square_around
 from raa1_app.state.settings import Box
 
 STEPS = 120
@@ -34,24 +33,7 @@ SHARPEST, COARSEST = (
     6,
 )  # points along a side. An even number keeps the axes, where runs finish, off the map.
 FEWEST_POINTS = 24**2  # steps are given up to keep this many
-MOST_AT_ONCE = 4096  # starts
 FLAT = 0.01  # factors this close look alike
-
-
-@dataclass(frozen=True)
-class _FactorOfStart:
-    matrix: State
-    method: Method
-    steps: int
-
-    def cells(self, points: Points) -> Cells:
-        problem, (x, y) = experiment.problem(self.matrix), np.broadcast_arrays(points["x"], points["y"])
-        at_once = max(min(MOST_AT_ONCE, cost.NUMBERS // (problem.n * (self.method.memory + 2))), 1)
-        cells = Cells.empty(x.size)
-        for part in np.array_split(np.arange(x.size), math.ceil(x.size / at_once)):
-            starts = problem.plane_starts(x.ravel()[part], y.ravel()[part])
-            cells.put(part, Cells.of_run(problem.run(starts, method=self.method, steps=self.steps)))
-        return cells.reshaped(x.shape)
 
 
 def mapped_method(state: State) -> Method:
@@ -84,9 +66,11 @@ def adaptive_grid(state: State) -> AdaptiveGrid:
     if seconds * COARSEST**2 > 3 * cost.SECONDS:
         raise NotApplicable("At this size even the coarsest map of starts would take too long.", way_out)
     side = max(min(math.isqrt(int(cost.SECONDS / seconds)), SHARPEST), COARSEST)
-    matrix = state.only({*state.keys_of(Role.PROBLEM), "m"} - ({"eps"} if state.has(EPS) else set()))
+    # It must not depend on the chosen start, so that a click finds its cells computed.
+    study = experiment.study(state.change({"eps": None}) if state.has(EPS) else state, "factor", method)
+    study = replace(study, runs=Runs(steps(state), start="point"), leader=None)
     across, up = grid_axes.even_axis("x", *box[:2], side), grid_axes.even_axis("y", *box[2:], side)
-    return AdaptiveGrid(_FactorOfStart(matrix, method, steps(state)), across, up, seconds)
+    return AdaptiveGrid(study, across, up, seconds)
 
 
 def steps(state: State) -> int:
@@ -141,20 +125,19 @@ def _chart(state: State, picture: Picture) -> Chart:
     plane = {2: "(x, y)", 3: "(x, y, 1)"}.get(problem.n, "x u + y v + w, for three fixed random vectors")
     x, y = _place(state)
     is_shown = box[0] <= x <= box[1] and box[2] <= y <= box[3]
-    notes = [
-        f"Click to run the start {plane}.",
-        "The red dot is your start." if is_shown else "Your start is not on this map.",
-    ]
+    notes = ["The red dot is your start." if is_shown else "Your start is not on this map."]
     if _is_flat(factors):
         notes.append("Nearly every start has the same factor, hence the one colour.")
     notes.append(f"{resolution(picture)}, {steps(state)} steps each.")
+    image = Image("ϱ", factors, box, _scale(factors), uncertainty=visible(picture.cells.uncertainty))
     return Chart(
         "start-map",
         f"Measured ϱ of {mapped_method(state).label} over the starts",
         Axis("x", *box[:2]),
         Axis("y", *box[2:]),
-        (Image("ϱ", factors, box, _scale(factors)), Handle("your start", x, y, MARKER, legend=False)),
+        (image, Handle("your start", x, y, MARKER, legend=False)),
         note=" ".join(notes),
+        hint=f"Click to run the start {plane}.",
         square=True,
         picks=Picks("x", "y", square_around(START_X.high), also=(("start", "point"),)),
         zoom="plane",

@@ -5,36 +5,43 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from raa1.analysis.assessment import SHORT_RUN
 from raa1.analysis.counts import Count, count_text
-from raa1.analysis.factor import VISIBLE, Factor, Kind, converges, decimals, failure, telling_decimals
+from raa1.analysis.factor import SHORT_RUN, Factor, Kind, converges, decimals, failure, telling_decimals
+from raa1.methods.fixed_point import FixedPointMethod
+from raa1.wording import VISIBLE
 from raa1_app.experiments import experiment
 from raa1_app.plots.glossary import HELP
 from raa1_app.plots.pins import pinned
 from raa1_app.rendering.nodes import Group, Readout
-from raa1_app.rendering.prose import finish_text
+from raa1_app.rendering.prose import finish_text, opening
 from raa1_app.rendering.styles import method_look
 from raa1_app.state import PLAIN, Detail, State
 
 _FAR = 0.01  # from its limit, for a run that has not settled
+NO_VERDICT = "did not get there, and only a longer run or fewer digits can tell if it will"
 
 
 def terms(state: State) -> dict[str, str]:
     """What the symbols in the sentence mean."""
     return {
         state.method.label: state.method.summary,
+        opening(state.method.label): state.method.summary,
         "ϱ": "The factor ϱ (curly rho): what a step multiplies the residual by, in the long run.",
         "ρ": HELP["ρ(M)"],
         "plain iteration": "x ← Mx + b, with no acceleration and no damping.",
-        "8 digits": "The residual r = x − (Mx + b) becomes 10⁸ times smaller.",
+        digits(state): f"The residual r = x − (Mx + b) falls by {state['digits']:g} powers of 10.",
     }
+
+
+def digits(state: State) -> str:
+    return f"{state['digits']:g} digits"
 
 
 def readouts(state: State) -> Group:
     tiles = _tiles(state)
     if other := pinned(state):
         tiles = [replace(tile, pinned=old.value) for tile, old in zip(tiles, _tiles(other), strict=True)]
-    return Group([replace(tile, help=HELP[tile.name]) for tile in tiles], "readouts")
+    return Group([replace(tile, help=HELP[tile.name.partition(",")[0]]) for tile in tiles], "readouts")
 
 
 def measured(state: State) -> Factor:
@@ -59,21 +66,23 @@ def sentence(state: State) -> str:
         return f"From this start {plain}."
     assessed = experiment.assess(state)
     name, run, count, factor = state.method.label, assessed.run, assessed.steps, assessed.factor
+    if not (assessed.problem.is_linear or isinstance(state.method, FixedPointMethod)):
+        name = f"linearised {name}"
     if math.isnan(factor.value):
         return f"From this start {name} breaks down at once, so it has no factor."
     if run.finish_step[0] >= 0:
         if count.steps < run.finish_step[0]:
-            return f"{name} gains 8 digits in {_steps(count)} and {finish_text(run)}, while {plain}."
-        return f"{name} {finish_text(run)}, while {plain}."
+            name += f" gains {digits(state)} in {_steps(count)} and"
+        return f"{opening(name)} {finish_text(run)}, while {plain}."
     if assessed.stagnates:
         return (
             f"From this start a cycle of {name} stagnates, so the formulas do not apply. "
             f"The measured factor is {factor.text}, and {plain}."
         )
-    if count.steps == math.inf:
-        return f"From this start {name} {failure(factor.value)}{_aside('ϱ', factor, count)}, and {plain}."
+    if not count.steps < math.inf:
+        return f"From this start {name} {_outcome(count)}{_aside('ϱ', factor, count)}, and {plain}."
 
-    gain = f"{name} {_gains(count)} from this start{_aside('ϱ', factor, count)}"
+    gain = f"{name} {_gains(state, count)} from this start{_aside('ϱ', factor, count)}"
     plain_count = experiment.assess(state, PLAIN).steps
     if plain_count.steps == math.inf:
         others = ", though it does not converge from every start" if experiment.worst(state).low >= 1 else ""
@@ -82,24 +91,20 @@ def sentence(state: State) -> str:
         return f"Acceleration hurts: {gain}, while {plain}."
     if ratio(state).text == decimals(1) and ratio(state).kind == Kind.EXACT:
         return f"No gain in the worst case: {gain}, and {plain}."
-    return f"{gain}, while {plain}."
+    return f"{opening(gain)}, while {plain}."
 
 
 def _tiles(state: State) -> list[Readout]:
     worst, radius, look = experiment.worst(state), experiment.worst(state, PLAIN), method_look(state.method)
     quotient = ratio(state)
+    exact = "all starts, exact" if experiment.problem(state).is_linear else "near the solution, exact"
     ratio_note = "worst case / ρ(M), exact" if quotient.kind == Kind.EXACT else "worst case / ρ(M)"
     if experiment.is_singular(state):
         radius = Factor.of(experiment.problem(state).spectral_radius, Kind.EXACT)
     return [
         _prediction_tile(state),
         _measured_tile(state, worst),
-        Readout(
-            "Worst case",
-            worst.text,
-            "all starts, exact" if worst.kind == Kind.EXACT else worst.standing,
-            look,
-        ),
+        Readout("Worst case", worst.text, exact if worst.kind == Kind.EXACT else worst.standing, look),
         Readout("ρ(M)", radius.text, f"plain iteration, {radius.standing}", method_look(PLAIN)),
         Readout("Ratio", quotient.text, quotient.standing if quotient.kind == Kind.FAILED else ratio_note),
         _steps_tile(state),
@@ -143,15 +148,15 @@ def _measured_tile(state: State, worst: Factor) -> Readout:
 
 def _steps_tile(state: State) -> Readout:
     count, plain = (experiment.assess(state, method).steps for method in (state.method, PLAIN))
-    how = "counted" if count.is_counted else "at this rate"
-    against = f"plain takes {plain.text}" if plain.steps < math.inf else "plain does not converge"
-    return Readout("Steps, 8 digits", count.text, f"{how}; {against}", method_look(state.method))
+    how = "counted" if count.is_counted else "not known" if math.isnan(count.steps) else "at this rate"
+    against = "plain does not converge" if plain.steps == math.inf else f"plain takes {plain.text}"
+    return Readout(f"Steps, {digits(state)}", count.text, f"{how}; {against}", method_look(state.method))
 
 
 def _plain_factor(state: State) -> tuple[str, Factor]:
     """ρ(M) where the run bears it out, and otherwise the run's own factor."""
     radius, run = experiment.worst(state, PLAIN), experiment.run(state, PLAIN)
-    factor = Factor.of(run.factor[0], Kind.MEASURED, SHORT_RUN if run.is_short[0] else "")
+    factor = Factor.of_run(run)
     is_borne_out = abs(factor.value - radius.value) <= _FAR and converges(factor.value) == converges(
         radius.value
     )
@@ -165,15 +170,22 @@ def _plain(state: State) -> str:
     symbol, factor = _plain_factor(state)
     if math.isnan(factor.value):
         return "the plain iteration breaks down"
-    if count.steps == math.inf:
-        outcome = failure(factor.value)
+    if not count.steps < math.inf:
+        outcome = _outcome(count)
     else:
         outcome = f"takes {_steps(count)}" if count.is_counted else f"would take {_steps(count)} at its rate"
     return f"the plain iteration {outcome}{_aside(symbol, factor, count)}"
 
 
-def _gains(count: Count) -> str:
-    return f"{'gains' if count.is_counted else 'would gain'} 8 digits in {_steps(count)}"
+def _outcome(count: Count) -> str:
+    """Of a run that has no count."""
+    if count.steps == math.inf:
+        return "does not converge" if math.isnan(count.rate) else failure(count.rate)
+    return "has no count, for the evidence does not reach so far" if math.isnan(count.rate) else NO_VERDICT
+
+
+def _gains(state: State, count: Count) -> str:
+    return f"{'gains' if count.is_counted else 'would gain'} {digits(state)} in {_steps(count)}"
 
 
 def _steps(count: Count) -> str:
@@ -183,6 +195,7 @@ def _steps(count: Count) -> str:
 
 def _aside(symbol: str, factor: Factor, count: Count) -> str:
     """Nothing, if the run is too short for a limit, or its transient belies the count."""
-    if factor.standing == SHORT_RUN or converges(factor.value) != (count.steps < math.inf):
+    is_belied = not math.isnan(count.steps) and converges(factor.value) != (count.steps < math.inf)
+    if factor.standing == SHORT_RUN or is_belied:
         return ""
     return f" ({symbol}\u00a0=\u00a0{factor.text})"

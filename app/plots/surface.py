@@ -9,22 +9,23 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from bokeh.palettes import Viridis256
 
-from raa1.analysis.counts import count_text
-from raa1.analysis.factor import Kind, telling_decimals
+from raa1 import names
+from raa1.analysis.factor import Kind
 from raa1.methods import DAMPING, M
 from raa1.parameters import Integer, Number
 from raa1.problems import custom, small
 from raa1.problems.splitting import WEIGHTED
 from raa1.surfaces.cells import NEVER, Cells
 from raa1.surfaces.refinement import AdaptiveGrid, GridAxis, Picture
+from raa1.surfaces.stacked import RUN_QUANTITIES
 from raa1.surfaces.study import QUANTITY, Study
 from raa1.surfaces.sweeping import best_cell
+from raa1.vectors import Array
 from raa1_app.experiments import experiment, grid_axes
 from raa1_app.experiments.not_applicable import NotApplicable, setting
+from raa1_app.plots.summary import digits
 from raa1_app.rendering.chart import (
-    Array,
     Axis,
     Chart,
     Dots,
@@ -32,12 +33,15 @@ from raa1_app.rendering.chart import (
     Image,
     Line,
     Picks,
+    Scale,
     Series,
     contour,
     level,
+    visible,
 )
 from raa1_app.rendering.fitting import fitted_axis, fitted_scale
 from raa1_app.rendering.nodes import Button
+from raa1_app.rendering.palettes import Viridis256
 from raa1_app.rendering.scales import FACTOR_SCALE, RATIO_SCALE, ColorScale
 from raa1_app.rendering.styles import BLACK, GUIDE, MARKER, WHITE, Style, method_style
 from raa1_app.state import PLAIN, State
@@ -47,9 +51,9 @@ SHARPEST = 200  # cells along a side
 COARSEST = 8
 NOT_YET = "not computed yet: the colour is a neighbour's"
 BEST = Style(WHITE, size=11, marker="diamond", edge=BLACK)
-_SYMBOLS = {"worst": "ϱ", "factor": "ϱ", "steps": "steps", "ratio": "ratio"}
 _GREY = "#b5afaf"
-_WIDEST_RANGE = 30  # times the least count, beyond which the colours would be too coarse
+_WIDEST_RANGE = 30  # times the least count, beyond which a section's valley would look flat
+_MARGIN = 0.03  # of an axis, at each end: room for a mark on an outer cell
 _MOST_REMARKS = 255
 
 
@@ -120,19 +124,29 @@ class SurfaceView:
     @property
     def title(self) -> str:
         keys, study = (self.across.key, self.up.key), self.study
-        title = f"{QUANTITY.options[study.quantity]}: {study.method.label_for_any(*keys)}"
+        quantity = (
+            f"Steps for {digits(self.state)}"
+            if study.quantity == "steps"
+            else QUANTITY.options[study.quantity]
+        )
+        title = f"{quantity}: {study.method.label_for_any(*keys)}"
         return f"{title} / {study.versus.label_for_any(*keys)}" if study.versus else title
 
-    def text(self, value: float) -> str:
-        return (
-            count_text(value) if self.quantity == "steps" and not self.is_ratio else telling_decimals(value)
-        )
+    def relation(self, kind: str) -> str:
+        """Of the quantity to the value of a cell of this kind: a search finds only a lower bound."""
+        if self.quantity in RUN_QUANTITIES or self.versus != "none":
+            return "="
+        return "≥" if kind == Kind.MEASURED else "≤" if kind == Kind.GUARANTEED else "="
 
     def best(self, picture: Picture) -> tuple[dict[str, Any], Cells] | None:
         """The settings of the best cell that is known, and that cell."""
         cells = picture.cells._replace(values=np.where(picture.known, picture.cells.values, np.nan))
         across, up = self.adaptive_grid.across, self.adaptive_grid.up
-        index = best_cell(cells, {up.key: np.array(up.values), across.key: np.array(across.values)})
+        index = best_cell(
+            cells,
+            {up.key: np.array(up.values), across.key: np.array(across.values)},
+            "ratio" if self.is_ratio else self.quantity,
+        )
         if not index:
             return None
         return {across.key: across.values[index[1]], up.key: up.values[index[0]]}, cells.at(index)
@@ -145,24 +159,26 @@ class SurfaceView:
         )
         box, is_lost = (x[0], x[-1], y[0], y[-1]), cells.fails_to_converge
         values = np.where(np.isinf(cells.values), np.nan, cells.values)
-        symbol = "ratio" if self.is_ratio else _SYMBOLS[self.quantity]
-        image = Image(symbol, values, box, self._scale(values[~is_lost]), (), (x, y), *_remarks(picture))
+        symbol = "ratio" if self.is_ratio else "steps" if self.quantity == "steps" else "ϱ"
+        scale, uncertainty = self._scale(values[~is_lost]), visible(cells.uncertainty)
+        image = Image(symbol, values, box, scale, (), (x, y), *self._remarks(picture), uncertainty)
         grey = ColorScale("", -0.5, 0.5, (_GREY,), ())
         layers: list[Series | Image] = [image]
         if is_lost.any():
             layers.append(Image("lost", np.where(is_lost, 0.0, np.nan), box, grey, (NEVER,), (x, y)))
         with np.errstate(all="ignore"):
             gains = np.minimum(cells.values if self.is_ratio else cells.values / cells.plain, 4)
-        rival = self.study.versus.short_name if self.study.versus else "plain"
+        kinds = cells.kinds[picture.known]
         # Just below 1, so that a region of ties has one outline.
         layers.append(
-            contour(f"no better than {rival}", replace(image, values=gains), 1 - 1e-6, Style(BLACK, width=2))
+            contour(self._contour_name(kinds), replace(image, values=gains), 1 - 1e-6, Style(BLACK, width=2))
         )
         if best := self.best(picture):
             layers.append(Dots("best cell", best[0][self.across.key], best[0][self.up.key], BEST))
-        layers.append(Handle("your setting", state[self.across.key], state[self.up.key], MARKER))
+        if not self.given:
+            place = state[self.across.key], state[self.up.key]
+            layers.append(Handle("your setting", *place, MARKER, print_name="chosen setting"))
         held = state.same_matrix if M in (self.across, self.up) else {}
-        kinds = cells.kinds[picture.known]
         blanks = " A blank cell failed: hover for the reason." if (kinds == Kind.FAILED).any() else ""
         return Chart(
             name,
@@ -170,7 +186,8 @@ class SurfaceView:
             self._axis(self.across, x),
             self._axis(self.up, y),
             tuple(layers),
-            note=f"Click a cell to go there. {resolution(picture)}: {_kinds(kinds)}.{blanks}",
+            hint="Click a cell to go there.",
+            note=f"{resolution(picture)}: {_kinds(kinds)}.{blanks}",
             help="Dark or blue is quick. Each cell is what the Explorer shows at those settings.",
             picks=Picks(self.across.key, self.up.key, box, tuple(held.items()), snaps=True),
             zoom=zoom,
@@ -201,11 +218,13 @@ class SurfaceView:
         x, style, keys = self._axis(along, places), method_style(self.study.method), (along.key,)
         own, plain = (np.where(np.isfinite(each), each, np.nan) for each in (cells.values, cells.plain))
         label = "ratio" if self.is_ratio else self.state.method.label_for_any(*keys)
-        layers: list[Series] = [Line(label, places[known], own, style)]
+        places, spread = places[known], visible(cells.uncertainty)
+        layers: list[Series] = [Line(label, places, own, style, uncertainty=spread)]
         if isinstance(along, Integer):
-            layers.append(Dots(f"{label}, cells", places[known], own, style, legend=False))
+            layers.append(Dots(f"{label}, cells", places, own, style, legend=False, uncertainty=spread))
         if not self.is_ratio and self.study.method != PLAIN:
-            layers.insert(0, Line("plain", places[known], plain, method_style(PLAIN)))
+            spread = visible(cells.plain_uncertainty)
+            layers.insert(0, Line("plain", places, plain, method_style(PLAIN), uncertainty=spread))
         heights, here = np.concatenate([own, plain]), float(self.here.values)
         least = np.fmin.reduce(heights, initial=np.inf)
         if self.quantity == "steps" and not self.is_ratio:
@@ -215,33 +234,48 @@ class SurfaceView:
                 "ratio" if self.is_ratio else "ϱ", np.minimum(heights, max(2, 2 * least)), [here, 0]
             )
             layers.insert(0, level("1", 1, x, GUIDE, legend=False))
-        return Chart(
-            "section-across" if along is self.across else "section-up",
-            self.title,
-            x,
-            y,
-            (
-                *layers,
-                Handle(
-                    "your setting",
-                    self.state[along.key],
-                    here if here < math.inf else np.nan,
-                    MARKER,
-                    legend=False,
-                ),
-            ),
+        place = self.state[along.key], here if here < math.inf else np.nan
+        handle = Handle("your setting", *place, MARKER, False, uncertainty=visible(self.here.uncertainty))
+        name = "section-across" if along is self.across else "section-up"
+        return Chart(name, self.title, x, y, (*layers, handle))
+
+    def _contour_name(self, kinds: Array) -> str:
+        """A bound or a search compares only itself, and says nothing of the runs from one start."""
+        name = f"no better than {self.study.versus.short_name if self.study.versus else 'plain'}"
+        if self.quantity in RUN_QUANTITIES or set(kinds) <= {Kind.EXACT, Kind.FAILED}:
+            return name
+        if not self.study.leads_with_bound:
+            return f"slowest start {name}"
+        return f"bound{' or slowest start' if Kind.MEASURED in set(kinds) else ''} {name}"
+
+    def _remarks(self, picture: Picture) -> tuple[tuple[str, ...], Array, tuple[str, ...]]:
+        """What a hover says of each cell beside its value, and the relation that goes with each remark."""
+        remarks: dict[tuple[str, str], int] = {("", NOT_YET): 0}
+        kinds, reasons = (
+            each[picture.known].tolist() for each in (picture.cells.kinds, picture.cells.reasons)
         )
+        indices = np.zeros(picture.known.shape, np.uint8)
+        indices[picture.known] = [
+            min(remarks.setdefault(pair, len(remarks)), _MOST_REMARKS)
+            for pair in zip(kinds, reasons, strict=True)
+        ]
+        kept = [*list(remarks)[:_MOST_REMARKS], ("", "Click the cell for its reason.")]
+        texts = (
+            why if kind in ("", Kind.FAILED) else f"{kind}; {why}" if why else kind for kind, why in kept
+        )
+        return tuple(texts), indices, tuple(self.relation(kind) for kind, _ in kept)
 
     def _is_log(self, parameter: Number | Integer) -> bool:
         return isinstance(parameter, Number) and grid_axes.is_logarithmic(self.state, parameter)
 
     def _axis(self, parameter: Number | Integer, values: Array) -> Axis:
-        """It reaches half a cell beyond the outer values."""
+        """It reaches half a cell beyond the outer values, or further if the cells are small."""
         if self._is_log(parameter):
-            half = math.sqrt(values[1] / values[0])
+            half = max(math.sqrt(values[1] / values[0]), (values[-1] / values[0]) ** _MARGIN)
             return Axis(parameter.label, values[0] / half, values[-1] * half, "log", _symbol(parameter))
-        half, scale = (values[1] - values[0]) / 2, "whole" if isinstance(parameter, Integer) else "linear"
-        return Axis(parameter.label, values[0] - half, values[-1] + half, scale, _symbol(parameter))  # type: ignore[arg-type]
+        half = max((values[1] - values[0]) / 2, (values[-1] - values[0]) * _MARGIN)
+        scale: Scale = "whole" if isinstance(parameter, Integer) else "linear"
+        return Axis(parameter.label, values[0] - half, values[-1] + half, scale, _symbol(parameter))
 
     def _scale(self, converging: Array) -> ColorScale:
         if self.is_ratio:
@@ -264,7 +298,8 @@ def axes_of(state: State) -> dict[str, Number | Integer]:
 def chosen_axes(state: State) -> tuple[Number | Integer, Number | Integer]:
     """Those that the state names. By default, the first two that do not set the size of the problem."""
     axes = axes_of(state)
-    for key in (state["across"], state["up"]):
+    named = [names.key_of(state[key], state.names) for key in ("across", "up")]
+    for key in named:
         if key and key not in axes:
             reason = (
                 f"“{key}” is no parameter of this family or method. Choose from {', '.join(axes) or 'none'}."
@@ -274,8 +309,8 @@ def chosen_axes(state: State) -> tuple[Number | Integer, Number | Integer]:
         reason = "A surface takes two parameters, and this family and method have fewer."
         raise NotApplicable(reason, Button("Try the two-grid method", setting("two-grid")))
     usual = sorted(axes, key=lambda key: state.has(axes[key]) and isinstance(axes[key], Integer))
-    across = state["across"] or next(key for key in usual if key != state["up"])
-    up = next(key for key in (state["up"], *usual) if key and key != across)
+    across = named[0] or next(key for key in usual if key != named[1])
+    up = next(key for key in (named[1], *usual) if key and key != across)
     return axes[across], axes[up]
 
 
@@ -308,34 +343,14 @@ def _kinds(kinds: Array) -> str:
     return " or ".join(kind for kind in Kind if kind in present and kind != Kind.FAILED) or "none has a value"
 
 
-def _remarks(picture: Picture) -> tuple[tuple[str, ...], Array]:
-    """What a hover says of each cell, beside its value."""
-    remarks: dict[tuple[str, str], int] = {("", NOT_YET): 0}
-    pairs = zip(
-        picture.cells.kinds[picture.known].tolist(),
-        picture.cells.reasons[picture.known].tolist(),
-        strict=True,
-    )
-    indices = np.zeros(picture.known.shape, np.uint8)
-    indices[picture.known] = [min(remarks.setdefault(pair, len(remarks)), _MOST_REMARKS) for pair in pairs]
-    texts = [
-        reason if kind in ("", Kind.FAILED) else f"{kind}; {reason}" if reason else kind
-        for kind, reason in remarks
-    ]
-    return (*texts[:_MOST_REMARKS], "Click the cell for its reason."), indices
-
-
 def _steps_scale(counts: Array) -> ColorScale:
-    """The colours follow the logarithm, so that shallow valleys show beside deep ones."""
+    """Logarithmic, so that shallow valleys show beside deep ones. The few cells beside a pole lie beyond."""
     known = counts[np.isfinite(counts)] if np.isfinite(counts).any() else np.array([1.0, 100.0])
-    least = max(known.min(), 1)
-    top = max(min(np.quantile(known, 0.97), _WIDEST_RANGE * least), least + 1)
-    axis = fitted_axis("steps", [least, top], scale="whole")
-    ticks = [(value, f"{value:,.0f}") for value in (axis.low, (axis.low + axis.high) // 2, axis.high)]
-    if known.max() > axis.high:
-        ticks[-1] = (axis.high, f"≥ {axis.high:,.0f}")
-    bands = np.maximum(np.linspace(axis.low, axis.high, 2 * len(Viridis256)), least)
-    shades = np.interp(np.log(bands), np.log([least, axis.high]), [0, len(Viridis256) - 1])
-    return ColorScale(
-        "steps", axis.low, axis.high, tuple(Viridis256[round(shade)] for shade in shades), tuple(ticks)
-    )
+    low = max(known.min(), 1)
+    high = max(np.quantile(known, 0.97, method="higher"), low + 1)
+    inner = [round(float(f"{value:.2g}")) for value in np.geomspace(low, high, 5)[1:-1]]
+    marks = sorted({low, *(value for value in inner if low < value < high), high})
+    ticks = [(value, f"{value:,.0f}" if value < 1e6 else f"{value:.1e}") for value in marks]
+    if known.max() > high:
+        ticks[-1] = (high, f"≥ {ticks[-1][1]}")
+    return ColorScale("steps", low, high, Viridis256, tuple(ticks), log=True)

@@ -1,4 +1,4 @@
-"""The trials of each restart size on the visitor's matrix, and their two charts."""
+"""The trials of each setting on the visitor's problem, and their two charts."""
 
 from __future__ import annotations
 
@@ -9,40 +9,35 @@ from functools import partial
 
 import numpy as np
 
-from raa1.analysis.analyze import Stage, analysis_stages
-from raa1.analysis.counts import DIGITS
-from raa1.analysis.on_model import ModelAnalysis
-from raa1.analysis.recommendation import Analysis
+from raa1.advice.analyze import Question, Stage, analysis_stages
+from raa1.advice.recommendation import Analysis
+from raa1.advice.trial import Trial
+from raa1.analysis.factor import Kind
 from raa1_app.experiments import experiment
 from raa1_app.rendering.chart import Axis, Chart, Dots, Line, Series, level
 from raa1_app.rendering.nodes import Progress
-from raa1_app.rendering.styles import GREEN, GREY, GUIDE, INK, PLAIN, PURPLE, RED, RESTARTED, Style
-from raa1_app.state import State
+from raa1_app.rendering.styles import (
+    GUIDE,
+    PLAIN,
+    RESTARTED,
+    method_style,
+)
+from raa1_app.state import GIVEN, State
 
-_LOWEST = -DIGITS - 2  # the floor of the residual chart, in decades
 _LONGEST_COUNT = 9000  # a linear axis has room for four digits
-_OTHER_COLORS = (GREEN, PURPLE, RED, GREY, INK)  # for the usual restart sizes, beside the chosen one
-
-
-_ADVISED = Style(INK, width=3)
+_PLAIN_SHOWN = 4  # times the advised run's steps, so that a slow plain run does not squash it
 
 
 def analyses(state: State) -> Iterator[Analysis | Progress]:
     """The stages of `raa1.analyze`, with each assessment cached."""
     problem = experiment.problem(state)
-    for item in analysis_stages(
-        problem, state["m"], state["damping"], partial(experiment.assessment, problem)
-    ):
+    own = [state.method_named(GIVEN)] if state.given.method else []
+    question = Question(state["m"], state["damping"], state["digits"], own)
+    for item in analysis_stages(problem, question, partial(experiment.assessment, problem)):
         yield Progress(*item) if isinstance(item, Stage) else item
 
 
-def charts(state: State, analysis: Analysis) -> list[Chart]:
-    if not isinstance(analysis, ModelAnalysis):
-        return [steps_chart(state, analysis), residual_chart(state, analysis)]
-    return [residual_chart(state, analysis)] if analysis.has_count else []
-
-
-def steps_chart(state: State, analysis: Analysis) -> Chart:
+def steps_chart(analysis: Analysis) -> Chart:
     plain, *others = analysis.trials
     sizes = [t.m for t in others]
     predicted = _drawable([t.predicted_steps for t in analysis.trials])
@@ -57,7 +52,7 @@ def steps_chart(state: State, analysis: Analysis) -> Chart:
     ]
     return Chart(
         "steps-against-m",
-        f"Steps for {DIGITS} digits against restart size",
+        f"Steps for {analysis.digits:g} digits against restart size",
         x,
         _steps_axis([*predicted, *measured]),
         tuple(replace(layer, legend=not np.isnan(layer.y).all()) for layer in layers),
@@ -66,32 +61,34 @@ def steps_chart(state: State, analysis: Analysis) -> Chart:
     )
 
 
-def residual_chart(state: State, analysis: Analysis) -> Chart:
-    """Of the restarted settings and the advised one. On a model, only of those that the data support."""
-    is_model = isinstance(analysis, ModelAnalysis)
-    advised = [analysis.best] if analysis.best and analysis.best not in analysis.trials else []
-    trials = [t for t in (*analysis.trials, *advised) if not math.isnan(t.steps)]
-    last = min(analysis.run_length, max(10, 1.15 * max(t.measured_steps for t in trials)))
-    k = np.arange(int(last) + 1)
-    # An exact finish is drawn as a drop through the floor.
-    curves = {t: np.maximum(t.slowest[k], 2 * _LOWEST) for t in trials}
-    low = max(_LOWEST, math.floor(np.nanmin([*curves.values()]) - 0.1))
-    high = min(DIGITS, math.ceil(np.nanmax([*curves.values()]) + 0.1))
-    x = Axis("step k", 0, k[-1], "whole", "k")
-    styles, colors = {0: PLAIN, state["m"]: RESTARTED}, iter(_OTHER_COLORS)
-    lines = [
-        Line(
-            t.name, k, curve, _ADVISED if t in advised else styles.get(t.m) or Style(next(colors), width=1.4)
-        )
-        for t, curve in curves.items()
+def advised_chart(analysis: Analysis, advised: Trial) -> Chart:
+    """Its run beside the plain one. A run on a model is drawn only if the data support it."""
+    digits, evidence = analysis.digits, analysis.problem.evidence
+    trials = [
+        t
+        for t in dict.fromkeys([analysis.of(0), advised])
+        if t.kind != Kind.FAILED or not analysis.problem.is_model
     ]
+    floor = -math.ceil(digits) - 2
+    curves = {trial: np.maximum(trial.curve, 2 * floor) for trial in trials}
+    lengths = [np.count_nonzero(np.minimum.accumulate(curve) > -digits) + 1 for curve in curves.values()]
+    x = Axis(
+        "step k", 0, max(math.ceil(1.1 * min(max(lengths), _PLAIN_SHOWN * lengths[-1])), 10), "whole", "k"
+    )
+    curves = {trial: curve[: int(x.high) + 1] for trial, curve in curves.items()}
+    highest = np.nanmax([*np.concatenate([*curves.values()]), 0])
+    lines = [
+        Line(t.name, np.arange(len(curve)), curve, method_style(t.method)) for t, curve in curves.items()
+    ]
+    is_modelled = any(trial.kind == Kind.ESTIMATED for trial in trials) and analysis.problem.is_model
+    source = "On the model, not on q" if is_modelled else "Measured"
     return Chart(
         "slowest-runs",
-        "‖rₖ‖/‖r₀‖ from your start" if is_model else "The largest ‖rₖ‖/‖r₀‖ of the random starts",
+        "‖rₖ‖/‖r₀‖ from your start" if evidence else "The largest ‖rₖ‖/‖r₀‖ of the random starts",
         x,
-        Axis("‖rₖ‖/‖r₀‖", low, high, "decades"),
-        (level(f"{DIGITS} digits", -DIGITS, x, GUIDE, legend=False), *lines),
-        note="Measured on the model, not on q." if is_model else "Measured.",
+        Axis("‖rₖ‖/‖r₀‖", floor, min(8, math.ceil(highest + 0.1)), "decades"),
+        (level(f"{digits:g} digits", -digits, x, GUIDE, legend=False), *lines),
+        note=f"{source}. The grey line is {digits:g} digits.",
     )
 
 

@@ -1,4 +1,4 @@
-"""Two surfaces of the steps for 8 digits: over m and the damping, and along a splitting's weight."""
+"""Two surfaces of the steps: over m and the damping, and along a splitting's weight."""
 
 from __future__ import annotations
 
@@ -13,9 +13,11 @@ from raa1.methods import DAMPING, M
 from raa1.problems import custom
 from raa1.problems.splitting import NAMES, WEIGHTED
 from raa1.surfaces.refinement import Picture
+from raa1.theory.damping import useful_dampings
 from raa1_app.experiments import experiment
 from raa1_app.experiments.not_applicable import USE_RESTARTED, NotApplicable, known_worst
 from raa1_app.experiments.searches import best_damping
+from raa1_app.plots.summary import digits
 from raa1_app.plots.surface import SurfaceView
 from raa1_app.rendering.chart import Chart, Dots, Line, Picks
 from raa1_app.rendering.styles import BLACK, WHITE, Style
@@ -32,7 +34,8 @@ def damping_map(state: State) -> Iterator[tuple[Chart, str, float]]:
         raise NotApplicable(
             f"This map is over m and β, and {state.method.label} does not have both.", USE_RESTARTED
         )
-    view = SurfaceView(state, M, DAMPING, "steps", ((), _useful_dampings(state)), most=MOST_VALUES)
+    useful = useful_dampings(experiment.problem(state).eigenvalues)
+    view = SurfaceView(state, M, DAMPING, "steps", ((), useful), most=MOST_VALUES)
     for picture in view.adaptive_grid.pictures():
         chart = view.chart(picture, "tuning")
         dampings = np.array(view.adaptive_grid.up.values)
@@ -61,17 +64,11 @@ def against_weight(state: State) -> Chart:
     return replace(
         chart,
         name="against-weight",
-        title=f"Steps for 8 digits against the weight of {NAMES[state['splitting']]}",
-        note=f"{fewest} Measured from your start. Click to set ω.",
+        title=f"Steps for {digits(state)} against the weight of {NAMES[state['splitting']]}",
+        note=f"{fewest} Measured from your start.",
+        hint="Click to set ω.",
         picks=Picks("omega", None, (chart.x.low, chart.x.high, 0, 0)),
     )
-
-
-def _useful_dampings(state: State) -> tuple[float, float]:
-    """The good values of β lie within 4/max|1 − mᵢ| of 0, on the side that the spectrum decides."""
-    a = 1 - experiment.problem(state).eigenvalues
-    far = min(4 / float(abs(a).max()), DAMPING.high) if a.size else 2.5
-    return (-far, -far / 100) if a.size and (a.real < 0).all() else (far / 100, far)
 
 
 def _best_damping_shown(steps: np.ndarray, dampings: np.ndarray) -> float:
@@ -88,7 +85,7 @@ def _verdict(view: SurfaceView, picture: Picture) -> str:
     at, cell = best
     sentence = (
         f"From this start, the quickest cell is m = {at['m']}, β = {at['damping']:g}, "
-        f"with {count_text(float(cell.values))} steps for 8 digits."
+        f"with {count_text(float(cell.values))} steps for {digits(state)}."
     )
     if picture.fraction < 1 or experiment.formula(state) is None:
         return sentence

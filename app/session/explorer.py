@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import panel as pn
 import param
 from panel.viewable import Viewable, Viewer
 
+from raa1 import names
 from raa1.errors import InputError
-from raa1.methods import Method
+from raa1.methods import Method, Rule
 from raa1.parameters import Integer, Number
 from raa1.problems import FAMILIES, Problem, custom
 from raa1_app.experiments.variation import Variation
 from raa1_app.pages import NAMES, PAGES, route_of
 from raa1_app.pages.finished import opened
+from raa1_app.rendering.notebook import load_panel
 from raa1_app.session.exports import record
 from raa1_app.session.inline_frame import InlineFrame
 from raa1_app.session.screen import Screen
@@ -76,7 +78,7 @@ class Explorer(Viewer):
     eps = _number("eps", softbounds=(0.01, 10), step=0.01)
     accelerator: Any = param.Selector(
         default=_DEFAULTS["accelerator"],
-        objects=list(_DEFAULTS.methods),
+        objects=_DEFAULTS.method_names,
         label="Method",
         doc="The method's name.",
     )
@@ -95,17 +97,15 @@ class Explorer(Viewer):
         default=None, bounds=(200, None), precedence=-1, doc="In pixels. None takes the width that there is."
     )
 
+    @names.users_first
     def __init__(self, problem: Any = None, **settings: Any) -> None:
-        address = settings.pop("link", "")
-        layout = {
-            key: settings.pop(key) for key in ("name", "controls", "height", "width") if key in settings
-        }
+        layout = _own_keywords(settings, ("link", "page", "name", "controls", "height", "width"), problem)
+        address, page = layout.pop("link", ""), {key: layout.pop(key) for key in layout.keys() & {"page"}}
         super().__init__(**layout)
         self._screens: list[Screen] = []
         self._unused: dict[str, Any] = {}  # the parameters that this family lacks, as they were left
         self._state = opened(address, State()) if address else State()
-        page = {"page": settings.pop("page")} if "page" in settings else {}
-        self._choose(_changed(with_arguments(self._state, problem, settings), page))
+        self._choose(_changed(with_arguments(self._state, problem, settings), {}, **page))
 
     def __panel__(self) -> Viewable:
         return InlineFrame(
@@ -119,8 +119,7 @@ class Explorer(Viewer):
         )
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        if not pn.extension._loaded:  # so that a notebook needs no other line
-            pn.extension(inline=True)
+        load_panel()
         return super()._repr_mimebundle_(include, exclude)
 
     def __repr__(self) -> str:
@@ -130,13 +129,16 @@ class Explorer(Viewer):
     def settings(self) -> dict[str, Any]:
         """The value of every key that a link to this family can have, but for a matrix of your own."""
         return {
-            key: self._state[key] for key, each in self._state.parameters.items() if each is not custom.MATRIX
+            self._state.names[key]: self._state[key]
+            for key, each in self._state.parameters.items()
+            if each is not custom.MATRIX
         }
 
     @property
     def method(self) -> Method:
         """The method that shows. It may be set to a name, or to an object from `raa1.methods`."""
-        return self._state.method
+        method = self._state.method
+        return method.as_given if isinstance(method, Rule) else method
 
     @method.setter
     def method(self, method: str | Method) -> None:
@@ -147,9 +149,10 @@ class Explorer(Viewer):
         """The problem that shows. It is built afresh, so a change to it cannot reach the pictures."""
         return self._state.family.make(**self._state.family_values)
 
-    def change(self, **settings: Any) -> None:
+    def change(self, /, **settings: Any) -> None:
         """Set the page or any keys of a link at once, or none if one is refused. None restores a default."""
-        self._choose(_changed(self._state, settings))
+        page = _own_keywords(settings, ("page",), self._state.family, self.method)
+        self._choose(_changed(self._state, settings, **page))
 
     def open(self, link: str) -> None:
         """Show what a link to raa1 shows. It may be relative, as `self.link` is, or a whole address."""
@@ -166,7 +169,10 @@ class Explorer(Viewer):
 
     def _recorded(self, kind: str, vary: Mapping[str, Any] | None = None) -> bytes:
         items = record(kind, self._state, Variation.of(self._state, {} if vary is None else vary))
-        return next(item for item in items if isinstance(item, bytes))
+        while not isinstance(item := next(items), bytes):
+            if isinstance(item, str):
+                warnings.warn(item, stacklevel=3)
+        return item
 
     @param.depends("page", *_SETTINGS, watch=True)
     def _follow_parameters(self) -> None:
@@ -178,7 +184,8 @@ class Explorer(Viewer):
         if not changes:
             return
         try:
-            state = _changed(self._state, changes)
+            page = _own_keywords(changes, ("page",))
+            state = _changed(self._state, {self._state.names[key]: changes[key] for key in changes}, **page)
         except InputError:
             self.param.update(held | self._unused)
             raise
@@ -186,9 +193,9 @@ class Explorer(Viewer):
 
     def _choose(self, state: State, source: Screen | None = None) -> None:
         """Make `state` that of the parameters and of every screen. The screen `source` has it already."""
-        if state.given != self._state.given or len(state.methods) != len(self.param.accelerator.objects):
+        if state.given != self._state.given or state.method_names != self.param.accelerator.objects:
             self.param.family.objects = list(state.families)
-            self.param.accelerator.objects = list(state.methods)
+            self.param.accelerator.objects = state.method_names
         self._state = state
         for screen in list(self._screens):
             if screen is not source:
@@ -224,8 +231,16 @@ def _parameter_values(state: State) -> dict[str, Any]:
     }
 
 
-def _changed(state: State, settings: Mapping[str, Any]) -> State:
-    changed = state.with_keywords({key: value for key, value in settings.items() if key != "page"})
-    if "page" in settings:
-        changed = replace(changed, page=route_of(settings["page"]))
-    return PAGES[changed.page].arrive(changed) if "page" in settings else changed
+def _own_keywords(settings: dict[str, Any], keys: Iterable[str], *given: Any) -> dict[str, Any]:
+    """Take the Explorer's own keywords out of the settings. A user's parameter keeps its name."""
+    theirs = names.of_parameters(*given, *settings.values())
+    spellings = {key: names.OURS + key if key in theirs else key for key in keys}
+    return {key: settings.pop(name) for key, name in spellings.items() if name in settings}
+
+
+def _changed(state: State, settings: Mapping[str, Any], **page: Any) -> State:
+    changed = state.with_keywords(settings)
+    if not page:
+        return changed
+    changed = replace(changed, page=route_of(page["page"]))
+    return PAGES[changed.page].arrive(changed)

@@ -11,11 +11,12 @@ from raa1.errors import InputError
 from raa1_app.experiments.script import chart_script
 from raa1_app.experiments.variation import Variation
 from raa1_app.pages.finished import finished_chart
+from raa1_app.plots.methods import comparison
 from raa1_app.rendering.chart import Chart
-from raa1_app.rendering.csv_file import to_csv, to_pgfplots
+from raa1_app.rendering.csv_file import inert, rows_to_csv, to_csv, to_pgfplots
 from raa1_app.rendering.files import COLUMN_WIDTHS, maker
 from raa1_app.rendering.fitting import framed, held_still
-from raa1_app.rendering.nodes import Node, Progress, Slider
+from raa1_app.rendering.nodes import Node, Progress, Slider, Table
 from raa1_app.session.saved_page import saved_page
 from raa1_app.state import LOOK, State, link
 
@@ -32,10 +33,13 @@ USUAL_FRAMES = 25
 
 
 def download(
-    chart: Chart, form: str, state: State | None = None, options: Mapping[str, Any] | None = None
+    chart: Chart | Table, form: str, state: State | None = None, options: Mapping[str, Any] | None = None
 ) -> Iterator[dict[str, Any]]:
     """`form` is a kind of file. A figure's may be followed by its size, as in "pdf two-column"."""
     state, zoom = state or State(), (options or {}).get("zoom")
+    if isinstance(chart, Table):
+        yield _table_file(form, state)
+        return
     framed(chart, zoom)  # refuses a bad zoom, before it can reach a script
     kind, _, size = form.partition(" ")
     if kind not in MEDIA_TYPES:
@@ -56,11 +60,23 @@ def download(
     yield _file(f"raa1-{chart.name}{ending}", MEDIA_TYPES[kind], data)
 
 
+def _table_file(form: str, state: State) -> dict[str, Any]:
+    """It is complete, even if the page is still waiting for its worst cases."""
+    if form == "csv":
+        rows = [list(map(inert, row)) for row in comparison(state).table]
+        return _file("raa1-methods-table.csv", MEDIA_TYPES[form], rows_to_csv(rows))
+    if form != "tex":
+        raise InputError("A table can be saved as csv or tex.")
+    return _file("raa1-methods-table.tex", "text/x-tex", comparison(state).to_latex().encode())
+
+
 def variables(*trees: Node) -> list[dict[str, Any]]:
     """What the dialog offers to vary: the page's sliders, each over the range that its play button has."""
     sliders = {node.name: node for tree in trees for node in tree.walk() if isinstance(node, Slider)}
     offered = []
     for key, slider in sliders.items():
+        if key.startswith("methods."):  # part of a setting, which cannot be varied alone
+            continue
         low, high = slider.sweep or (slider.low, slider.high)
         count = min(USUAL_FRAMES, round((high - low) / slider.step) + 1) if slider.whole else USUAL_FRAMES
         offered.append({"key": key, "label": slider.label, "low": low, "high": high, "count": count})
@@ -81,10 +97,13 @@ def record_for_dialog(state: State, request: Mapping[str, Any]) -> Iterator[dict
     is_one_plot = kind == "gif" or request["alone"]
     state = state.change({"embed": True, "plot": name} if is_one_plot else {"embed": False})
     reported = None
+    notes: list[str] = []
     for item in record(kind, state, variation, request["zoom"]):
         if isinstance(item, bytes):
             stem = name if is_one_plot else state.page or "explorer"
-            yield {"file": _file(f"raa1-{stem}.{kind}", RECORDED_TYPES[kind], item)}
+            yield {"file": _file(f"raa1-{stem}.{kind}", RECORDED_TYPES[kind], item), "notes": notes}
+        elif isinstance(item, str):
+            notes.append(item)
         elif item != reported:
             yield {"progress": (reported := item)}
 
@@ -100,11 +119,15 @@ def ranges_by_key(pairs: Iterable[Sequence[str]]) -> dict[str, str]:
 
 def record(
     kind: str, state: State, variation: Variation, zoom: Sequence[float] | None = None
-) -> Iterator[Progress | bytes]:
-    """Yields its progress, and last the file. A GIF shows the plot that the state names, or the first."""
+) -> Iterator[Progress | str | bytes]:
+    """Yields its progress, notes on frames that are not as asked, and last the file.
+
+    A GIF shows the plot that the state names, or the first.
+    """
     if kind not in RECORDED_TYPES:
         raise InputError(f"The file's name must end in {' or '.join(f'.{each}' for each in RECORDED_TYPES)}.")
-    return saved_page(state, variation) if kind == "html" else _animation(state, variation, zoom)
+    yield from variation.notes
+    yield from saved_page(state, variation) if kind == "html" else _animation(state, variation, zoom)
 
 
 def _animation(
@@ -112,23 +135,21 @@ def _animation(
 ) -> Iterator[Progress | bytes]:
     if len(variation.keys) != 1:
         raise InputError("A GIF runs along exactly one setting.")
-    from raa1_app.rendering.animation import gif, gif_frame  # Matplotlib is slow to import
+    from raa1_app.rendering.animation import gif  # Matplotlib is slow to import
 
-    captions, name = [variation.caption(each) for each in variation.combinations], state["plot"]
-    count = len(captions)
+    shown = finished_chart(state["plot"], state.without(LOOK))
     charts: list[Chart] = []
-    for caption, each in zip(captions, variation.states(state), strict=True):
-        yield Progress(len(charts) / count / 2, f"Computing frame {len(charts) + 1} of {count}")
-        try:
-            charts.append(finished_chart(name, each.without(LOOK)))
-        except InputError as error:
-            raise InputError(f"At {caption}: {error}") from None
-        name = charts[0].name
-    frames: list[Any] = []
-    for caption, chart in zip(captions, held_still(charts, zoom), strict=True):
-        yield Progress((1 + len(frames) / count) / 2, f"Drawing frame {len(frames) + 1} of {count}")
-        frames.append(gif_frame(chart, caption))
-    yield gif(frames, f"Made by {maker()} from the link {link.write(state)}")
+
+    def plot(each: State) -> list[Chart]:
+        return [finished_chart(shown.name, each.without(LOOK), shown.title)]
+
+    for item in variation.frames(state, plot):
+        if isinstance(item, Chart):
+            charts.append(item)
+        elif isinstance(item, Progress):
+            yield Progress(item.fraction / 2, item.text)
+    captions = map(variation.caption, variation.combinations)
+    yield from gif(held_still(charts, zoom), captions, f"Made by {maker()} from the link {link.write(state)}")
 
 
 def _file(name: str, media_type: str, data: bytes) -> dict[str, Any]:

@@ -57,7 +57,7 @@ class OwnMatrices:
     def __init__(self, memory: MatrixMemory, in_use: Callable[[], Iterable[State | None]]) -> None:
         self.reserved = 0  # bytes, for an upload
         self._memory, self._in_use = memory, in_use
-        self._recent: dict[str | None, State] = {}  # by digest, the newest last
+        self._recent: dict[tuple[str | None, str | None], State] = {}  # by digest and name, the newest last
         memory.visitors.add(self)
 
     @property
@@ -83,13 +83,14 @@ class OwnMatrices:
 
     def remember(self, state: State) -> None:
         for each in reversed(with_own_matrix(state)):
-            self.forget(link.digest(each))
+            key = link.digest(each), link.left_behind(each)
+            self._recent.pop(key, None)
             bare = each.only(["family", *each.family_values])  # a pin would hold a second matrix
-            self._recent[link.digest(each)] = replace(bare, source=each.source)
+            self._recent[key] = replace(bare, source=each.source)
         self.keep_newest(RECENT)
 
-    def forget(self, digest: str | None) -> None:
-        self._recent.pop(digest, None)
+    def forget(self, digest: str) -> None:
+        self._recent = {key: state for key, state in self._recent.items() if key[0] != digest}
 
     def keep_newest(self, count: int) -> None:
         self._recent = dict(list(self._recent.items())[-count:])

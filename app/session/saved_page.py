@@ -16,9 +16,10 @@ from typing import Any
 import numpy as np
 
 from raa1.errors import InputError
+from raa1.vectors import Array
 from raa1_app import pages
 from raa1_app.experiments.variation import Variation, value_text
-from raa1_app.rendering.chart import Array, Chart
+from raa1_app.rendering.chart import Chart
 from raa1_app.rendering.fitting import on_common_axes
 from raa1_app.rendering.nodes import Button, Field, Fold, Group, Html, Node, Progress, Readout, Table, Text
 from raa1_app.session import wire
@@ -28,7 +29,7 @@ from raa1_app.state import LOOK, Role, State, link
 
 MOST_SLIDERS = 2
 LARGEST = 400_000_000  # bytes of arrays, which a browser has to unpack
-_LINK_TO_SERVER = r'<a href="(?![a-z]+:|#)[^"]*"[^>]*>((?:(?!</a>).)*)</a>'
+_LINK_TO_SERVER = re.compile(r'<a href="(?![a-z]+:|#)[^"]*"[^>]*>(.*?)</a>')
 
 
 @dataclass(frozen=True)
@@ -42,27 +43,31 @@ class Stops(Node):
     texts: Sequence[str]
 
 
-def saved_page(state: State, variation: Variation) -> Iterator[Progress | bytes]:
-    """Yields its progress, and last the file. It opens at the frame that is nearest to the state."""
+def saved_page(state: State, variation: Variation) -> Iterator[Progress | str | bytes]:
+    """Yields its progress, any note, and last the file. It opens at the frame nearest to the state."""
     if len(variation.keys) > MOST_SLIDERS:
         raise InputError(f"A page can have {MOST_SLIDERS} sliders at most.")
-    states, trees, refusals = variation.states(state), [], []
-    nodes = _Nodes()
-    for index, each in enumerate(states):
-        progress, tree = Progress(index / len(states), f"Frame {index + 1} of {len(states)}"), None
-        try:
-            for item in pages.content(each.without(LOOK)):
-                tree = item if isinstance(item, Node) else tree
-                yield progress
-            assert tree is not None
-        except InputError as refusal:  # such as a singular matrix, in the middle of a range
-            refusals.append(refusal)
-            tree = Group([Text(str(refusal), "sentence warning")])
-        if state["embed"]:
-            tree = embedded(each, tree, Group([])).content
-        trees.append(nodes.add(_without_server(tree, variation.keys) or Group([]), "content"))
-    if len(refusals) == len(states):
+    nodes, trees, refusals = _Nodes(), [], []
+
+    def page(each: State) -> Iterator[Node | Progress]:
+        for item in pages.content(each.without(LOOK)):
+            yield (
+                embedded(each, item, Group([])).content if state["embed"] and isinstance(item, Node) else item
+            )
+
+    def warning(refusal: InputError) -> Node:  # such as of a singular matrix, in the middle of a range
+        refusals.append(refusal)
+        return Group([Text(str(refusal), "sentence warning")])
+
+    for item in variation.frames(state, page, in_its_place=warning):
+        if isinstance(item, Progress):
+            yield item
+        else:
+            trees.append(nodes.add(_without_server(item, variation.keys) or Group([]), "content"))
+    if len(refusals) == len(trees):
         raise refusals[0]
+    if refusals:
+        yield f"A refusal stands in for {len(refusals)} of the {len(trees)} frames. {refusals[0]}"
 
     recording = {
         "page": state.page,
@@ -150,23 +155,18 @@ def _without_server(node: Node, keys: Sequence[str]) -> Node | None:
     if isinstance(node, Chart):
         picks = node.picks
         if picks is not None:  # a marker can still be dragged along a slider's setting
-            x, y = (key if key in keys else None for key in (picks.x, picks.y))
+            x, y = (key if key in keys and not picks.choices else None for key in (picks.x, picks.y))
             picks = replace(picks, x=x, y=y, also=()) if x or y else None
-        note = node.note if picks else _without_invitations(node.note)
-        return replace(node, picks=picks, zoom=None, player=None, roomy_y=None, note=note)
-    if isinstance(node, Html):  # a link that is a sentence to itself goes, and any other leaves its words
-        html = re.sub(rf"(?<=[.>])\s*{_LINK_TO_SERVER}(?=\.?</p>)", "", node.html)
-        return replace(node, html=re.sub(_LINK_TO_SERVER, r"\1", html))
+        hint = node.hint if picks else ""
+        return replace(node, picks=picks, zoom=None, player=None, roomy_y=None, hint=hint)
+    if isinstance(node, Html):  # a link leaves its words
+        return Html(_LINK_TO_SERVER.sub(r"\1", node.without_hint or node.html), node.look)
     if isinstance(node, Group | Fold):
         kept = [each for child in node.children if (each := _without_server(child, keys)) is not None]
         return replace(node, children=kept) if kept else None
     if isinstance(node, Button):
         return node if node.changes and node.changes.keys() <= set(LOOK) and node.link is None else None
     return node if isinstance(node, Text | Table | Readout) else None
-
-
-def _without_invitations(note: str) -> str:
-    return re.sub(r"\b(Click|Drag)\b[^.]*\.\s*", "", note)
 
 
 def _controls(state: State, variation: Variation) -> Node:

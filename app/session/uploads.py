@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from pickle import PickleBuffer
 from typing import Any
 
-from raa1 import formats
+from raa1 import formats, limits
 from raa1.errors import InputError
-from raa1.formats import limits
-from raa1.formats.reading import Offer
+from raa1.formats.logs.unknowns import KEEP_ODD
+from raa1.formats.reading import Offer, quoted
 from raa1.problems import custom
 from raa1_app.session import log_uploads
 from raa1_app.state import AS_LOG, Source, State, link
@@ -98,6 +98,8 @@ def load_matrix(
         question = str(refusal)
         choices = list(refusal.choices) if isinstance(refusal, formats.AmbiguousMatrix) else []
         if variable is None and log_uploads.could_be(data, file, has_matrices=bool(choices)):
+            if not choices and log_uploads.is_evident(data, file):
+                question = f"{'The text' if file is None else quoted(file)} is no square matrix."
             question, choices = f"{question} If it is a solver's log, read it as", [*choices, AS_LOG]
         if not choices:
             raise
@@ -125,7 +127,9 @@ def restore_matrix(data: bytes | PickleBuffer, file: str | None, choice: str | N
     try:
         yield _read(data, file, _split_choice(choice)[0], State())
     except InputError as refusal:
-        yield str(refusal)
+        # An earlier release took every column of a log, and asked nothing.
+        whole = [each for each in getattr(refusal, "choices", ()) if each.endswith(KEEP_ODD)]
+        yield from restore_matrix(data, file, whole[0]) if whole else [str(refusal)]
 
 
 def splitting_of(state: State) -> dict[str, Any]:
@@ -137,17 +141,26 @@ def splitting_of(state: State) -> dict[str, Any]:
 def summary(state: State) -> dict[str, Any]:
     """What the browser keeps beside the file."""
     assert state.source is not None
-    return {"digest": link.digest(state), "n": state["matrix"].n, "choice": state.source.choice}
+    is_matrix = not state.history and state["matrix"].model is None  # a model's size is not its log's
+    n = state["matrix"].n if is_matrix else None
+    return {"digest": link.digest(state), "n": n, "choice": state.source.choice}
 
 
 def _read(data: bytes | PickleBuffer, file: str | None, variable: str | None, state: State) -> State:
     name = None if file is None else _file_name(str(file))
     if variable and log_uploads.is_chosen(variable):
         return log_uploads.read(data, name, variable, state)
-    if file is None:
-        reading = formats.read_text(str(data, errors="replace"), variable=variable)
-    else:
-        reading = formats.read(bytes(data), variable=variable)
+    if variable == log_uploads.AS_NORMS:
+        return log_uploads.read_norms(bytes(data), name, state)
+    try:
+        if file is None:
+            reading = formats.read_text(str(data, errors="replace"), variable=variable)
+        else:
+            reading = formats.read(bytes(data), variable=variable)
+    except formats.MatrixError:
+        if variable is not None or formats.holds_norms(bytes(data)) == "no":
+            raise
+        return log_uploads.read_norms(bytes(data), name, state)
     if log_uploads.resembles(reading.matrix):
         reading = reading.offering(Offer("If the rows, which converge, are a solver's iterates", AS_LOG))
         reading = replace(reading, notes=(*reading.notes, reading.offers[0].note))

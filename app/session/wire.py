@@ -13,6 +13,7 @@ import numpy as np
 
 from raa1_app.rendering.nodes import Node
 
+Request = dict[str, Any]  # from the browser
 Flat = dict[str, dict[str, Any]]  # each node's fields, by its path in the tree
 _NARROW_KINDS = {np.float32: "f4", np.uint8: "u1"}
 
@@ -72,6 +73,8 @@ def compact(fields: dict[str, Any]) -> dict[str, Any]:
     """Halve an image. Rounding first keeps the four decimals that a read-off shows right."""
     if fields["type"] != "Image":
         return fields
+    if fields["uncertainty"] is not None:
+        fields = fields | {"uncertainty": fields["uncertainty"].clip(0, 1e30).astype(np.float32)}
     return fields | {"values": np.clip(fields["values"], -1e30, 1e30).round(4).astype(np.float32)}
 
 

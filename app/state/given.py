@@ -13,11 +13,12 @@ from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import NamedTuple
 
-from raa1.methods import Method
+from raa1.advice.model import Model
+from raa1.methods import REGISTRY, Method, Rule
 from raa1.parameters import Parameter
 from raa1.problems import Problem
 from raa1.problems.family import Family
-from raa1.problems.model import Model
+from raa1_app.state.settings import DIGEST_KEY, FILE_KEY, SETTINGS
 
 GIVEN = "given"  # the value of the keys `family` and `accelerator` that chooses them
 
@@ -66,7 +67,7 @@ class GivenProblem:
 @dataclass(frozen=True)
 class GivenMethod:
     load: Callable[[], Method] = field(compare=False)
-    code: str = "method = ...  # put your own raa1.methods.Mixing here"  # for exported scripts
+    code: str = "method = ...  # put your own raa1.methods.Rule here"  # for exported scripts
     token: str = field(default_factory=_new_token)
 
     @classmethod
@@ -78,6 +79,10 @@ class GivenMethod:
     def method(self) -> Method:
         """Its own settings are the defaults of its controls."""
         return _method(self)
+
+    def beside(self, family: Family) -> Method:
+        """With labels that tell its parameters from the family's."""
+        return self.method.beside(family.parameters) if isinstance(self.method, Rule) else self.method
 
 
 class Given(NamedTuple):
@@ -92,13 +97,16 @@ NOTHING_GIVEN = Given()
 
 @lru_cache(maxsize=256)
 def _family(given: GivenProblem) -> Family:
-    build = lru_cache(maxsize=1)(given.build)
     description = "A problem that was given from Python."
-    return Family(
+    build = lru_cache(maxsize=1)(given.build)
+    family = Family(
         GIVEN, given.label, "Your own", description, given.parameters, build, given.starts, given.steps
     )
+    of_methods = [parameter.key for kind in REGISTRY.values() for parameter in kind().parameters]
+    return family.apart_from({*SETTINGS, *of_methods, FILE_KEY, DIGEST_KEY})
 
 
 @lru_cache(maxsize=256)
 def _method(given: GivenMethod) -> Method:
-    return given.load()
+    method = given.load()
+    return method.apart() if isinstance(method, Rule) else method

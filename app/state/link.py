@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
+from raa1 import names
 from raa1.problems.custom import MATRIX
 from raa1_app.state import GIVEN, NOTHING_GIVEN, Given, State
+from raa1_app.state.settings import CURVE, DIGEST_KEY, FILE_KEY, LOOK
 
 LONGEST = 8000
-# These stand for the visitor's own matrix when a link cannot carry it.
-FILE_KEY, DIGEST_KEY = "file", "digest"
 DIGEST_LENGTH = 16  # hexadecimal digits
 
 
@@ -23,10 +23,11 @@ class Reference(NamedTuple):
     digest: str | None  # None in a link from before there were digests
 
     def find(self, own: Sequence[State]) -> State | None:
-        """The first of these states that has the matrix."""
+        """The first of these states that has the matrix, under this name if any does."""
+        named = [state for state in own if left_behind(state) == self.file]
         if self.digest is None:
-            return next((state for state in own if left_behind(state) == self.file), None)
-        return next((state for state in own if digest(state) == self.digest), None)
+            return next(iter(named), None)
+        return next((state for state in (*named, *own) if digest(state) == self.digest), None)
 
 
 def write(state: State) -> str:
@@ -35,6 +36,11 @@ def write(state: State) -> str:
     if len(link) > LONGEST and state.pinned is not None:
         return write(state.without(["pin"]))
     return link
+
+
+def to_page(state: State, page: str) -> str:
+    """As in the menu, the page opens on its own curve unless one was chosen."""
+    return (page or "./") + write(replace(state, page="")).removeprefix("./")
 
 
 def read(link: str, own: Sequence[State] = (), given: Given = NOTHING_GIVEN) -> tuple[State, list[str]]:
@@ -47,7 +53,11 @@ def read(link: str, own: Sequence[State] = (), given: Given = NOTHING_GIVEN) -> 
         notice = f"The link is longer than {LONGEST} characters, so it was not used."
         return read("", own, given)[0], [notice]
     page, values = _split(link)
-    return apply(State(page, given=given), values, own)
+    blank = State(page, given=given)
+    state, notices = apply(blank, values, own)
+    if _opens_on_norms(state) and CURVE.key not in _by_keys(blank, values):
+        state = state.change({CURVE.key: "norm"})
+    return replace(state, is_bare=values.keys() <= set(LOOK)), notices
 
 
 def references(link: str) -> list[Reference]:
@@ -63,6 +73,8 @@ def settings(state: State) -> dict[str, str]:
     for key, given in zip(("family", "accelerator"), state.given, strict=True):
         if given is not None:  # here a link without this key would open what was given
             chosen[key] = state[key]
+    if _opens_on_norms(state):  # this also keeps the link from being bare, which would open an example
+        chosen[CURVE.key] = state[CURVE.key]
     pairs = {key: parameter.text(chosen[key]) for key, parameter in state.parameters.items() if key in chosen}
     if name := left_behind(state):
         pairs.pop("matrix", None)
@@ -70,16 +82,17 @@ def settings(state: State) -> dict[str, str]:
     if state.pinned is not None:
         # The family is always named, so that a pin of all defaults is not empty.
         pairs["pin"] = _join({"family": state.pinned["family"]} | settings(state.pinned))
-    return pairs
+    return {state.names.get(key, key): text for key, text in pairs.items()}
 
 
 def apply(blank: State, values: Mapping[str, Any], own: Sequence[State] = ()) -> tuple[State, list[str]]:
     """The inverse of `settings`: `blank` with these values, and a notice for each that was left out."""
-    values = dict(values)
+    values = _by_keys(blank, values)
     pin = values.pop("pin", "")
     state, notices = _read_values(blank, values, own)
     if pin:
-        pinned, faults = _read_values(State(given=blank.given), read_query(str(pin)), own)
+        unpinned = State(given=blank.given)
+        pinned, faults = _read_values(unpinned, _by_keys(unpinned, read_query(str(pin))), own)
         if faults:
             notices.append(f"The pinned setting was dropped. {faults[0]}")
         else:
@@ -116,6 +129,11 @@ def is_namesake(state: State, other: State) -> bool:
     return first[0] is not None and first == second and digest(state) != digest(other)
 
 
+def _opens_on_norms(state: State) -> bool:
+    """Methods are compared by ‖rₖ‖, unless the link names another curve."""
+    return state.page == "compare" and state["tab"] == "methods"
+
+
 def _split(link: str) -> tuple[str, dict[str, str]]:
     page, _, query = link.partition("#")[0].removeprefix("./").partition("?")
     return page, read_query(query)
@@ -128,17 +146,28 @@ def _pop_reference(values: dict[str, Any]) -> Reference | None:
 
 
 def _join(pairs: Mapping[str, str]) -> str:
-    return "&".join(f"{key}={quote(text, safe=',;/')}" for key, text in pairs.items())
+    safe = {"methods": ",;:="}
+    return "&".join(f"{key}={quote(text, safe=safe.get(key, ',;/'))}" for key, text in pairs.items())
+
+
+def _by_keys(blank: State, named: Mapping[str, Any]) -> dict[str, Any]:
+    """With the problem and the method that were given, unless a lesson or another choice is named."""
+    values, (problem, method) = dict(named), blank.given
+    theirs = {parameter.key for parameter in problem.parameters} if problem else set()
+    theirs |= names.of_parameters(method and method.method)
+    is_lesson = f"{names.OURS}lesson" in values or "lesson" in values.keys() - theirs
+    if problem is not None and not is_lesson:
+        values.setdefault(
+            "family", GIVEN if (blank.family_values.keys() - theirs).isdisjoint(values) else None
+        )
+    values = blank.by_keys(values)
+    if method is not None and not is_lesson:
+        values.setdefault("accelerator", GIVEN)
+    return values
 
 
 def _read_values(blank: State, values: dict[str, Any], own: Sequence[State]) -> tuple[State, list[str]]:
     reference = _pop_reference(values)
-    if "lesson" not in values:
-        if (problem := blank.given.problem) is not None:
-            built_in = blank.family_values.keys() - {parameter.key for parameter in problem.parameters}
-            values.setdefault("family", GIVEN if built_in.isdisjoint(values) else None)
-        if blank.given.method is not None:
-            values.setdefault("accelerator", GIVEN)
     state, faults = blank.change_leniently(values)
     notices = [f"Part of the link was left out: {fault}" for fault in faults]
     if reference is not None and state.has(MATRIX):
@@ -149,6 +178,6 @@ def _read_values(blank: State, values: dict[str, Any], own: Sequence[State]) -> 
             return replace(state, source=found.source), notices
         notices.append(
             f"The link does not carry the matrix “{reference.file[:80]}”, so an example stands in for it. "
-            "Load it again under Your matrix."
+            "Load it again under Your matrix or solver."
         )
     return state, notices

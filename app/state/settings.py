@@ -17,9 +17,13 @@ from raa1.analysis import runs
 from raa1.parameters import Choice, Integer, Number, Numbers, Parameter, Switch
 from raa1.problems import FAMILIES
 from raa1.surfaces import study
+from raa1_app.state.method_list import MethodList
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 P = TypeVar("P", bound=Parameter)
+# In a link, these stand for the visitor's own matrix when it cannot be carried.
+FILE_KEY, DIGEST_KEY = "file", "digest"
+LARGEST_OWN_M = 50  # for a user's own problem
 
 
 class Role(Enum):
@@ -131,7 +135,7 @@ KEEP = declare(
     first=True,
 )
 for _parameter in runs.PARAMETERS:
-    declare(Role.RUN, _parameter, per_family=_parameter is not runs.SEED)
+    declare(Role.RUN, _parameter, per_family=_parameter not in (runs.SEED, runs.DIGITS))
 PIN = declare(
     Role.PAGE, Switch("pin", "Pin", False, "Keep this setting's curves and numbers, to compare others with.")
 )
@@ -193,6 +197,9 @@ TAB = declare(
         "What to compare.",
         {"methods": "Methods", "winners": "Who wins", "starts": "Map of starts", "tuning": "Tuning"},
     ),
+)
+METHODS = declare(
+    Role.METHOD, MethodList("methods", "Methods", "", "The list as text, such as fixed-point;windowed:m=5.")
 )
 # Its default is the accelerator.
 METHOD = declare(

@@ -4,22 +4,40 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from enum import IntEnum
 from functools import cached_property, lru_cache
 from types import MappingProxyType
-from typing import Any
+from typing import Any, cast
 
+from raa1 import names
+from raa1.advice.history import History
 from raa1.analysis.runs import Runs
 from raa1.errors import InputError
-from raa1.methods import REGISTRY, Method, Plain
-from raa1.parameters import Parameter
+from raa1.methods import REGISTRY, Method, Plain, Rule
+from raa1.parameters import Integer, Parameter
 from raa1.problems import FAMILIES, Problem, custom, small
 from raa1.problems.family import Family
 from raa1_app.state.given import GIVEN, NOTHING_GIVEN, Given, GivenMethod, GivenProblem
-from raa1_app.state.settings import ACCELERATOR, FAMILY, METHOD, SETTINGS, VERSUS, Box, Role, Setting
+from raa1_app.state.method_list import Listed, MethodList
+from raa1_app.state.settings import (
+    ACCELERATOR,
+    DIGEST_KEY,
+    FAMILY,
+    FILE_KEY,
+    LARGEST_OWN_M,
+    METHOD,
+    METHODS,
+    SETTINGS,
+    VERSUS,
+    Box,
+    M,
+    Role,
+    Setting,
+)
 
 PLAIN = Plain()
+_USUALLY_COMPARED = ("fixed-point", "restarted", "windowed", "gmres", "alternating")
 AS_LOG = "a log of iterates"  # begins the `choice` of a Source that was read as one
 
 
@@ -40,6 +58,7 @@ class Source:
     format: str
     notes: tuple[str, ...]
     alternatives: tuple[str, ...] = ()  # the choices that read the same input in another way
+    history: History | None = field(default=None, compare=False)  # if it had residual norms, and no matrix
 
 
 @dataclass(frozen=True)
@@ -50,6 +69,7 @@ class State:
     given: Given = NOTHING_GIVEN
     detail: Detail = Detail.COMPLETE
     is_folded: bool = False  # nobody looks into the page's folds, so it may leave a plot out of them
+    is_bare: bool = field(default=False, compare=False)  # its link named nothing, not even a default
 
     def __getitem__(self, key: str) -> Any:
         if key not in self._values:
@@ -70,6 +90,10 @@ class State:
         return self.families[self["family"]]
 
     @property
+    def history(self) -> History | None:
+        return self.source.history if self.source and self.has(custom.MATRIX) else None
+
+    @property
     def families(self) -> Mapping[str, Family]:
         """The families to choose from, by name."""
         return FAMILIES if self.given.problem is None else {GIVEN: self.given.problem.family, **FAMILIES}
@@ -83,17 +107,28 @@ class State:
     def runs(self) -> Runs:
         return Runs(**{key: self[key] for key in self.keys_of(Role.RUN)})
 
-    @property
-    def methods(self) -> dict[str, Method]:
-        """The methods to choose from, by name and with this state's settings.
+    @cached_property
+    def methods(self) -> tuple[Method, ...]:
+        """The methods that are compared. Each has this state's settings, unless the list gives its own."""
+        return tuple(self.method_named(name).with_settings(**own) for name, own in self.listed)
 
-        The plain iteration is first.
-        """
-        names = [*REGISTRY, GIVEN] if self.given.method else REGISTRY
-        return {name: self.method_named(name) for name in names}
+    @property
+    def listed(self) -> list[Listed]:
+        usual = [*_USUALLY_COMPARED, self["accelerator"], *([GIVEN] if self.given.method else [])]
+        return self.method_list.read(self[METHODS.key] or ";".join(dict.fromkeys(usual)))
+
+    @property
+    def method_list(self) -> MethodList:
+        return cast(MethodList, self.parameters[METHODS.key])
+
+    @property
+    def method_names(self) -> list[str]:
+        """Of the methods to choose from."""
+        return [*REGISTRY, GIVEN] if self.given.method else [*REGISTRY]
 
     def method_named(self, name: str) -> Method:
-        method = self.given.method.method if name == GIVEN and self.given.method else REGISTRY[name]()
+        given = self.given.method
+        method = given.beside(self.family) if name == GIVEN and given else REGISTRY[name]()
         if method == PLAIN:  # the others are measured against it, so it is never damped
             return method
         return method.with_settings(**{key: self[key] for key in method.settings})
@@ -109,6 +144,18 @@ class State:
 
     def keys_of(self, *roles: Role) -> tuple[str, ...]:
         return _keys_of(self.family, tuple(REGISTRY.items()), self.given.method, roles)
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        """What each key is called in links and in Python. It differs only beside a user's own parameters."""
+        return names.public((p.key for p in self.family.parameters), [*self.parameters, FILE_KEY, DIGEST_KEY])
+
+    def by_keys(self, named: Mapping[str, Any]) -> dict[str, Any]:
+        """Values that were given by those names, which may choose the family too."""
+        if self.given == NOTHING_GIVEN:
+            return {name.removeprefix(names.OURS): value for name, value in named.items()}
+        state, _ = self.change_leniently({key: named[key] for key in named if key == FAMILY.key})
+        return {names.key_of(name, state.names): value for name, value in named.items()}
 
     def has(self, parameter: Parameter) -> bool:
         """By identity, since a user's family may use the key of a built-in parameter for something else."""
@@ -169,6 +216,7 @@ class State:
         """Just these keys, and no page: a key for caches, which states that differ elsewhere share."""
         kept = tuple(item for item in self.chosen if item[0] in keys)
         uses_method = any(value == GIVEN for key, value in kept if key != FAMILY.key)
+        uses_method |= GIVEN in dict(kept).get(METHODS.key, "")
         problem, method = self.given
         given = Given(problem if self["family"] == GIVEN else None, method if uses_method else None)
         return State(chosen=kept, given=given)
@@ -186,17 +234,32 @@ class State:
                 raise InputError("The dashboard's plain iteration is undamped: give Plain().")
             return self.change({"accelerator": method.name, **settings})
         given = method if isinstance(method, GivenMethod) else GivenMethod.of(method)
-        offered = replace(self.change({"accelerator": None}), given=self.given._replace(method=given))
+        stale = [ACCELERATOR.key, *([METHODS.key] if GIVEN in self[METHODS.key] else [])]
+        offered = replace(self.change(dict.fromkeys(stale)), given=self.given._replace(method=given))
         return offered.change({"accelerator": GIVEN, **given.method.settings})
 
     def with_keywords(self, keywords: Mapping[str, Any]) -> State:
         """As `change`, for Python: there `method=` chooses what is drawn, and may be an object."""
-        changes, method = dict(keywords), keywords.get(METHOD.key)
+        method = keywords.get(METHOD.key)
+        if isinstance(method, Rule):  # its ranges are keywords too, so it must be on offer first
+            method = GivenMethod.of(method)
+        offering = (
+            replace(self, given=self.given._replace(method=method))
+            if isinstance(method, GivenMethod)
+            else self
+        )
+        changes = offering.by_keys(keywords)
+        if custom.MATRIX.key in changes and (digest := changes.pop("digest", None)):
+            changes[custom.MATRIX.key] = matrix = custom.MATRIX.check(changes[custom.MATRIX.key])
+            if not matrix.digest.startswith(str(digest)):
+                raise InputError(
+                    f"This is not the matrix that was shown. To use it anyway, leave out digest={digest!r}."
+                )
         if isinstance(method, Method | GivenMethod):
             if ACCELERATOR.key in changes:
                 raise InputError("Give method= or accelerator=, but not both.")
             own = method.method if isinstance(method, GivenMethod) else method
-            for key in own.settings.keys() & changes.keys():
+            for key in (key for key in own.settings if key in changes and not key.startswith(names.RULE)):
                 if changes[key] not in (
                     None,
                     self.parameters[key].default if key in self.parameters else None,
@@ -264,6 +327,8 @@ class State:
         return self.parameters[key].default
 
     def _set(self, key: str, value: object) -> State:
+        if (part := key.removeprefix(f"{METHODS.key}.")) != key:
+            key, value = METHODS.key, self.method_list.edited(self.listed, part, value)
         parameter = self.parameters.get(key)
         if parameter is None:
             raise InputError(f"“{key[:40]}” is not a setting of the family {self.family.name}.")
@@ -304,7 +369,8 @@ class State:
         """Keep the parameters that the two families share, and the settings that suit any matrix."""
         dropped = {key for key, setting in self.settings.items() if setting.per_family}
         dropped -= {parameter.key for parameter in family.parameters if self.has(parameter)}
-        return State(self.page, self.without(dropped).chosen, given=given)._store("family", family.name)
+        state = State(self.page, self.without(dropped).chosen, given=given)._store("family", family.name)
+        return state._store(M.key, min(self[M.key], _restart_size(family).high))
 
 
 @lru_cache(maxsize=64)
@@ -312,24 +378,25 @@ def _settings(
     family: Family, registry: tuple[tuple[str, type[Method]], ...], given: GivenMethod | None
 ) -> tuple[Mapping[str, Setting], Mapping[str, Parameter]]:
     """The settings by key, and their parameters."""
-    methods: dict[str, Method | type[Method]] = dict(registry)
+    methods: dict[str, Method] = {name: kind() for name, kind in registry}
     if given is not None:
-        methods[GIVEN] = given.method
+        methods[GIVEN] = given.beside(family)
     settings = dict(SETTINGS)
+    settings[M.key] = settings[M.key]._replace(parameter=_restart_size(family))
     titles = {name: method.title for name, method in methods.items()}
     for choice in (ACCELERATOR, METHOD, VERSUS):
         settings[choice.key] = settings[choice.key]._replace(
             parameter=replace(choice, options={**choice.options, **titles})
         )
+    # The list outlives a change of family, so its m has the widest bounds of any.
+    size = replace(M, label="Size m", high=LARGEST_OWN_M)
+    offered = {name: tuple(size if p is M else p for p in each.parameters) for name, each in methods.items()}
+    settings[METHODS.key] = settings[METHODS.key]._replace(parameter=replace(METHODS, offered=offered))
     for method in methods.values():
         for parameter in method.parameters:
             settings.setdefault(parameter.key, Setting(parameter, Role.METHOD))
 
     own = {p.key: Setting(p, Role.PROBLEM, per_family=True) for p in family.parameters}
-    if taken := own.keys() & settings.keys():
-        raise InputError(
-            f"The dashboard has a setting “{min(taken)}” already. Rename the problem's parameter."
-        )
     settings = {FAMILY.key: settings[FAMILY.key]} | own | settings
     parameters = {key: setting.parameter for key, setting in settings.items()}
     return MappingProxyType(settings), MappingProxyType(parameters)
@@ -345,6 +412,11 @@ def _keys_of(
     return tuple(
         key for key, setting in _settings(family, registry, given)[0].items() if setting.role in roles
     )
+
+
+def _restart_size(family: Family) -> Integer:
+    is_own = family.name in (GIVEN, custom.FAMILY.name)
+    return replace(M, high=LARGEST_OWN_M) if is_own else M
 
 
 def square_around(*values: float) -> Box:

@@ -66,7 +66,7 @@ class ChartView {
     this.resizing.observe(this.area)
     this.resizing.observe(this.key)
     visit.during(new Promise((resolve) => (this.onFirstDraw = resolve)))
-    requestAnimationFrame(() => this.area.offsetWidth || this.onFirstDraw()) // a closed fold reports no size
+    requestAnimationFrame(() => (this.area.offsetWidth && !this.area.closest("details:not([open])")) || this.onFirstDraw()) // a closed fold reports no size
   }
 
   update(chart, nodes) {
@@ -91,7 +91,7 @@ class ChartView {
     setFormula(this.title, chart.title)
     setAttribute(this.title, "data-help", chart.help || null)
     setAttribute(this.title, "tabindex", chart.help ? 0 : null)
-    setFormula(this.note, chart.note)
+    setFormula(this.note, `${chart.hint} ${chart.note}`.trim())
     this.el.classList.toggle("square", chart.square || Boolean(chart.player)) // both have their key at the side
     this.el.classList.toggle("enlarged", plot === chart.name)
     this.enlarge.ariaPressed = plot === chart.name
@@ -124,7 +124,7 @@ class ChartView {
   }
 
   #resetZoom() {
-    if (this.chart.zoom) return visit.change(Object.fromEntries(this.chart.zoom.split(",").map((key) => [key, null])))
+    if (this.chart.zoom) return visit.change(Object.fromEntries([...this.chart.zoom.split(",").map((key) => [key, null]), ...this.chart.unzoomed]))
     this.#ownBox = null
     this.overlay.update(this.chart, this.layers, (this.#box = this.sentBox))
     this.#draw()
@@ -181,7 +181,7 @@ class ChartView {
       this.figure = null
       await figure.show(this.canvas, (frame) => {
         this.overlay.place(frame)
-        this.#widenBorder(frame.left - borders(this.look, this.chart.y.scale).left)
+        this.#widenBorder(frame.left - borders(this.look, this.chart.x.scale, this.chart.y.scale).left)
         this.el.dispatchEvent(new Event("painted", {bubbles: true, composed: true}))
       })
       this.figure = figure
@@ -203,7 +203,7 @@ class ChartView {
   #fill(figure) {
     const {x, y, square} = this.chart
     const look = {...this.look, extra: this.#extraBorder}
-    const {left, right, top, bottom} = borders(look, y.scale)
+    const {left, right, top, bottom} = borders(look, x.scale, y.scale)
     const bar = this.colourBar.width(look.text)
     let width = Math.max(Math.floor(this.room.width - bar - left - right), 60)
     let height = Math.max(Math.floor(this.room.height - top - bottom), 60)

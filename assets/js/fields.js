@@ -8,11 +8,11 @@ import {visit} from "./visit.js"
 /** A view whose `show` runs only once the server has answered, so a refused value springs back. */
 function field(el, show, dispose) {
   let isNew = true
-  const update = (node) => {
+  const update = (node, nodes) => {
     explain(el, node.help)
     for (const input of el.querySelectorAll("input, select, textarea")) input.ariaDescription = node.help
     el.dataset.key = node.name
-    if (isNew || visit.channel.settled) show(node)
+    if (isNew || visit.channel.settled) show(node, nodes)
     isNew = false
   }
   return {el, update, dispose, watchful: true}
@@ -129,7 +129,8 @@ function Slider(node) {
 
 function Menu(node) {
   const id = uniqueId()
-  const select = h("select", {id, onchange: () => visit.change({[node.name]: select.value})})
+  const select = h("select", {id, onchange: () => visit.change({[node.name]: select.value, ...further?.[select.value]})})
+  let further = null
   const fill = whenChanged((options) => {
     const groups = new Map([["", select]])
     select.replaceChildren()
@@ -138,7 +139,8 @@ function Menu(node) {
       groups.get(heading).append(h("option", {value}, label))
     }
   })
-  return field(h("div.field", {}, labelled(node, id), select), ({options, value}) => {
+  return field(h("div.field", {}, labelled(node, id), select), ({options, value, also}) => {
+    further = also
     fill(options)
     select.value = value
   })
@@ -175,4 +177,14 @@ function TextBox(node) {
   })
 }
 
-export const FIELD_VIEWS = {Slider, Menu, Segments, Toggle, TextBox}
+function NumberBox(node) {
+  const id = uniqueId()
+  const box = textBox("input", node.name, id)
+  return field(h("div.field", {}, labelled(node, id), box), ({value}, nodes) => {
+    const implied = new Map([...nodes.values()].flatMap((each) => each.implied ?? [])).get(node.name.split(".").at(-1))
+    box.placeholder = implied ? `${implied} (the problem's own)` : "The problem's own"
+    box.show(value)
+  })
+}
+
+export const FIELD_VIEWS = {Slider, Menu, Segments, Toggle, TextBox, NumberBox}

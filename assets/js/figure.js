@@ -22,9 +22,10 @@ export const BAND_ALPHA = 0.2 // as in app/rendering/styles.py
 export const dashPattern = (style, width) => DASHES[style.dash].map((length) => Math.round(length * width))
 
 /** The room for ticks and labels around the frame. It is fixed, so that the frame does not jump. */
-export function borders({text, extra = 0}, yScale) {
+export function borders({text, extra = 0}, xScale, yScale) {
   const left = yScale === "decades" || yScale === "log" ? 68 : 58
-  return {left: Math.round(left * text) + extra, right: Math.round(14 * text), top: 7, bottom: Math.round(43 * text)}
+  const bottom = xScale === "log" ? 49 : 43
+  return {left: Math.round(left * text) + extra, right: Math.round(14 * text), top: 7, bottom: Math.round(bottom * text)}
 }
 
 export class Figure {
@@ -70,7 +71,7 @@ export class Figure {
 
   setLook = whenChanged((look, width, height) => {
     const ink = INK[Number(look.dark)]
-    const {left, right, top, bottom} = borders(look, this.scales[1])
+    const {left, right, top, bottom} = borders(look, ...this.scales)
     this.plot.setv({
       outline_line_color: ink.line,
       min_border_left: left,
@@ -175,7 +176,8 @@ const PROPERTIES = {
     text_color: style.color[Number(dark)],
     text_font_size: `${Math.round(13 * text)}px`,
   }),
-  Image({colors, low, high}, categories) {
+  Image({colors, low, high, log}, categories) {
+    if (log) [low, high] = [low, high].map(Math.log)
     const ends = categories.length ? {low: -0.5, high: colors.length - 0.5} : {low, high}
     return {palette: colors, ...ends, nan_color: "transparent"}
   },
@@ -191,7 +193,7 @@ function columns(node, {x: xAxis, y: yAxis}) {
       return scale === "log" ? [low / half, high * half - low / half] : [low - half, high - low + 2 * half]
     }
     const [[x, dw], [y, dh]] = [overhung(left, right, across, xAxis), overhung(bottom, top, rows, yAxis)]
-    return {image: [shapedArray(node.values.slice(), [rows, across])], x: [x], y: [y], dw: [dw], dh: [dh]}
+    return {image: [shapedArray(node.scale.log ? node.values.map(Math.log) : node.values.slice(), [rows, across])], x: [x], y: [y], dw: [dw], dh: [dh]}
   }
   if (node.type === "Labels") {
     // A label that the frame would cut off goes to the left of its point.

@@ -16,6 +16,7 @@ import {Stored} from "./stored.js"
  * @property {number} [n]
  * @property {number} [time] When it was given.
  * @property {string} [token]
+ * @property {string} [formerDigest] That of an earlier release, which its links still name.
  */
 
 /** @type {Map<string, Kept>} Those that storage refused. They last as long as the page. */
@@ -43,7 +44,7 @@ export async function allKept() {
 /** The matrix that a link refers to. @param {{file?: string, digest: string | null}} reference */
 export async function findKept({file, digest}) {
   const all = await allKept()
-  if (digest !== null) return all.find((kept) => kept.key === digest)
+  if (digest !== null) return all.find((kept) => kept.key === digest || kept.formerDigest === digest)
   // An old link has only a name, and someone else's link may name another matrix by it.
   return all.find((kept) => kept.token && kept.token === oldToken() && (kept.file ?? "pasted matrix") === file)
 }

@@ -52,9 +52,10 @@ export function colourBar() {
     el.hidden = !scale
     widths.clear()
     if (!scale) return
-    const {label, low, high, colors, ticks} = scale
+    const {label, low, high, colors, ticks, log} = scale
+    const share = (value) => (log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low))
     const band = (color, i) => `${color} ${(100 * i) / colors.length}% ${(100 * (i + 1)) / colors.length}%`
-    const tick = ([value, text]) => h("span", {style: `bottom: ${(100 * (value - low)) / (high - low)}%`}, text)
+    const tick = ([value, text]) => h("span", {style: `bottom: ${100 * share(value)}%`}, text)
     const longest = Math.max(...ticks.map(([, text]) => text.length))
     el.ariaLabel = `Colours show ${label} from ${low} to ${high}`
     el.style.setProperty("--bands", `linear-gradient(to top, ${colors.map(band)})`)

@@ -3,7 +3,7 @@
 
 import {h, uniqueId} from "./dom.js"
 import {allKept, findKept, forget, keep, keptMatrices, noteSplitting, splittingOf} from "./kept_matrices.js"
-import {asking, give, questions} from "./upload.js"
+import {asking, give, newest, questions} from "./upload.js"
 import {visit} from "./visit.js"
 
 /** @typedef {import("./kept_matrices.js").Kept} Kept */
@@ -34,7 +34,7 @@ export function matrixInput(node) {
   const zone = h(
     "div.drop",
     {},
-    h("p", {}, "Drop a matrix file here"),
+    h("p", {}, "Drop a matrix, a log or a solver's output"),
     h("button.button.primary", {type: "button", onclick: () => picker.click()}, "Choose a file"),
     h("p.hint", {}, `Matrix Market, Harwell–Boeing, .mat, .npy, .npz, .xlsx, CSV, text or an archive, up to ${megabytes} MB`),
     picker,
@@ -51,21 +51,23 @@ export function matrixInput(node) {
   const id = uniqueId()
   const box = h("textarea", {id, rows: 4, wrap: "off", spellcheck: "false", placeholder: "0.5  2\n0    0.25"})
   const read = button("Read it", () => offer(new Blob([box.value]), null))
-  const paste = h("div.field", {}, h("label", {for: id}, "Or paste a matrix"), box, read)
+  const paste = h("div.field", {}, h("label", {for: id}, "Or paste a matrix, a log or norms"), box, read)
 
   const others = h("div.question.row", {hidden: true})
   /** @type {string[]} */
   let readings = []
   async function showOtherReadings() {
     const digest = shownDigest()
-    const kept = digest && readings.length ? await findKept({digest}) : undefined
-    others.hidden = !kept
+    const kept = digest && readings.length ? (newest?.key === digest ? newest : await findKept({digest})) : undefined
+    // Beside a question about a newer input, these buttons would pass for its answers.
+    others.hidden = !kept || questions.length > 0
     if (!kept) return
     const buttons = readings.map((choice) => button(choice, () => give({blob: kept.blob, file: kept.file, choice})))
     others.replaceChildren(h("p", {}, "This can be read in another way too: see the notes. Read it as"), ...buttons)
   }
   const refresh = () => visit.during(showOtherReadings())
   keptMatrices.addEventListener("change", refresh, {signal})
+  asking.addEventListener("change", refresh, {signal})
   onOtherMatrix(refresh, signal)
 
   return {

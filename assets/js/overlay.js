@@ -131,6 +131,7 @@ export class Overlay {
     const {x, y, bounds, also} = this.chart.picks
     const changes = Object.fromEntries(also)
     const point = this.#fromFraction(...fractions)
+    if (this.chart.picks.choices.length) return this.#choose(point[0])
     this.#marker ??= point
     ;[x, y].forEach((key, i) => {
       if (!key) return
@@ -145,6 +146,14 @@ export class Overlay {
     this.#placeMarker()
     if (isPress && this.#cells) visit.press(changes)
     else visit.change(changes)
+  }
+
+  /** Take the choice that is nearest to this place across, or one so many further on. */
+  #choose(place, further = 0) {
+    const {x, also, choices} = this.chart.picks
+    const gaps = choices.map(([at]) => Math.abs(at - place))
+    const index = clamp(gaps.indexOf(Math.min(...gaps)) + further, 0, choices.length - 1)
+    visit.change({...Object.fromEntries(also), [x]: choices[index][1]})
   }
 
   #press(event) {
@@ -180,7 +189,8 @@ export class Overlay {
     const arrow = ARROWS[event.key]
     const factor = {"+": 0.5, "=": 0.5, "-": 2}[event.key]
     if (event.ctrlKey || event.metaKey || event.altKey) return
-    if (arrow && this.chart.picks) {
+    if (arrow && this.chart.picks?.choices.length) this.#choose(this.#marker?.[0] ?? 0, arrow[0])
+    else if (arrow && this.chart.picks) {
       const from = this.#marker ? this.#toFraction(...this.#marker) : [0.5, 0.5]
       const stride = (i) => (this.#cells ? (event.shiftKey ? 5 : 1) / this.#cells[i].length : event.shiftKey ? 0.1 : 0.01)
       this.#pick(from.map((fraction, i) => fraction + arrow[i] * stride(i)))

@@ -10,6 +10,13 @@ function decimals(value) {
   return minus(isPlain ? value.toFixed(4) : value.toExponential(3))
 }
 
+/** As `with_uncertainty` in raa1/wording.py: "0.71 ± 0.03", or "" if there is none. */
+function withUncertainty(value, uncertainty) {
+  if (!uncertainty || !(Math.abs(value) < 1e5)) return ""
+  const places = Math.min(Math.max(-Math.floor(Math.log10(uncertainty)), 1), 4)
+  return `${minus(value.toFixed(places))} ± ${(Math.ceil(uncertainty * 10 ** places) / 10 ** places).toFixed(places)}`
+}
+
 function coordinate(axis, value, format) {
   const name = axis.symbol || axis.label
   if (axis.scale === "whole") return `${name} = ${short(value)}`
@@ -30,7 +37,7 @@ export function nearestIndex(values, value, scale) {
   return values.reduce((best, each, i) => (gap(each) < gap(values[best]) ? i : best), 0)
 }
 
-function fromImage(chart, {name, values, box, categories, places, remarks, remark_of}, point) {
+function fromImage(chart, {name, values, box, categories, places, remarks, remark_of, relation, uncertainty}, point) {
   const [rows, across] = values.shape
   const nearest = (value, low, high, count) => {
     const index = Math.round(((value - low) / (high - low)) * (count - 1))
@@ -46,7 +53,8 @@ function fromImage(chart, {name, values, box, categories, places, remarks, remar
   const isCount = name === "steps" && value < 1e6
   const number = isCount ? value.toLocaleString("en") : Math.abs(value) < 1e3 ? minus(value.toFixed(4)) : value.toExponential(3)
   const remark = remark_of && remarks[remark_of[j * across + i]]
-  const known = categories[value] ?? `${name} = ${number}${remark ? ` (${remark})` : ""}`
+  const sign = Array.isArray(relation) ? relation[remark_of[j * across + i]] : relation
+  const known = categories[value] ?? `${name} ${sign} ${withUncertainty(value, uncertainty?.[j * across + i]) || number}${remark ? ` (${remark})` : ""}`
   const text = Number.isNaN(value) || remark_of?.[j * across + i] === 0 ? remark || `${name}: undefined here` : known
   const digits = Math.max(6, Math.ceil(Math.log10(Math.max(...box.map(Math.abs)) / (box[1] - box[0]))) + 5)
   const place = (value) => minus(String(Number(value.toPrecision(digits))))
@@ -64,11 +72,11 @@ function fromSeries(chart, layers, pixel, toPixel) {
       const x = layer.x[i % layer.x.length]
       const [px, py] = toPixel(x, y)
       const distance = Math.hypot(isLevel ? 0 : px - pixel[0], py - pixel[1]) + handicap
-      if (distance <= best.distance) best = {distance, layer, x: isLevel ? null : x, y}
+      if (distance <= best.distance) best = {distance, layer, x: isLevel ? null : x, y, uncertainty: layer.uncertainty?.[i]}
     })
   }
-  const {layer, x, y} = best
+  const {layer, x, y, uncertainty} = best
   if (!layer) return null
   const across = x === null ? "" : `${coordinate(chart.x, x, short)}, `
-  return {x, y, lines: [layer.name, across + coordinate(chart.y, y, decimals)]}
+  return {x, y, lines: [layer.name, across + coordinate(chart.y, y, () => withUncertainty(y, uncertainty) || decimals(y))]}
 }

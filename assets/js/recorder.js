@@ -7,7 +7,7 @@ import {visit} from "./visit.js"
 /**
  * @typedef {{key: string, label: string, low: number, high: number, count: number}} Variable
  * @typedef {{name: string, type: string, data: Uint8Array<ArrayBuffer>}} Made
- * @typedef {{ticket: number, progress?: {fraction: number, text: string}, refusal?: string, file?: Made}} News
+ * @typedef {{ticket: number, progress?: {fraction: number, text: string}, refusal?: string, file?: Made, notes?: string[]}} News
  */
 
 const WORDS = {
@@ -55,12 +55,13 @@ export function openRecorder(format, chart, zoom) {
   }
 
   /** @param {News} news */
-  function show({progress, refusal, file}) {
+  function show({progress, refusal, file, notes = []}) {
     Object.assign(bar, {hidden: !progress, value: progress?.fraction ?? 0})
     make.hidden = Boolean(progress || file)
     save.hidden = !file
     status.className = refusal ? "warning" : ""
-    setText(status, refusal ?? progress?.text ?? (file ? `${file.name} is ${sizeText(file.data.length)}.` : ""))
+    const made = file ? [`${file.name} is ${sizeText(file.data.length)}.`, ...notes].join(" ") : ""
+    setText(status, refusal ?? progress?.text ?? made)
     setTimeout(URL.revokeObjectURL, 60_000, save.href)
     save.removeAttribute("href")
     if (!file) return

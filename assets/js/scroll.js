@@ -29,7 +29,7 @@ export class Scroll {
     }
     this.#isReturning = false
     draw()
-    if (isNew) for (const each of [this.content, ...this.content.querySelectorAll(".story")]) each.scrollTop = 0
+    if (isNew) for (const each of [this.content, ...this.content.querySelectorAll(".story, .story > .prose")]) each.scrollTop = 0
     if (this.#goal !== null) this.content.scrollTop = this.#goal
     if (!status) this.#goal = null // until then, the page may still be growing
   }

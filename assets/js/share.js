@@ -13,6 +13,10 @@ import {visit} from "./visit.js"
 /** The address by which others reach this server, if the visitor has had to type it. */
 const typedAddress = new Stored("localStorage", "raa1-address", "")
 let asked = {link: "", title: ""}
+/** A fragment that marks the server's answer as one for `addressOf`. */
+const UNSEEN = "#unseen"
+/** @type {((answer: Share) => void)[]} */
+const awaiting = []
 
 /** Show a link, relative to this page, at an address that others can reach.
  * @param {string} link
@@ -20,6 +24,20 @@ let asked = {link: "", title: ""}
  */
 export function share(link, title) {
   asked = {link, title}
+  ask(link)
+}
+
+/** What `share` would offer for a link with no fragment, without showing it.
+ * @param {string} link
+ * @returns {Promise<Share>}
+ */
+export function addressOf(link) {
+  ask(link + UNSEEN)
+  return new Promise((resolve) => awaiting.push(resolve))
+}
+
+/** @param {string} link */
+function ask(link) {
   const home = homeAt(typedAddress.get()) ?? location.href
   visit.request({do: "share", url: new URL(link, home).href})
 }
@@ -92,6 +110,8 @@ export function shareDialog() {
 
   visit.on("frame", (/** @type {{share?: Share}} */ frame) => {
     if (!frame.share) return
+    const {url} = frame.share
+    if (url.endsWith(UNSEEN)) return awaiting.shift()?.({...frame.share, url: url.slice(0, -UNSEEN.length)})
     shown = frame.share
     setText(title, asked.title)
     dialog.ariaLabel = asked.title

@@ -1,5 +1,5 @@
 // @ts-check
-// Sends matrices to app/session/uploads.py: those that the visitor gives, and kept ones that a link needs.
+// Sends matrices to app/session/uploader.py: those that the visitor gives, and kept ones that a link needs.
 
 import {findKept, keep, noteSplitting} from "./kept_matrices.js"
 import {visit} from "./visit.js"
@@ -20,6 +20,9 @@ const frame = () => visit.frame
 export const questions = []
 /** Fires "change" when `questions` has. */
 export const asking = new EventTarget()
+
+/** @type {Kept | undefined} The last that was read. Storage may have its entries from another file. */
+export let newest
 
 let lastId = 0
 let queue = Promise.resolve()
@@ -63,7 +66,10 @@ export function give(given, settings) {
     }
     if (!loaded) return
     const {digest: key, n, choice} = loaded
-    if (!(await keep({...given, blob, key, n, choice, time: given.time ?? Date.now()}, given.key))) {
+    newest = {...given, blob, key, n, choice, time: given.time ?? Date.now()}
+    const first = given.key ? undefined : await findKept({digest: key})
+    // The same entries under a second name leave the first file as it is.
+    if (!(await keep(first?.file && first.file !== given.file ? first : newest, given.key))) {
       complaints.push(`This browser could not store ${name}, so after a reload you will have to give it again.`)
     }
     onFrame()
@@ -79,7 +85,7 @@ async function restore() {
   if (!answer) await ask({do: "lack", id: ++lastId, restores})
   if (!kept || !answer?.restored) return
   const {digest: key, n, choice} = answer.restored
-  if (key !== kept.key) await keep({...kept, key, n, choice}, kept.key)
+  if (key !== kept.key) await keep({...kept, key, n, choice, formerDigest: restores.digest ?? undefined}, kept.key)
 }
 
 function onFrame() {

@@ -83,16 +83,20 @@ function Html() {
   }
 }
 
-function Table() {
+function Table(node) {
   const el = h("div.table", {tabindex: 0, role: "group"})
+  const save = (format, label) =>
+    h("button.button", {type: "button", onclick: () => visit.request({do: "download", chart: node.name, format})}, label)
+  const saves = h("div.row.table-saves", {}, save("csv", "Save as CSV"), save("tex", "Save as LaTeX"))
   return {
     el,
-    update({caption, headings, rows, marked}) {
+    update({caption, headings, rows, marked, name}) {
       const heading = (text) => (text ? h("th", {scope: "col"}, text) : h("td"))
       const row = (cells, i) => h("tr", {class: i === marked && "marked"}, ...cells.map((c) => h("td", {}, c)))
       const head = headings.length ? [h("thead", {}, h("tr", {}, ...headings.map(heading)))] : []
       el.ariaLabel = caption
       el.replaceChildren(h("table", {}, h("caption", {}, caption), ...head, h("tbody", {}, ...rows.map(row))))
+      if (name) el.append(saves)
     },
   }
 }

@@ -92,7 +92,7 @@ def test_a_click_on_either_map_asks_who_wins_there(visit):
         m1, m2 = (float(tab.settle().query[key]) for key in ("m1", "m2"))
         assert_allclose([m1, m2], target, atol=0.02)
         verdict = f"GMRES(1) wins with ϱ = {abs(m1 - m2) / (2 - m1 - m2):.4f}"
-        assert f"{verdict} by formula" in tab.text and f"By measurement, {verdict}" in tab.text
+        assert f"{verdict} by formula" in tab.text and f"Of them all, {verdict}" in tab.text
 
 
 def test_the_search_finds_the_counterexample(visit):

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
@@ -84,22 +85,42 @@ def test_under_panel_serve(browser, tmp_path):
         assert tab.faults == []
 
 
-def test_in_jupyterlab(browser, tmp_path):
-    shutil.copy(EXAMPLES / "notebook.ipynb", tmp_path)
+@contextlib.contextmanager
+def running_notebook(browser, folder):
+    """A tab in which all the cells of the folder's notebook.ipynb have been started."""
     options = ["IdentityProvider.token=", "LabApp.expose_app_in_browser=True", "LabApp.news_url="]
     options += [
         "LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "LabApp.extension_manager=readonly",
     ]
     arguments = ["jupyterlab", "--no-browser", "--allow-root", *(f"--{option}" for option in options)]
-    with hosting(browser, arguments, tmp_path, "api") as tab:
+    with hosting(browser, arguments, folder, "api") as tab:
         page = tab.page
         page.goto(tab.url + "lab/tree/notebook.ipynb?reset")
         page.get_by_text("| Idle").wait_for()
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        yield tab
+
+
+def test_a_bare_plot_shows_in_a_fresh_jupyterlab(browser, tmp_path):
+    sources = ["from raa1_app import plot\nplot('history')", "plot('history', m=2) + plot('spectrum')"]
+    sources.append("plot('history', vary={'m': [1, 2]})")
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)), metadata=kernel)
+    nbformat.write(notebook, tmp_path / "notebook.ipynb")
+    with running_notebook(browser, tmp_path) as tab:
+        expect(tab.page.locator(".bk-Figure")).to_have_count(4, timeout=PATIENCE)
+        expect(tab.page.locator(".bk-Figure canvas").first).to_be_visible()
+        tab.page.screenshot(path=tmp_path / "page.png")
+
+
+def test_in_jupyterlab(browser, tmp_path):
+    shutil.copy(EXAMPLES / "notebook.ipynb", tmp_path)
+    with running_notebook(browser, tmp_path) as tab:
+        page = tab.page
         first, second = explorer(page, 0), explorer(page, 1)
         expect(radius(first)).to_have_text("0.9000", timeout=PATIENCE)
-        expect(page.get_by_text("Use rAA(")).to_be_attached(timeout=PATIENCE)
+        expect(page.get_by_text("from your start it gained")).to_be_attached(timeout=PATIENCE)
         expect(second.locator(".sentence")).to_contain_text("rAA(2)", timeout=PATIENCE)
         surface = explorer(page, 2)
         expect(surface.locator(".sentence")).to_contain_text("The best cell is omega", timeout=PATIENCE)

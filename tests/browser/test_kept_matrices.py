@@ -63,7 +63,7 @@ def kept(tab):
 
 def test_a_pin_on_an_upload_outlasts_a_namesake_and_a_reload(visit):
     tab = pin(give(visit("matrix"), 0.5).go("Explorer"))
-    tab = reload(give(tab.go("Your matrix"), 0.25).go("Explorer"))
+    tab = reload(give(tab.go("Your matrix or solver"), 0.25).go("Explorer"))
     assert radius(tab) == 0.25 and "0.5000" in tile(tab) and tab.notices == []
 
 
@@ -72,6 +72,13 @@ def test_two_tabs_keep_their_own_and_list_each_others(visit):
     second = give(beside(first), 0.25)
     expect(kept(first)).to_have_count(2)
     assert (radius(reload(first)), radius(reload(second))) == (0.5, 0.25)
+
+
+def test_the_same_entries_under_a_second_name_do_not_rename_the_first(visit):
+    tab = give(give(visit("matrix"), 0.5, "first.csv"), 0.5, "second.csv")
+    assert radius(reload(tab)) == 0.5 and tab.notices == []
+    expect(kept(tab)).to_have_count(1)
+    expect(kept(tab)).to_contain_text("first.csv")
 
 
 def test_a_splitting_outlasts_a_reload_and_comes_back_from_the_list(visit):
@@ -162,12 +169,14 @@ class Walk:
 
     def upload(self, tab):
         new = round(0.9 - len(self.given) / 100, 2)
-        self.given[new] = give(tab.go("Your matrix"), new).query["digest"]  # all have the same name
+        self.given[new] = give(tab.go("Your matrix or solver"), new).query["digest"]  # all have the same name
         self.expected[tab] = new, self.expected[tab][1]
 
     def reopen(self, tab):
         old = self.random.choice(list(self.given))
-        tab.go("Your matrix").page.locator(f'[data-digest="{self.given[old]}"]').get_by_text("Open").click()
+        tab.go("Your matrix or solver").page.locator(f'[data-digest="{self.given[old]}"]').get_by_text(
+            "Open"
+        ).click()
         assert kept(tab.settle()).count() == len(self.given)
         self.expected[tab] = old, self.expected[tab][1]
 

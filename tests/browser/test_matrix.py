@@ -21,6 +21,7 @@ def paste(tab, text):
 def test_a_pasted_matrix_is_answered_and_travels_in_the_link(visit):
     tab = paste(visit("matrix"), "0.7 0\n0 -0.5")
     assert "0.6614 (exact)" in tab.text
+    tab.unfold("How the settings were weighed")
     assert tab.plotted("steps-against-m", "at the worst-case rate (exact)")[0] == 45
     assert tab.query["matrix"] == "0.7,0;0,-0.5"
     assert tab.press("Explore rAA(2)").readout("Worst case") == "0.0000"

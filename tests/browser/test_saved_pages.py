@@ -1,5 +1,6 @@
 """Pages that were saved, opened from their files in a browser whose network is off."""
 
+import holoviews as hv
 import numpy as np
 import panel as pn
 import pytest
@@ -82,12 +83,58 @@ def test_the_dialog_tells_the_size_and_saves_the_current_view(visit, offline, tm
     with tab.page.expect_download() as download:
         dialog.get_by_role("link", name="Save").click()
     download.value.save_as(file := tmp_path / download.value.suggested_filename)
-    assert told == f"raa1-explorer.html is {-(-file.stat().st_size // 1000)} kB."
+    assert told.startswith(f"raa1-explorer.html is {-(-file.stat().st_size // 1000)} kB. The frame at")
+    assert "was moved to 0.63" in told
 
     saved = offline(file)
     assert saved.charts == [*tab.charts, "against-eps"]  # which is in the fold
     assert saved.page.locator("html").get_attribute("data-look") == "dark"
     np.testing.assert_allclose(saved.plotted("history", "rAA(1)"), factors(0.63, -0.5), rtol=1e-6)
+
+
+def test_a_page_with_m_and_another_slider_equals_the_live_page(visit, offline, tmp_path):
+    file = tmp_path / "page.html"
+    assert main(["export", "?steps=30", "--vary", "m1=0.3,0.7", "--vary", "m=1,3", "-o", str(file)]) == 0
+    saved, live = slide(slide(offline(file), "m", 1), "m1", 0), visit("?steps=30")
+    slide(live, "m", 3).type("m1", 0.3)
+    curves = [tab.plotted("history", "rAA(3)") for tab in (saved, live)]
+    assert np.isfinite(curves).all()
+    np.testing.assert_allclose(*curves, rtol=1e-6)
+
+
+def test_a_saved_holomap_shows_only_the_curves_of_its_frame(offline, tmp_path):
+    hv.save(
+        plot("history", steps=30, vary={"m": [1, 2, 3]}),
+        tmp_path / "a.html",
+        backend="bokeh",
+        resources="inline",
+    )
+    tab = offline(tmp_path / "a.html", is_dashboard=False)
+    drawn = """() => [...Bokeh.documents[0].all_models].filter((m) => m.type === "GlyphRenderer" && m.visible)
+        .map((m) => m.data_source.data[m.glyph.y?.field]?.at(-1)).filter(Number.isFinite).sort()"""
+    handle = tab.page.locator(".noUi-handle")
+    for key, m in [("ArrowRight", 2), ("ArrowRight", 3), ("Home", 1), ("End", 3), ("ArrowLeft", 2)]:
+        handle.press(key)
+        ends = sorted(
+            curve.dimension_values(1)[-1]
+            for curve in plot("history", steps=30, m=m).traverse(specs=["Curve"])
+        )
+        tab.page.wait_for_function(
+            f"(ends) => String(({drawn})()) === String(ends)", arg=ends, timeout=10_000
+        )
+    tab.faults[:] = [fault for fault in tab.faults if "/panel/" not in fault and "DISCONNECTED" not in fault]
+
+
+def test_no_tools_cover_an_open_save_menu(visit):
+    tab = visit("?steps=30", size=(1440, 900))
+    is_on_top = """(el) => { const {left, top, width, height} = el.getBoundingClientRect()
+        return [0.1, 0.5, 0.9].flatMap((x) => [0.1, 0.5, 0.9].map((y) =>
+            document.elementFromPoint(left + x * width, top + y * height) ?? el)).every((e) => e === el) }"""
+    for name in tab.charts[:3]:
+        tab.chart(name).get_by_label("Save this plot").click()
+        items = tab.chart(name).locator(".save button").all()
+        assert items and [item.inner_text() for item in items if not item.evaluate(is_on_top)] == []
+        tab.page.keyboard.press("Escape")
 
 
 def test_the_dialog_makes_a_gif(visit):

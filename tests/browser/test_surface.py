@@ -1,4 +1,7 @@
+import re
 from pathlib import Path
+
+import pytest
 
 from tests.browser.driver import Dashboard
 from tests.serving import serving
@@ -32,7 +35,7 @@ def test_back_undoes_best_damping_and_a_notice_goes_with_its_cause(visit):
 
 
 def test_a_zoom_does_not_outlast_the_family(visit):
-    tab = visit("compare")
+    tab = visit("compare?curve=factor")
     whole = tab.axes("methods")
     for _ in range(3):
         tab.chart("methods").get_by_label("Zoom in").click()
@@ -43,8 +46,46 @@ def test_a_zoom_does_not_outlast_the_family(visit):
 def test_a_surface_follows_its_axes_and_zooms_on_a_logarithmic_one(visit):
     tab = visit("surface?quantity=factor").select("across", "eps")
     tab.chart("surface").get_by_label("Zoom in").click()
-    assert [float(f"{float(end):.1g}") for end in tab.settle().query["xrange"].split(",")] == [0.1, 10]
+    ends = [float(end) for end in tab.settle().query["xrange"].split(",")]
+    assert ends == pytest.approx([0.1, 10], rel=0.2)  # half of the axis, with its margins
     assert "xrange" not in tab.select("across", "damping").query
+
+
+def test_the_axes_swap_and_a_reset_returns_to_the_presets_range(visit):
+    tab = visit("surface?family=two-grid&grid=4&across=weight&up=m&xrange=0.7,0.8&yrange=1,2")
+    query = tab.select("across", "m").query
+    assert [query[key] for key in ("across", "up", "xrange", "yrange")] == ["m", "weight", "1,2", "0.7,0.8"]
+    tab.chart("surface").get_by_label("Reset the zoom").click()
+    assert tab.settle().query["yrange"] == "0.3,1" and "xrange" not in tab.query
+
+
+def test_a_change_of_method_keeps_the_old_map_dimmed(visit):
+    tab = visit("surface?family=two-grid&across=grid&up=m&xrange=28,32&yrange=1,2")
+    tab.page.evaluate("""() => {
+        const content = document.querySelector(".content")
+        const title = () => content.querySelector("[data-chart=surface]")?.view.chart.title
+        window.seen = []
+        new MutationObserver(() => seen.push([content.classList.contains("stale"), title()]))
+            .observe(content, {attributes: true, childList: true, subtree: true})
+    }""")
+    tab.select("accelerator", "gmres")
+    seen = list(dict.fromkeys(map(tuple, tab.page.evaluate("seen"))))
+    assert seen[-2:] == [(True, "Worst-case ϱ: rAA(m)"), (False, "Worst-case ϱ: GMRES(m)")]
+    assert all(title for _, title in seen)
+
+
+def test_a_read_off_shows_an_uncertainty_or_a_bound(visit):
+    def read(tab, chart, x, y):
+        tab.page.mouse.move(*tab.pixel(chart, x, y))
+        return tab.chart(chart).locator(".tip").inner_text()
+
+    tab = visit(
+        "surface?accelerator=windowed&m1=0.9&m2=0.3&across=m&up=m2&xrange=1,2&yrange=0.2,0.4&quantity=factor"
+    )
+    [shown] = re.findall(r"Your setting has ϱ.=.(\S+ ± \S+)", tab.text)
+    assert f"ϱ = {shown} (measured)" in read(tab, "surface", 1, 0.3)
+    assert f"ϱ = {shown}" in read(tab, "section-across", 1, float(shown.split()[0]))
+    assert re.match(r"ϱ ≤ 0\.\d{4} \(guaranteed\)", read(tab.select("quantity", "bound"), "surface", 1, 0.3))
 
 
 def test_a_scripts_model_and_method_reach_the_surface(browser, tmp_path):
@@ -53,9 +94,12 @@ def test_a_scripts_model_and_method_reach_the_surface(browser, tmp_path):
         "import raa1\nrule = raa1.methods.Mixing('<push>', lambda k, r: [-0.2, 1.2] if k else [1])\n"
     )
     with serving("--problem", f"{MODEL}:family", "--method", f"{script}:rule") as server:
-        tab = Dashboard(browser, server.url).open("surface?quantity=steps&xrange=0.5,1&yrange=0,1")
-        assert "Steps for 8 digits: <push>" in tab.text
+        tab = Dashboard(browser, server.url)
+        # The coarse map is enough: a rule in Python takes long to fill the rest.
+        tab.page.goto(f"{server.url}surface?quantity=steps&xrange=0.5,1&yrange=0,1")
+        tab.chart("surface").get_by_text("Steps for 8 digits: <push>").wait_for()
         tab.page.mouse.click(*tab.pixel("surface", 0.8, 0.5))
-        assert {key: tab.settle().query[key] for key in ("omega", "c")} == {"omega": "0.8", "c": "0.5"}
+        tab.page.wait_for_url(lambda url: "omega=" in url)
+        assert {key: tab.query[key] for key in ("omega", "c")} == {"omega": "0.8", "c": "0.5"}
         assert not tab.faults and not tab.notices
         tab.close()

@@ -11,9 +11,10 @@ from raa1.analysis import diagnostics
 from raa1.analysis.factor import decimals
 from raa1.problems.problem import random_rows
 from raa1.theory import conjecture
+from raa1.vectors import Array
 from raa1_app.experiments import experiment
 from raa1_app.plots.paper.figure import Figure, setting
-from raa1_app.rendering.chart import Array, Axis, Chart, Dots, Line
+from raa1_app.rendering.chart import Axis, Chart, Dots, Line
 from raa1_app.rendering.styles import GREY, INK, PLAIN, RESTARTED, Style
 from raa1_app.state import State
 

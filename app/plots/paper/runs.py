@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from raa1.advice.report import basis
 from raa1.analysis.factor import decimals
-from raa1.analysis.report import basis
 from raa1_app.experiments import experiment
 from raa1_app.plots.history import history
 from raa1_app.plots.paper.figure import setting

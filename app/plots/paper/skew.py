@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import brentq
 
 from raa1 import simulate, theory
 from raa1.analysis.factor import decimals
@@ -23,7 +22,7 @@ RANDOM = {f"skew-{n}": f"Skew, n = {n}" for n in (10, 14, 22)}
 
 
 def factors() -> Figure:
-    threshold = brentq(lambda rho: theory.worst_skew(rho) - 1, 1, 2)
+    threshold = theory.SKEW_THRESHOLD
     return Figure(
         "Skew-symmetric matrices",
         rf"""

@@ -8,6 +8,7 @@ import raa1
 from raa1.problems import FAMILIES
 from raa1_app.pages import compare
 from raa1_app.rendering.chart import Image, grid
+from raa1_app.state import State
 from tests.app.pages.reading import EDGES, Shown
 from tests.core.simulation.exact_methods import exact_run
 
@@ -41,7 +42,7 @@ def test_every_family(family):
         show(f"{query}&tab={tab}") for tab in ("methods", "starts&m=2", "winners&m=3")
     )
     assert list(methods.charts) == ["methods", "against-restart"]
-    assert list(starts.charts) == ["start-map", "start-run"]
+    assert list(starts.charts) == ["start-map", "start-run", "spread"]
     for page in (methods, starts, winners):
         page.check()
     if not winners.charts:
@@ -66,28 +67,28 @@ def test_the_four_curves_are_the_exact_runs():
 def test_the_table_for_the_checked_example():
     page = show()
     table = page.table("The methods")
-    assert table["plain"] == ["0.7000", "51", "0.7000 (exact)"]
-    assert table["rAA(1)"] == ["0.5650", "33", "0.6614 (exact)"]
-    assert table["AA(1)"][2].endswith("(measured, slowest of 8 starts)")
+    assert table["plain"] == ["51", "0.7000", "0.7000 (exact)"]
+    assert table["rAA(1)"] == ["33", "0.5650", "0.6614 (exact)"]
+    assert table["AA(1)"][2].endswith("(slowest run – spectral-range guarantee)")
     sine = (1 - 1.8**2 / (2 * (0.3**2 + 1.5**2))) ** 0.5  # of the angle between r and Ar
-    assert table["GMRES(1)"] == [f"{sine:.4f}", "32", f"{1.2 / 1.8:.4f} (exact)"]
-    assert f"GMRES(1) wins with ϱ = {sine:.4f}" in page.sentence
+    assert table["GMRES(1)"] == ["32", f"{sine:.4f}", f"{1.2 / 1.8:.4f} (exact)"]
 
 
 def test_the_worst_case_against_the_restart_size():
     page = show("family=eigenvalues&eigenvalues=0.7,-0.5,0.2&start=worst&m=2&steps=48&starts=0")
     worst = page.layer("against-restart", "worst rAA(m) (exact)").y
     assert_allclose(worst, [0.661438, 0.466390, *[0] * 8], atol=1e-6)
-    assert page.layer("against-restart", "rAA(m), measured").y[1] == pytest.approx(0.466390, abs=1e-6)
+    assert page.layer("against-restart", "rAA(m)").y[1] == pytest.approx(0.466390, abs=1e-6)
 
 
 @pytest.mark.parametrize("m", [2, 3])
 def test_the_dots_at_the_chosen_restart_size_are_the_table(m):
     page = show(f"family=symmetric-spread&m={m}&steps=60&starts=2")
-    assert page.layer("against-restart", "your m").x.tolist() == [m, m]
+    assert page.layer("against-restart", f"m = {m}").x.tolist() == [m, m]
     for name in ("rAA", "AA", "GMRES"):
-        dot = page.layer("against-restart", f"{name}(m), measured").y[m - 1]
-        assert page.table("The methods")[f"{name}({m})"][0] == f"{dot:.4f}"
+        dot = page.layer("against-restart", f"{name}(m)").y[m - 1]
+        shown = page.table("The methods")[f"{name}({m})"][1].split()[0]
+        assert shown == f"{dot:.{len(shown) - 2}f}"
 
 
 def test_small_factors_fill_the_axis_and_stay_on_it():
@@ -98,10 +99,8 @@ def test_small_factors_fill_the_axis_and_stay_on_it():
 
 def test_the_tortoise_beats_the_hare():
     hare = show().press("Tortoise and hare")
-    norms = Shown(compare, hare.state.change({"curve": "norm"})).layer("methods", "GMRES(2)").y
-    assert 10 ** norms[-1] == pytest.approx(0.3765, abs=1e-4)
-    tortoise = Shown(compare, hare.state.change({"m": 1}))
-    assert tortoise.table("The methods")["GMRES(1)"][1] == "3 (finished at step 3, to within rounding)"
+    assert 10 ** hare.layer("methods", "GMRES(2)").y[-1] == pytest.approx(0.3765, abs=1e-4)
+    assert hare.table("The methods")["GMRES(1)"][:2] == ["3", "finished at step 3"]
 
 
 def test_the_formula_map_follows_the_textbook_formulas():
@@ -124,7 +123,7 @@ def test_the_slowest_measured_run_is_the_worst_case_for_a_normal_matrix(query):
     page = show(f"tab=winners&{query}")
     for name, (formula, slowest, _) in page.table("ϱ at the marker").items():
         assert formula == ("—" if name.startswith("AA") else slowest)
-    assert "measurement" in page.charts["measured-winners"].title
+    assert "slowest start" in page.charts["measured-winners"].note
     assert "formula (exact)" in page.charts["formula-winners"].title
 
 
@@ -184,3 +183,9 @@ def test_embrees_fractal_is_gmres_on_his_matrix():
     stalls = run.factor > 0.999
     assert 0 < stalls.sum() < stalls.size
     assert ((image.values.ravel() > 0.999) == stalls).all()
+
+
+def test_a_withheld_count_is_not_called_a_failure_to_converge():
+    log = np.linspace(0.1, 0.99, 60) ** np.arange(8)[:, None]
+    shown = Shown(compare.PAGE, State().with_problem(raa1.problems.from_log(log)))
+    assert "has a count for 8 digits, for the evidence does not reach so far" in shown.sentence

@@ -92,7 +92,7 @@ def test_far_from_normal_the_sentence_compares_two_measurements():
     chain = np.eye(60) / 2 + 0.49 * np.eye(60, k=1)  # ρ = 0.5, but a short run decays like 0.99ᵏ
     state = State().change({"family": "custom", "matrix": chain, "steps": 40})
     plain = experiment.run(state, PLAIN).factor[0]
-    assert plain > 0.9 and f"{plain:.4f}" in sentence(state) and "0.5000" not in sentence(state)
+    assert plain > 0.9 and f"{plain:.3f} ± " in sentence(state) and "0.5000" not in sentence(state)
 
 
 def test_a_factor_just_below_one_keeps_its_telling_digits():
@@ -111,7 +111,8 @@ def test_a_start_that_stagnates_has_no_prediction():
 
 
 def test_steps_for_eight_digits():
-    assert [steps_needed(factor) for factor in (0.1, 0.5, 1.0, 2.0)] == ["8", "27", "never", "never"]
+    counts = [steps_needed(State(), factor) for factor in (0.1, 0.5, 1.0, 2.0)]
+    assert counts == ["8", "27", "never", "never"]
 
 
 def notes(query):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import raa1
-from raa1.problems import FAMILIES
+from raa1.problems import FAMILIES, applications
 from raa1_app.experiments import experiment
 from raa1_app.pages import compare, explorer, matrix, why
 from raa1_app.rendering.chart import Band
@@ -33,10 +33,19 @@ def check_the_explorer(state):
     shown = Shown(explorer.PAGE, state)
     run = experiment.run(state)
     worst = numbers(shown.readouts["Worst case"])
-    slowest = np.nanmax(run.factor)
+    slowest = np.fmax.reduce(run.least_factor, initial=0)  # a short run shows no limit
+    strays = 0
+    is_local = state.family in applications.FAMILIES  # their worst case binds only runs of q′
+    if is_local:
+        linear = experiment.problem(state).linearised()
+        slowest = np.nanmax(linear.run(linear.starts(4), method=state.method, steps=300).least_factor)
+    elif slowest > worst[0] * (1 + SLACK):  # a chaotic run strays, so only a long one can contradict a limit
+        long = experiment.problem(state).run(experiment.starts(state), method=state.method, steps=3000)
+        slowest = min(slowest, np.nanmax(long.least_factor))
+        strays = long.uncertainty[np.nanargmax(long.least_factor)]
     assert slowest <= worst[-1] * (1 + SLACK) + 1e-4
-    if len(worst) == 2:
-        assert worst[0] >= min(slowest, worst[1]) - 2e-4
+    if len(worst) == 2 and not is_local:
+        assert worst[0] >= min(slowest, worst[1]) * (1 - SLACK) - strays
     if predicted := numbers(shown.readouts["Predicted ϱ"]):
         assert run.factor[0] == pytest.approx(predicted[0], abs=SLACK, rel=SLACK)
     if ratio := numbers(shown.readouts["Ratio"]):
@@ -89,11 +98,12 @@ def test_a_walk_over_pasted_matrices(seed):
         for steps, guaranteed, *_ in rows.values():
             if guaranteed.startswith("≤") and steps[0].isdigit():
                 assert numbers(steps)[0] <= numbers(guaranteed)[0]
-        for measured, _, worst in (
+        for _, measured, worst in (
             Shown(compare.PAGE, state.change({"steps": 200})).table("The methods").values()
         ):
-            if "guarantee" in worst:
-                assert numbers(measured)[0] <= numbers(worst)[-1] * (1 + 2 * SLACK) + 1e-4
+            if "guarantee" in worst and "finished" not in measured:
+                factor, *uncertainty = numbers(measured)
+                assert factor - sum(uncertainty) <= numbers(worst)[-1] * (1 + 2 * SLACK) + 1e-4
 
 
 def test_the_sheared_example():

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from raa1.methods import Rule
 from raa1.problems.two_grid import laplacian
 from raa1_app import pages
 from raa1_app.pages import matrix
@@ -38,7 +39,7 @@ def test_the_answer_for_the_misleading_matrix():
     readouts = {node.name: node for node in shown(state, Readout)}
     assert readouts["ρ(M)"].value == "0.5000"
     assert readouts["Worst case"].note.startswith("rAA(2)")  # the tiles are about what is recommended
-    corner, table = shown(state, Table)
+    table, corner = shown(state, Table)
     assert table.rows[1][2:] == ("≤ 58", "0.7071", "0.7071", "0.2673 (runs disagree)")
     assert "1.25 times" in words(state)
     assert corner.rows == [["1", "0.5", "2"], ["2", "0", "0.25"]]
@@ -131,11 +132,25 @@ def test_a_large_matrix_gets_fewer_starts_and_a_work_limit():
 
 
 def test_slow_runs_get_a_log_axis_a_colour_each_and_no_key_for_what_is_not_drawn():
-    steps, runs = shown(own(np.diag(np.linspace(1.001, 1.9, 40))), Chart)
+    runs, steps = shown(own(np.diag(np.linspace(1.001, 1.9, 40))), Chart)
     counts = np.concatenate([layer.y for layer in steps.children])
     assert steps.y.scale == "log" and steps.y.low < np.nanmin(counts) <= np.nanmax(counts) < steps.y.high
     assert [layer.name for layer in steps.children if not layer.legend] == [
         "plain, at the rate ρ(M)",
         "plain, slowest run",
     ]
-    assert len({layer.style.color for layer in runs.children if layer.legend}) == 7
+    assert len({layer.style.color for layer in runs.children if layer.legend}) == 2
+
+
+def test_a_served_method_and_the_digits_reach_the_table():
+    rule = Rule("averaged", lambda k, x, g: (x[-1] + g[-1]) / 2, memory=0)
+    (table, *_) = shown(own("-0.9,0;0,0.2", digits=4).with_method(rule), Table)
+    assert "for 4 digits" in table.caption
+    # Averaging takes the eigenvalues to 0.05 and 0.6, and 0.6¹⁸ is just above 10⁻⁴.
+    assert table.rows[-1][0] == "averaged" and table.rows[-1][-1] in ("18", "19")
+
+
+def test_the_page_leads_with_the_answer_and_the_advised_run():
+    state = own("0.9,0,0;0,0.5,0;0,0,-0.3")
+    assert shown(state, Text)[0].text.startswith("Use rAA(3)")
+    assert [layer.name for layer in shown(state, Chart)[0].children[1:]] == ["plain", "rAA(3)"]

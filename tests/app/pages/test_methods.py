@@ -8,9 +8,10 @@ import pytest
 import raa1
 from raa1.errors import InputError
 from raa1.methods import DAMPING, REGISTRY, Alternating, Mixing, Restarted, Windowed
-from raa1.methods.mixing import Weighted
+from raa1.methods.fixed_point import FixedPointMethod
 from raa1.parameters import Number
 from raa1_app import Explorer, plot
+from raa1_app.controls import side_panel
 from raa1_app.experiments import experiment, searches
 from raa1_app.pages import compare, conjectures, explorer, why
 from raa1_app.plots import maps, summary
@@ -22,7 +23,7 @@ MOMENTUM = Mixing("momentum", lambda k, r: [-0.3, 1.3] if k else [1.0], memory=1
 
 
 @dataclass(frozen=True, repr=False)
-class Toy(Weighted):
+class Toy(FixedPointMethod):
     """All that it takes to add a method, beside `register`."""
 
     push: float = 0.1
@@ -31,8 +32,8 @@ class Toy(Weighted):
     parameters = (Number("push", "Push", 0.1, "The weight of the last step.", 0, 1), DAMPING)
     memory = 1
 
-    def weights_at(self, k, r):
-        return [-self.push, 1 + self.push] if k else [1.0]
+    def combine(self, k, iterates, images):
+        return images[:, -1] + self.push * (images[:, -1] - images[:, 0])
 
 
 @pytest.fixture(autouse=True)
@@ -51,7 +52,7 @@ def test_a_toy_method_gets_its_control_link_key_row_and_solver(monkeypatch):
         shown.readouts["Measured ϱ"] == f"{abs(np.roots([1, -1.3 * 0.9, 0.3 * 0.9])).max():.4f}" == "0.8537"
     )
     monkeypatch.setattr(compare.restarts, "SIZES", np.arange(1, 3))
-    assert Shown(compare.PAGE, query).table("The methods")["Toy(push=0.3)"][0] == "0.8537"
+    assert Shown(compare.PAGE, query).table("The methods")["Toy(push=0.3)"][1].startswith("0.8537")
     assert raa1.solve(np.cos, 1.0, method=Toy(0.1)).x == pytest.approx(0.7390851332)
     assert Explorer(method="toy", push=0.5).method == Toy(0.5)
 
@@ -146,17 +147,16 @@ def test_no_two_numbers_disagree(seed):
     shown, assessed = Shown(explorer.PAGE, state), experiment.assess(state)
     worst, radius, ratio = experiment.worst(state), experiment.worst(state, PLAIN), summary.ratio(state)
     assert shown.readouts["Worst case"] == worst.text
-    assert ratio.value == pytest.approx(worst.value / radius.value)
-    assert not worst.low > worst.high + 1e-12
+    assert ratio.value == pytest.approx(worst.value / radius.value) and np.isfinite(ratio.value)
+    assert 0 <= worst.low <= worst.high + 1e-12 < np.inf
     if (
         "Measured ϱ" in shown.readouts
         and assessed.problem.is_linear
         and "not settled" not in repr(shown.nodes)
     ):
-        assert not assessed.factor.value > np.fmax(worst.high, worst.low) + 1e-4
-    assert assessed.predicted == pytest.approx(assessed.factor.value, abs=0.01) or np.isnan(
-        assessed.predicted
-    )
+        assert 0 <= assessed.factor.value <= worst.high + 1e-4
+    if shown.readouts["Predicted ϱ"] != "—":
+        assert assessed.predicted == pytest.approx(assessed.factor.value, abs=0.01)
     if assessed.steps.is_counted:
         assert f" {assessed.steps.text}" in shown.sentence or "stagnates" in shown.sentence
 
@@ -164,3 +164,19 @@ def test_no_two_numbers_disagree(seed):
     theirs = answer.of(state["m"], state["damping"]).worst
     ours = experiment.worst(state, Restarted(state["m"], damping=state["damping"]))
     assert (ours.high, radius.value) == pytest.approx((theirs.high, answer.of(0).factor))
+
+
+def test_best_damping_works_for_a_window_and_says_how():
+    state = link.read("?accelerator=windowed")[0]
+    button = side_panel.damping_fields(state)[1].children[0]
+    assert not button.disabled and "smallest bound" in repr(button)
+    (found,) = searches.search(state, searches.BEST_DAMPING)
+    M = np.diag([0.7, -0.5])
+    bounds = [raa1.guarantee(M, method="windowed", damping=each).factor for each in (found["damping"], 1)]
+    assert bounds[0] < bounds[1] - 0.01
+
+
+def test_best_damping_says_that_it_has_no_effect_on_gmres():
+    state = link.read("?accelerator=gmres")[0]
+    assert "no effect on GMRES" in side_panel.damping_fields(state)[1].children[0].help
+    assert list(searches.search(state, searches.BEST_DAMPING)) == [{"damping": 1}]

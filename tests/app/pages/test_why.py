@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 from raa1.problems import FAMILIES
 from raa1_app.experiments import experiment
 from raa1_app.pages import why
-from raa1_app.plots.components import eigenvalue_texts
+from raa1_app.plots.components import eigenvalue_texts, split
+from raa1_app.state import link
 from tests.app.pages.reading import EDGES, Shown
 from tests.core.simulation.exact_methods import exact_run
 
@@ -63,6 +64,11 @@ def test_the_parts_are_those_of_the_exact_run_and_the_survivors_are_marked():
         assert_allclose(curve.y[0], sizes[k, index], atol=1e-9)
 
 
+def test_rounding_noise_does_not_survive():
+    state = link.read("why?family=sloshing&accelerator=type-one&m=2")[0]
+    assert 1 <= split(state).survives.sum() <= 5
+
+
 def test_close_eigenvalues_get_different_names():
     assert eigenvalue_texts(np.array([0.5, 0.500001, -0.25j])) == ["0.5", "0.500001", "±0.25i"]
 
@@ -103,7 +109,12 @@ def test_the_steps_end_with_an_exact_finish():
 
 
 def test_a_start_with_no_part_in_the_plane_leaves_the_other_plots():
-    assert list(show("m=3&start=point&x=0&y=0").charts) == ["components", "polynomial", "recurrence"]
+    assert list(show("m=3&start=point&x=0&y=0").charts) == [
+        "components",
+        "polynomial",
+        "recurrence",
+        "coefficients",
+    ]
 
 
 @pytest.mark.parametrize(("family", "worst"), [("symmetric-outlier", 0.311338), ("advection-fd", 0.713377)])

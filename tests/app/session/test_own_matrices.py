@@ -7,7 +7,7 @@ import io
 import numpy as np
 import pytest
 
-from raa1_app.plots.pins import pin_label
+from raa1_app.plots.pins import pin_differences
 from raa1_app.session import wire
 from raa1_app.session.own_matrices import MatrixMemory
 from raa1_app.session.visit import Visit
@@ -97,7 +97,7 @@ def test_a_pin_keeps_its_matrix_when_another_takes_its_name(tab):
     for value in (0.1, 0.2, 0.3, 0.25):  # more than are cached
         address = first.upload(npy(value))["link"]
     first.ask("open", link=address)
-    assert first.corners == [0.25, 0.5] and pin_label(first.visit.state) == "pinned: another A.npy"
+    assert first.corners == [0.25, 0.5] and pin_differences(first.visit.state) == "another A.npy"
 
     reloaded = tab(address)
     for value in (0.25, 0.5):
@@ -210,3 +210,25 @@ def test_a_reload_on_a_full_server_keeps_its_link_and_can_be_resumed(tab):
     tabs[0].visit.close()
     reloaded.upload(npy(0.1, 200), restores=reloaded.ask("change", changes={})["wanted"])
     assert reloaded.corners == [0.1]
+
+
+def test_a_matrix_takes_the_splitting_of_ones_own_and_never_an_examples(tab):
+    visitor = tab("matrix?family=custom&matrix=4,1;1,3&splitting=jacobi")
+    assert visitor.visit.state["splitting"] == "jacobi"
+    assert visitor.upload(npy(0.5))["splitting"]["splitting"] == "none"
+    visitor.ask("change", changes={"splitting": "richardson"})
+    assert visitor.upload(npy(0.25))["splitting"]["splitting"] == "richardson"
+
+
+def test_an_example_that_is_opened_while_a_file_is_read_lends_no_splitting(tab):
+    visitor = tab("matrix?family=custom")
+    visitor.begin(npy(0.5))
+    visitor.ask("open", link="matrix?family=custom&matrix=4,1;1,3&splitting=jacobi")
+    assert visitor.finish()["splitting"]["splitting"] == "none" and visitor.corners == [0.5]
+
+
+def test_the_same_entries_under_a_second_name_leave_the_first_its_name(tab):
+    visitor = tab()
+    addresses = [visitor.upload(npy(0.5), file=name)["link"] for name in ("A.npy", "B.npy")]
+    assert "file=A.npy" in addresses[0] and "file=B.npy" in addresses[1]
+    assert [visitor.ask("open", link=address)["link"] for address in addresses] == addresses

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.io
 
-from raa1.formats.limits import MAX_FILE_BYTES
+from raa1.limits import MAX_FILE_BYTES
 from raa1_app.experiments.script import chart_script
 from raa1_app.session import uploads
 from raa1_app.session.uploads import CHUNK_BYTES, Receiver, load_matrix
@@ -97,7 +97,7 @@ def test_two_variables_are_a_question():
     assert load(data, "two.mat")["choices"] == ["A", "B"]
     state = load(data, "two.mat", "B")
     assert state["matrix"].n == 3
-    assert "read_matrix('two.mat', variable='B')" in chart_script("history", state)
+    assert "read_matrix(find('two.mat'), variable='B')" in chart_script("history", state)
 
 
 @pytest.mark.parametrize(
@@ -145,13 +145,13 @@ def test_a_hostile_file_name_stays_text(name, kept):
     script, usual = (chart_script("history", each) for each in (state, load(b"[0.5]", "M.txt")))
     assert len(ast.parse(script).body) == len(ast.parse(usual).body)
     calls = [node for node in ast.walk(ast.parse(script)) if isinstance(node, ast.Call)]
-    assert [call.args[0].value for call in calls if ast.unparse(call.func) == "raa1.read_matrix"] == [kept]
+    assert [call.args[0].value for call in calls if ast.unparse(call.func) == "find"] == [kept]
 
 
 def test_a_script_does_not_read_one_file_for_two_matrices_of_the_same_name():
     pinned = load(b"[0.5]", "A.txt").change({"pin": True})
     script = chart_script("history", load(b"[0.25]", "A.txt", state=pinned))
-    assert "read_matrix('A.txt')" in script and "read_matrix('pinned-A.txt')" in script
+    assert "find('A.txt')" in script and "find('pinned-A.txt')" in script
     assert "pinned-A" not in chart_script("history", pinned.change({"m": 2}))
 
 
@@ -175,3 +175,10 @@ def test_a_log_is_offered_as_one_in_any_format_even_if_it_is_square():
     assert np.sort(problem.eigenvalues) == pytest.approx(np.linspace(0.2, 0.7, 8)[:3])
     [again] = uploads.restore_matrix(file.getvalue(), "run.npz", state.source.choice)
     assert again["matrix"] == state["matrix"]
+
+
+def test_a_data_frames_log_is_not_judged_or_listed_as_a_matrix():
+    text = ",0,1,2\n" + "".join(f"{k},{0.9**k + 1},{0.5**k},{0.7**k - 1}\n" for k in range(40))
+    question = load(text.encode(), "run.csv")
+    assert "empty" not in question["question"] and question["choices"] == [AS_LOG]
+    assert uploads.summary(load(text.encode(), "run.csv", AS_LOG))["n"] is None
