@@ -9,7 +9,7 @@ PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 
 # The release that `make bench` measures beside today's code, with its own packages.
-RELEASE := df10acf
+RELEASE := 12d6fc3
 
 .PHONY: run test quick newest lint browser bench load tex image screenshots pins
 

@@ -6,12 +6,15 @@ import sys
 # Those with a class of students are left out: they are `make load`.
 USUAL = (
     "against_release",
+    "waiting",
+    "own_work",
     "explorer",
     "surfaces",
     "start_map",
     "simulation",
     "worst_case",
     "guarantees",
+    "windowed",
     "solver",
     "accelerator",
     "formats",

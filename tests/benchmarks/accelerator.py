@@ -11,6 +11,7 @@ from scipy.optimize import NoConvergence, anderson
 import raa1
 from tests.benchmarks.report import Row, best_time
 from tests.benchmarks.solver import scipys, slow_problem
+from tests.core.advice import own_solvers
 from tests.core.solvers import hard_fixed_points as hard
 from tests.core.solvers.test_accelerate import TRIAL
 
@@ -65,12 +66,32 @@ def words(right, wrong, calls):
     )
 
 
+def untuned(q, x0):
+    """The right answer is where the plain iteration ends."""
+    end = raa1.solve(q, x0, method="fixed-point", rtol=1e-12, maxiter=10**5).x
+    return (
+        q,
+        lambda random: x0 + random.normal(size=len(x0)),
+        lambda x: np.allclose(x, end, rtol=1e-5, atol=1e-6),
+    )
+
+
+def admm():
+    return untuned(*own_solvers.admm())
+
+
+def faint_mode():
+    return untuned(*own_solvers.faint_mode())
+
+
 def measure():
     hard_limits = {
         hard.water: 20,
         hard.carbon_monoxide: 24,
         hard.linear_programme: 100,
         hard.abundances: 1000,
+        admm: MOST_CALLS,  # `accelerate` was not tuned on these two
+        faint_mode: MOST_CALLS,
     }
     for example, most in ({each: 1.3 * trial for each, trial in TRIAL.items()} | hard_limits).items():
         problem = example()

@@ -4,66 +4,51 @@ The workloads run on both, so they use only what both have.
 """
 
 import asyncio
-from functools import partial
 
 import numpy as np
 import psutil
 
-import raa1
 from tests.benchmarks.crowds import Newcomer, crowd
 from tests.benchmarks.released import at_release, release_name
-from tests.benchmarks.report import Row, best_time, speed
+from tests.benchmarks.report import Row, speed
 from tests.benchmarks.watching import our_pages
 from tests.serving import serving
 
 SLIDERS = {
     "2×2": ("?m1=0.55", "m1", 25),
-    "Two-grid": ("?family=two-grid&weight=0.7", "weight", 9),
+    "2×2 under AA(3)": ("?m1=0.55&accelerator=windowed&m=3", "m1", 9),
+    "Two-grid": ("?family=two-grid&weight=0.7", "weight", 7),
     "Newton": ("?family=newton", "gamma", 7),
+    "Why": ("why?m1=0.55", "m1", 9),
     "Compare on two-grid": ("compare?family=two-grid&weight=0.7", "weight", 5),
+    "Surface": ("surface?m1=0.55", "eps", 5),
 }
+NO_SLOWER = 1 / 1.1
+# A window's search and guarantee follow its first picture, and the release had neither.
+COMPLETE = {"Newton": 1.5, "2×2 under AA(3)": 0.25}
 CLASS_SECONDS = 12
 ROUNDS = 3
 
 
 def measure():
     now, then = both(our_pages, SLIDERS, False)
-    yield row("2×2: a move, until it is painted", now["2×2"]["first"], then["2×2"]["first"], 1)
-    for name, target in {"Newton": 3, "Two-grid": 2, "Compare on two-grid": 3}.items():
+    for name in SLIDERS:
+        yield row(f"{name}: a move, until it is painted", now[name]["first"], then[name]["first"], NO_SLOWER)
+        target = COMPLETE.get(name, NO_SLOWER)
         yield row(f"{name}: a move, until complete", now[name]["last"], then[name]["last"], target)
-    for name in ("Two-grid", "Newton"):
-        ours, theirs = (times[name]["first"] / times["2×2"]["first"] for times in (now, then))
-        baseline = f"{theirs:.1f}× ({release_name()})"
-        yield Row(
-            f"{name}: first repaint, over the 2×2's", f"{ours:.1f}×", baseline, "", "at most 2×", ours <= 2
-        )
-
-    yield row("The server's CPU for one 2×2 move", *both(move_milliseconds), 2)
-    for name, slider in {
-        "Newton": ("?family=newton", "gamma", 1, 20),
-        "Compare": ("compare?family=two-grid", "weight", 0.5, 1),
-    }.items():
-        results = both(crowd, 30, *slider, CLASS_SECONDS)
-        yield row(
-            f"30 students on {name}: complete after the last move",
-            *(1e3 * each["complete"] for each in results),
-            4,
-        )
-    results = both(crowd, 300, "", "m1", 0.05, 0.95, CLASS_SECONDS, "--max-visitors", 300)
-    yield row("300 students on the 2×2, p95", *(1e3 * each["p95"] for each in results), 4)
-
-    ours, theirs = both(windowed_runs)
-    np.testing.assert_allclose(ours["factors"], theirs["factors"], atol=1e-8)
-    work = "windowed, 30 starts on two-grid, m = 1 to 8"
-    yield row(f"`Problem.run`, {work}", ours["run"], theirs["run"], 2.5)
-    yield row(f"`simulate` on its dense M, {work}", ours["dense"], theirs["dense"], 2.5)
-    yield row("The 2×2 plane at 200×200", *both(plane_milliseconds), 0.5)
+    yield row("The server's CPU for one 2×2 move", *both(move_milliseconds), NO_SLOWER)
+    results = both(crowd, 30, "?family=newton", "gamma", 1, 20, CLASS_SECONDS)
+    yield row(
+        "30 students on Newton: complete after the last move",
+        *(1e3 * each["complete"] for each in results),
+        2,
+    )
 
 
-def both(function, *arguments):
+def both(function, *arguments, rounds=ROUNDS):
     """Today's result and the release's. They take turns, since the machine's speed drifts."""
-    rounds = [(function(*arguments), at_release(function, *arguments)) for _ in range(ROUNDS)]
-    return [median(results) for results in zip(*rounds, strict=True)]
+    turns = [(function(*arguments), at_release(function, *arguments)) for _ in range(rounds)]
+    return [median(results) for results in zip(*turns, strict=True)]
 
 
 def median(results):
@@ -78,7 +63,7 @@ def row(work, ours, theirs, target):
         return f"{milliseconds:,.{0 if milliseconds >= 20 else 1}f} ms"
 
     baseline = f"{text(theirs)} ({release_name()})"
-    return Row(work, text(ours), baseline, speed(theirs / ours), f"{target:g}×", theirs >= target * ours)
+    return Row(work, text(ours), baseline, speed(theirs / ours), f"{target:.2g}×", theirs >= target * ours)
 
 
 def move_milliseconds(moves=400):
@@ -93,22 +78,3 @@ def move_milliseconds(moves=400):
 
     with serving() as server:
         return asyncio.run(scenario(server))
-
-
-def windowed_runs():
-    problem = raa1.problems.build("two-grid")
-
-    def factors(run):
-        return [run(problem.starts(30), method="windowed", m=m).factor.tolist() for m in range(1, 9)]
-
-    ways = {"run": problem.run, "dense": partial(raa1.simulate, problem.M @ np.eye(problem.n))}
-    times = {name: 1e3 * best_time(partial(factors, run), 3) for name, run in ways.items()}
-    return times | {"factors": [factors(run) for run in ways.values()]}
-
-
-def plane_milliseconds():
-    """By `sweep`, or by the formula that the maps were drawn from before it."""
-    values = np.linspace(-0.99, 0.99, 200)
-    if hasattr(raa1, "sweep"):
-        return 1e3 * best_time(partial(raa1.sweep, "symmetric", {"m1": values, "m2": values}), 30)
-    return 1e3 * best_time(partial(raa1.theory.worst_closed_form, [values[:, None], values]), 30)

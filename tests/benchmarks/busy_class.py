@@ -5,12 +5,17 @@ from tests.benchmarks.report import Row
 
 SECONDS = 30
 HALL = 300
+HEAVY = "surface?family=two-grid&grid=24"
 
 
 def measure():
     yield class_row("a new γ of `newton`", ("?family=newton", "gamma", 1, 20), first=0.5)
     yield class_row(
         "a new weight of `two-grid` on Compare", ("compare?family=two-grid", "weight", 0.5, 1), first=1
+    )
+    yield class_row("m₁ beside a worst-case surface", ("", "m1", 0.05, 0.95), first=0.3, beside=HEAVY)
+    yield class_row(
+        "γ of `newton` beside that surface", ("?family=newton", "gamma", 1, 20), first=1, beside=HEAVY
     )
     hall = crowd(HALL, "", "m1", 0.05, 0.95, SECONDS, "--max-visitors", HALL)
     yield Row(
@@ -23,8 +28,8 @@ def measure():
     )
 
 
-def class_row(what, slider, *, first):
-    result = crowd(30, *slider, SECONDS)
+def class_row(what, slider, *, first, beside=None):
+    result = crowd(30, *slider, SECONDS, beside=beside)
     return Row(
         f"30 students each set {what} every {INTERVAL:g} s: p95 to the first numbers",
         f"{result['p95']:.2f} s, complete {result['complete']:.1f} s after the last move",

@@ -4,6 +4,8 @@ This also runs on the released version, so it uses only what both have.
 """
 
 import asyncio
+import contextlib
+import itertools
 import random
 import re
 import time
@@ -66,7 +68,16 @@ class Mover(Newcomer):
             self._frames.put_nowait(frame)
 
 
-def crowd(count, link, key, low, high, seconds, *flags):
+async def keep_redrawing(url, link):
+    with contextlib.closing(Visitor(url)) as visitor:
+        await visitor.open(link)
+        for count in itertools.count(1):
+            await visitor.change(damping=1 - count / 1000)
+
+
+def crowd(count, link, key, low, high, seconds, *flags, beside=None):
+    """`beside` is the link of a surface that one more visitor keeps asking for anew."""
+
     async def scenario(server):
         AsyncHTTPClient.configure(None, max_clients=count)
         students = [Mover(server.url, seed) for seed in range(count)]
@@ -74,8 +85,12 @@ def crowd(count, link, key, low, high, seconds, *flags):
         admitted = await asyncio.gather(*(student.arrive(link) for student in students))
         opening = time.monotonic() - began
         inside = [student for student, is_in in zip(students, admitted, strict=True) if is_in]
+        heavy = beside and asyncio.create_task(keep_redrawing(server.url, beside))
         await asyncio.gather(*(student.move(key, low, high, seconds) for student in inside))
         complete = time.monotonic() - max(student.last_move for student in inside)
+        if heavy:
+            assert not heavy.done(), heavy.result()
+            heavy.cancel()
         for student in inside:
             student.close()
         return {

@@ -4,7 +4,7 @@ import contextlib
 from functools import partial
 
 from raa1 import formats
-from raa1.formats.reading import MatrixError
+from raa1.errors import MatrixError
 from tests.benchmarks.report import Row, best_time
 from tests.core.formats import oversized
 
