@@ -20,12 +20,12 @@ MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 # A name may be added here, but never taken away.
 PUBLIC = {
-    "raa1": "Run Solution Status accelerate analyze best_damping guarantee methods problems read_matrix "
-    "simulate solve sweep theory worst_case",
-    "raa1.methods": "GMRES Alternating Mixing Plain Restarted Windowed",
+    "raa1": "Run Solution Status accelerate analyze best_damping compare guarantee methods problems "
+    "read_matrix simulate solve sweep theory worst_case",
+    "raa1.methods": "GMRES Alternating Chebyshev FullGMRES Mixing Plain Restarted Rule TypeOne Windowed",
     "raa1.theory": "factor_2x2 factor_any_2x2 factor_closed_form factor_pair steps_for_digits worst_2x2 "
     "worst_closed_form worst_skew",
-    "raa1.problems": "Problem build from_log from_map paper parametric",
+    "raa1.problems": "Problem build from_log from_map from_residuals paper parametric",
 }
 
 
@@ -61,6 +61,10 @@ def test_the_public_names_are_pinned_and_listed(module):
     assert all(hasattr(sys.modules[module], name) for name in names)
 
 
+def test_the_log_reader_that_saved_scripts_call_is_promised():
+    assert quoted(cells("raa1.formats")[0]) == [raa1.formats.read_log_file.__name__]
+
+
 def test_the_signatures_are_the_codes():
     functions = [name for name in raa1.__all__ if inspect.isfunction(getattr(raa1, name))]
     for name in (*functions, *(f"problems.{name}" for name in raa1.problems.__all__[1:])):
@@ -80,6 +84,7 @@ def test_every_listed_attribute_exists():
         "best": raa1.best_damping([0.5]),
         "answer": raa1.analyze([[0.5]]),
         "surface": raa1.sweep("symmetric", {"m1": [0.5]}),
+        "table": raa1.compare([[0.5]], ["gmres"]),
         "own": raa1.problems.from_map(np.cos, 1),
         "model": raa1.problems.from_map(np.cos, 1, calls=10),
     }
