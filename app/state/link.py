@@ -73,8 +73,12 @@ def settings(state: State) -> dict[str, str]:
     for key, given in zip(("family", "accelerator"), state.given, strict=True):
         if given is not None:  # here a link without this key would open what was given
             chosen[key] = state[key]
-    if _opens_on_norms(state):  # this also keeps the link from being bare, which would open an example
-        chosen[CURVE.key] = state[CURVE.key]
+    if _opens_on_norms(state):
+        # The menu takes a link's keys to the next page, so the page's own curve is left out,
+        # unless the link would then be bare, and open an example.
+        chosen.pop(CURVE.key, None)
+        if state[CURVE.key] != "norm" or chosen.keys() <= set(LOOK):
+            chosen[CURVE.key] = state[CURVE.key]
     pairs = {key: parameter.text(chosen[key]) for key, parameter in state.parameters.items() if key in chosen}
     if name := left_behind(state):
         pairs.pop("matrix", None)

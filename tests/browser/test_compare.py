@@ -18,3 +18,9 @@ def test_a_visitor_edits_the_list_and_saves_the_table(visit):
 
     tab.type("methods", "chebyshev")
     assert tab.field('"methods.1.high"').locator("input").get_attribute("placeholder").startswith("0.8 (")
+
+
+def test_the_plot_against_m_waits_until_its_fold_is_opened(visit):
+    tab = visit("compare?family=two-grid")
+    assert "against-restart" not in tab.charts
+    assert tab.unfold("Also").charts[-1] == "against-restart"

@@ -110,6 +110,8 @@ def test_the_search_finds_the_counterexample(visit):
 @pytest.mark.parametrize("route", ["why", "compare", "conjectures"])
 def test_nothing_is_wider_than_a_phone(visit, route):
     tab = visit(f"{route}?family=eigenvalues&starts=1&steps=60", PHONE)
+    if route == "compare":
+        tab.unfold("Also")
     overflows = tab.page.locator(".content, .table").evaluate_all(
         "all => all.map(el => el.scrollWidth - el.clientWidth)"
     )

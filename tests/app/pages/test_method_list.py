@@ -163,6 +163,7 @@ def test_the_methods_open_on_norms_unless_the_link_names_its_curve():
     for query, curve in {"m=3": "norm", "m=3&curve=factor": "factor", "tab=starts": "factor"}.items():
         state = link.read(f"compare?{query}")[0]
         assert state["curve"] == curve and link.read(link.write(state))[0] == state
+        assert link.write(state) == f"compare?{query}"
 
 
 def test_a_stalled_run_does_not_squash_the_others_of_a_nonlinear_map():
