@@ -13,7 +13,9 @@ DESKTOP, PHONE, PROJECTOR = (1440, 900), (390, 844), (1280, 720)
 
 def find_chromium():
     """The one that CHROMIUM names, or one on the PATH. None stands for Playwright's own."""
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    # The headless shell builds no window around a tab, so it opens one in two thirds of the time.
+    usual = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    names = [os.environ.get("CHROMIUM", ""), *usual]
     return next(filter(None, map(shutil.which, names)), None)
 
 

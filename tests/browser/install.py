@@ -33,7 +33,8 @@ def run(command):
 def ways_to_install():
     """Root on Debian gets the system's package, which brings its libraries. Others get Playwright's build."""
     if HAS_APT:
-        yield apt_install("chromium fonts-dejavu-core fonts-liberation")
+        for package in ("chromium-headless-shell", "chromium"):
+            yield apt_install(f"{package} fonts-dejavu-core fonts-liberation")
     yield [sys.executable, "-m", "playwright", "install", *["--with-deps"] * IS_ROOT, "chromium"]
 
 
