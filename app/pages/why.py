@@ -20,7 +20,7 @@ from raa1_app.plots.geometry import geometry, last_move
 from raa1_app.plots.non_normal import power_norms, pseudospectra
 from raa1_app.plots.polynomial import polynomial
 from raa1_app.plots.recurrence import last_turn, recurrence
-from raa1_app.rendering.nodes import Button, Group, Node, Progress, Text
+from raa1_app.rendering.nodes import Button, Fold, Group, Node, Progress, Text
 from raa1_app.rendering.prose import finish_text
 from raa1_app.state import Detail, State
 
@@ -92,12 +92,12 @@ def content(state: State) -> Iterator[Node | Progress]:
     yield Progress(0.35, "Following the residual")
     directions.run(state)
     yield Progress(0.6, "Splitting it by eigenvalue")
-    panels = [
+    panels: list[Node] = [
         panel("components", [attempt(components, state)], COMPONENTS),
         panel("geometry", [_plane(state)], GEOMETRY),
         panel("polynomial", [attempt(polynomial, state)], POLYNOMIAL),
         panel("recurrence", [attempt(recurrence, state)], RECURRENCE),
-        panel("coefficients", [coefficients(state)], COEFFICIENTS),
+        _weights(state),
     ]
     if not experiment.is_exact(state) and state.marker is None:
         yield _tree(state.at(Detail.RUNS), [*_waiting(state), *panels])
@@ -111,6 +111,12 @@ def content(state: State) -> Iterator[Node | Progress]:
     yield _tree(state, panels)
 
 
+def _weights(state: State) -> Fold:
+    """This plot would double a move's work, so it waits until the visitor scrolls down to it."""
+    plot = panel("coefficients", [WAITING if state.is_folded else coefficients(state)], COEFFICIENTS)
+    return Fold("The weights of each step", [plot], open=True, is_partial=state.is_folded)
+
+
 def _waiting(state: State) -> list[Group]:
     """These keep the places of the two slow plots."""
     if experiment.problem(state).is_normal:
@@ -118,7 +124,7 @@ def _waiting(state: State) -> list[Group]:
     return [panel("pseudospectra", [WAITING], PSEUDOSPECTRA), panel("powers", [WAITING], POWERS)]
 
 
-def _tree(state: State, panels: list[Group]) -> Node:
+def _tree(state: State, panels: list[Node]) -> Node:
     footer = [] if experiment.is_singular(state) else caveat(state.method)
     return Group([headline(sentence(state)), Group(panels, "grid", "plots"), *footer])
 

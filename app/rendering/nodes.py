@@ -33,7 +33,7 @@ class Fold(Node):
     children: Sequence[Node]
     open: bool = False  # at first
     embeds: bool = False  # whether an embedded plot keeps the sliders in it
-    is_partial: bool = False  # the browser asks for the rest when it is opened
+    is_partial: bool = False  # the browser asks for the rest once it is open and in sight
 
 
 @dataclass(frozen=True)

@@ -26,11 +26,18 @@ function Group(node) {
 
 function Fold(node) {
   const slot = h("div.stack")
-  const complete = () => el.open && node.is_partial && visit.request({do: "unfold"})
+  let isInSight = false
+  const complete = () => el.open && isInSight && node.is_partial && visit.request({do: "unfold"})
   const el = h("details.fold", {open: node.open, ontoggle: complete}, h("summary", {}, node.name), slot)
+  const sight = new IntersectionObserver((entries) => {
+    isInSight = entries.at(-1).isIntersecting
+    complete()
+  })
+  sight.observe(el)
   return {
     el,
     slot,
+    dispose: () => sight.disconnect(),
     update(next) {
       node = next
       complete()

@@ -34,6 +34,16 @@ def test_step_play_and_reset(visit):
     assert np.isnan(point(tab, "w")).all()
 
 
+def test_the_weights_are_drawn_once_they_are_in_sight(visit):
+    tab = visit("why")
+    assert "coefficients" not in tab.charts
+    tab.page.get_by_text("The weights of each step").scroll_into_view_if_needed()
+    tab.chart("coefficients").wait_for()
+    # rAA(1) takes a plain step, and then mixes r = (1, 1) with Mr = (0.7, −0.5).
+    assert_allclose(tab.settle().plotted("coefficients", "weight of q(xₖ)")[:2], [1, 1.8 / 2.34])
+    assert tab.open("why?plot=coefficients").page.locator(".chart:visible").count() == 1
+
+
 def test_the_pages_share_the_explorers_state(visit):
     tab = visit("?m1=0.9&m2=0.3")
     for title in ("Why", "Compare"):
