@@ -106,10 +106,8 @@ def _potentials(differences: Matrix) -> Array | None:
     n = differences.shape[0]
     roots = np.unique(connected_components(differences, directed=False)[1], return_index=True)[1]
     # A further node n, joined to a root in every part, lets one search reach them all.
-    indices, pointers = (
-        np.append(differences.indices, roots),
-        np.append(differences.indptr, differences.nnz + len(roots)),
-    )
+    indices = np.concatenate([differences.indices, roots])
+    pointers = np.concatenate([differences.indptr, [len(indices)]])
     graph = sparse.csr_matrix((np.ones(len(indices)), indices, pointers), (n + 1, n + 1))
     order, parents = breadth_first_order(graph, n)
     children = order[1 + len(roots) :]
