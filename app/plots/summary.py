@@ -156,11 +156,9 @@ def _steps_tile(state: State) -> Readout:
 def _plain_factor(state: State) -> tuple[str, Factor]:
     """ρ(M) where the run bears it out, and otherwise the run's own factor."""
     radius, run = experiment.worst(state, PLAIN), experiment.run(state, PLAIN)
-    factor = Factor.of_run(run)
-    is_borne_out = abs(factor.value - radius.value) <= _FAR and converges(factor.value) == converges(
-        radius.value
-    )
-    return ("ρ", radius) if is_borne_out and radius.kind == Kind.EXACT else ("ϱ", factor)
+    factor = run.factor[0]
+    is_borne_out = abs(factor - radius.value) <= _FAR and converges(factor) == converges(radius.value)
+    return ("ρ", radius) if is_borne_out and radius.kind == Kind.EXACT else ("ϱ", Factor.of_run(run))
 
 
 def _plain(state: State) -> str:

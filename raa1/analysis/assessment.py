@@ -110,11 +110,15 @@ class Theory:
             standing += ", barring stagnation"
         return Factor(math.nan, self.guarantee.factor, kind, standing)
 
-    def ratio(self, worst: Factor) -> Factor:
-        """A worst case, divided by the plain iteration's."""
+    @lazy
+    def _radius(self) -> Factor:
         radius = Theory(self.problem, Plain()).by_eigenvalues
         assert radius is not None
-        return worst.over(radius)
+        return radius
+
+    def ratio(self, worst: Factor) -> Factor:
+        """A worst case, divided by the plain iteration's."""
+        return worst.over(self._radius)
 
     @lazy
     def by_eigenvalues(self) -> Factor | None:
@@ -184,13 +188,13 @@ class Assessment:
     def _count(self, starts: int) -> Count:
         def run(indices: np.ndarray, steps: int) -> Run:
             if steps == self.runs.steps:
-                return self.run.rows(indices)
+                return self.run if len(indices) == len(self.starts) else self.run.rows(indices)
             return self.problem.run(self.starts[indices], method=self.method, steps=steps)
 
         longer = cost.longer_runs(self.runs.steps, cost.step_seconds(self.problem, self.method))
         return count_steps(run, starts, self.runs.digits, self.runs.steps, longer=longer)
 
-    @property
+    @lazy
     def factor(self) -> Factor:
         """Measured from the chosen start."""
         if self.theory.has_no_factor:
