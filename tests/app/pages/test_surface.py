@@ -306,7 +306,7 @@ def test_the_admm_preset():
         beside = (run.log_norms - run.log_norms[:, :1] <= np.log(1e-8)).argmax(axis=1)
         assert beside.all()
         ratios.append(preset("ADMM's penalty", penalty=penalty, shrinkage=0.02).values / np.median(beside))
-    assert ratios[0] < 1.25 and 2 < ratios[1] < np.inf
+    assert ratios[0] < 1.25 and 1.5 < ratios[1] < 4  # chaotic: 2.0 to 2.7, by the processor's rounding
 
     path, _ = problem.iterates(problem.first_start, Restarted(3), 1000)
     misses = np.abs([problem.q(v) - problem.solution - problem.M @ (v - problem.solution) for v in path])

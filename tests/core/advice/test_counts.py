@@ -271,7 +271,7 @@ def test_a_method_of_ones_own_joins_the_table(method):
 def test_spare_calls_check_the_model_by_a_real_run():
     q, start, _ = further_fixed_points.rosenbrock_descent()
     x0 = start(np.random.default_rng(217))
-    answer = answer_from(100, q, x0)
+    answer = answer_from(400, q, x0)  # the run is chaotic: 87 to 153 steps, by the processor's rounding
     assert answer.best.steps == eval(answer.code).iterations > 20  # the model alone says 6
 
 
