@@ -188,7 +188,7 @@ class Assessment:
     def _count(self, starts: int) -> Count:
         def run(indices: np.ndarray, steps: int) -> Run:
             if steps == self.runs.steps:
-                return self.run if len(indices) == len(self.starts) else self.run.rows(indices)
+                return self.run.rows(indices)
             return self.problem.run(self.starts[indices], method=self.method, steps=steps)
 
         longer = cost.longer_runs(self.runs.steps, cost.step_seconds(self.problem, self.method))

@@ -52,6 +52,8 @@ class Run:
 
     def rows(self, indices: np.ndarray) -> "Run":
         """The runs from some of the starts."""
+        if np.array_equal(indices, np.arange(len(self.log_norms))):
+            return self  # with the factors that it has already computed
         parts = (self.directions, self.rounding_step, self.rounding_digits)
         return Run(self.log_norms[indices], self.period, *(None if p is None else p[indices] for p in parts))
 
