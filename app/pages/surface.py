@@ -67,7 +67,7 @@ PRESETS: dict[str, tuple[Mapping[str, Any], str]] = {
     "ADMM's penalty": (
         {"family": "admm", "m": 3, "across": "penalty", "up": "shrinkage", "quantity": "steps"},
         "At shrinkage 0.02 and penalty 0.3, rAA(3) is nearly as quick from 0 as from beside the solution. "
-        "At penalty 30 it takes two or three times as long: "
+        "At penalty 30 it usually takes over twice as long: "
         "q′ says nothing until the nonzero entries are found.",
     ),
     "Period against m": (

@@ -305,8 +305,10 @@ def test_the_admm_preset():
         run = problem.run(problem.starts(4), m=3, steps=400)
         beside = (run.log_norms - run.log_norms[:, :1] <= np.log(1e-8)).argmax(axis=1)
         assert beside.all()
-        ratios.append(preset("ADMM's penalty", penalty=penalty, shrinkage=0.02).values / np.median(beside))
-    assert ratios[0] < 1.25 and 1.5 < ratios[1] < 4  # chaotic: 2.0 to 2.7, by the processor's rounding
+        # At penalty 30, rounding alone moves the count from 400 to thousands, which a cell withholds.
+        nudged = preset("ADMM's penalty", penalty=penalty * (1 + 1e-13 * np.arange(21)), shrinkage=0.02)
+        ratios.append(np.nanmedian(nudged.values) / np.median(beside))
+    assert ratios[0] < 1.25 and 2 < ratios[1] < np.inf
 
     path, _ = problem.iterates(problem.first_start, Restarted(3), 1000)
     misses = np.abs([problem.q(v) - problem.solution - problem.M @ (v - problem.solution) for v in path])
